@@ -1,0 +1,109 @@
+"""What each command does."""
+
+import contextlib
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arguments import seed_or_fresh
+from .._io import results
+from .._io.atomic import as_path, writable
+from .._io.gains import load_gains
+from .._network import Network
+from .._outage import outage
+from .._rates import rate
+
+_PICTURES = (".png", ".pdf", ".svg", ".eps", ".jpg")
+_CONNECT_SECONDS = 15
+
+
+def run_figures(flags: Namespace) -> None:
+    from .._paper.figures import draw_figures
+
+    folder = as_path(flags.out, "--out")
+    if folder.exists() and not folder.is_dir():
+        raise ValueError(f"--out {folder} is a file; give a folder")
+    print(draw_figures(folder, seed_or_fresh(flags.seed)))
+    print(f"The figures and their numbers are in {folder}")
+
+
+def run_rate(flags: Namespace) -> None:
+    gains = _load(flags.file, flags)
+    # No draws at first, so that a wrong name fails before any long work.
+    for draws in (gains[:0], gains):
+        columns = [
+            rate(draws, snr_db=flags.snr_db, protocol=name, threads=flags.threads)
+            for name in flags.protocols
+        ]
+    print(",".join(flags.protocols))
+    sys.stdout.writelines(",".join(map(str, row.tolist())) + "\n" for row in np.transpose(columns))
+
+
+def run_outage(flags: Namespace) -> None:
+    _check_outputs(flags)
+    shared = ("snr_db", "rate", "multiplexing_gain", "protocols", "seed", "rel_error", "samples")
+    names = (*shared, "max_samples", "method", "threads", "checkpoint")
+    channel = _channel(flags)
+    with _cluster(flags.scheduler) as executor:
+        curves = outage(
+            channel, executor=executor, **{name: getattr(flags, name) for name in names}
+        )
+    if flags.out:
+        curves.save(flags.out)
+    else:
+        sys.stdout.write(results.csv_text(curves, curves.settings).replace("\r\n", "\n"))
+    if flags.plot:
+        from .._plots import canvas
+
+        canvas.save(curves.plot(canvas.offscreen()), as_path(flags.plot, "--plot"))
+
+
+def _check_outputs(flags: Namespace) -> None:
+    if flags.out:
+        results.destination(flags.out, "--out")
+    if flags.plot and writable(flags.plot, "--plot").suffix.lower() not in _PICTURES:
+        raise ValueError(f"--plot {flags.plot} has an unknown ending; use {', '.join(_PICTURES)}")
+    given = [flags.out, flags.plot, flags.checkpoint, flags.gains, flags.mean_gains]
+    paths: list[Path] = [as_path(name, "a file").resolve() for name in given if name]
+    for path in paths:
+        if paths.count(path) > 1:
+            raise ValueError(f"{path} is given twice and would be overwritten; use another name")
+
+
+def _load(path: str, flags: Namespace) -> NDArray[Any]:
+    return load_gains(path, unit=flags.unit, variable=flags.variable, draws_axis=flags.draws_axis)
+
+
+def _channel(flags: Namespace) -> Network | NDArray[Any]:
+    if flags.nodes is not None:
+        return Network.uniform(flags.nodes)
+    if flags.gains is not None:
+        return _load(flags.gains, flags)
+    means = _load(flags.mean_gains, flags)
+    if len(means) != 1:
+        raise ValueError(
+            f"--mean-gains {flags.mean_gains} holds {len(means)} draws; give one matrix or one "
+            "row, or use --gains for measured draws"
+        )
+    return Network(means[0])
+
+
+def _cluster(address: str | None) -> contextlib.AbstractContextManager[Any]:
+    if address is None:
+        return contextlib.nullcontext()
+    try:
+        import distributed
+    except ImportError:
+        raise ImportError("--scheduler needs Dask; run: pip install 'dask[distributed]'") from None
+    connect: Any = distributed.Client
+    try:
+        return contextlib.closing(connect(address, timeout=_CONNECT_SECONDS))
+    except (OSError, ValueError) as error:
+        raise OSError(f"--scheduler {address}: {error}; check that it is running") from None
+
+
+COMMANDS = {"figures": run_figures, "rate": run_rate, "outage": run_outage}

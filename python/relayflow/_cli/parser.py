@@ -1,0 +1,106 @@
+"""The commands' flags."""
+
+import argparse
+import math
+import re
+from decimal import Decimal
+from typing import Any, NoReturn
+
+from .. import _core
+from .._io.gains import UNITS
+from .._outage import METHODS
+
+_MAX_POINTS = 10_000
+
+
+class _Parser(argparse.ArgumentParser):
+    """Reports in one line, and takes no abbreviation that a later flag could make ambiguous."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options, allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"relayflow: error: {message} (see {self.prog} --help)\n")
+
+
+def parse(words: list[str]) -> argparse.Namespace:
+    # argparse would take a range such as -5:20:1 for a flag.
+    joined: list[str] = []
+    for word in words:
+        if joined[-1:] == ["--snr-db"] and re.match(r"-[\d.]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return _parser().parse_args(joined)
+
+
+def _parser() -> _Parser:
+    parser = _Parser(
+        prog="relayflow", description="Rates and outage of half-duplex wireless relay networks."
+    )
+    parser.add_argument("--version", action="version", version=f"relayflow {_core.VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, text: str) -> _Parser:
+        return commands.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}.")
+
+    add = command("figures", "draw the paper's figures and print its gaps").add_argument
+    add("--out", required=True, metavar="DIR", help="the folder for pictures and numbers")
+    add("--seed", type=int, default=1, help="default: 1")
+
+    rate = command("rate", "print the rate of each draw in a file, as CSV")
+    rate.add_argument("file", metavar="FILE", help=".npy, .npz, .mat, or a table of links")
+    rate.add_argument("--snr-db", type=float, required=True, help="the transmit SNR")
+    _add_shared(rate)
+
+    outage = command("outage", "estimate outage curves")
+    add = outage.add_mutually_exclusive_group(required=True).add_argument
+    add("--nodes", type=int, help="this many nodes with unit mean gains, in Rayleigh fading")
+    add("--mean-gains", metavar="FILE", help="one matrix of mean gains, in Rayleigh fading")
+    add("--gains", metavar="FILE", help="measured draws")
+    add = outage.add_mutually_exclusive_group(required=True).add_argument
+    add("--rate", type=float, help="the required rate in bit/s/Hz")
+    add("--multiplexing-gain", type=float, help="r in the required rate r log2(snr)")
+    add = outage.add_argument
+    add("--snr-db", type=_snrs, required=True, help="START:STOP:STEP with both ends, or A,B,C")
+    _add_shared(outage)
+    add("--seed", type=int, help="default: a fresh one, which the output records")
+    add("--rel-error", type=float, default=0.05, help="half-width over estimate; default: 0.05")
+    add("--samples", type=float, help="take exactly this many draws at each point")
+    add("--max-samples", type=float, help="the cap on a point's draws")
+    add("--method", choices=METHODS, default="auto", help="default: auto")
+    add("--checkpoint", metavar="FILE", help="keep progress here, and resume from it")
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
+    add("--out", metavar="FILE", help=".csv, .json or .mat; default: CSV on standard output")
+    add("--plot", metavar="FILE", help="a picture: .png, .pdf or .svg")
+    return parser
+
+
+def _add_shared(parser: _Parser) -> None:
+    add, known = parser.add_argument, ", ".join(_core.protocol_names())
+    add("--protocols", type=_names, default="fo,gls", help=f"from {known}; default: fo,gls")
+    add("--unit", type=str.lower, choices=UNITS, help="of the file's values; default: power")
+    add("--variable", help="the array to take from a .npz or .mat file")
+    add("--draws-axis", type=int, choices=(0, 2), help="for an N x N x N array in a .mat file")
+    add("--threads", type=int, help="default: all cores")
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def _snrs(text: str) -> list[float]:
+    try:
+        if ":" not in text:
+            return [float(part) for part in text.split(",")]
+        # Decimals keep 0:1:0.1 on its round values.
+        start, stop, step = map(Decimal, (text if text.count(":") > 1 else f"{text}:1").split(":"))
+        count = math.floor((stop - start) / step) + 1
+    except (ValueError, ArithmeticError):
+        count = 0
+    if not 0 < count <= _MAX_POINTS:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a list such as 0,5,10 or a range such as 0:20:1 of 1 to "
+            f"{_MAX_POINTS} points"
+        )
+    return [float(start + index * step) for index in range(count)]

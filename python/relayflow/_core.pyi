@@ -1,0 +1,96 @@
+from collections.abc import Callable, Sequence
+from typing import TypeAlias, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+__all__ = [
+    "CERTIFIED_GAP",
+    "MAX_NODES",
+    "VERSION",
+    "Draws",
+    "Ledger",
+    "Network",
+    "Study",
+    "best_relays",
+    "choose_simd_path",
+    "exact_outage",
+    "protocol_names",
+    "rate_statistic",
+    "rates",
+    "required_snrs_db",
+    "schedule",
+    "simd_paths",
+    "tradeoff",
+]
+
+_Floats: TypeAlias = NDArray[np.float64]
+_Run: TypeAlias = tuple[int, Callable[[float], None]]
+_Batch: TypeAlias = tuple[str, Draws, NDArray[np.uintp] | None, _Floats]
+_Protocol: TypeAlias = str | Callable[[_Floats], _Floats]
+_Points: TypeAlias = Sequence[tuple[float, float]]
+_Slot: TypeAlias = tuple[bool, int, float, _Floats, list[float], list[tuple[list[int], float]]]
+
+CERTIFIED_GAP: float
+MAX_NODES: int
+VERSION: str
+
+@final
+class Network:
+    def __new__(
+        cls, mean_gains: _Floats, law: str, parameters: _Floats, reciprocal: bool
+    ) -> Network: ...
+    def sample_gains(self, seed: int, out: _Floats, run: _Run) -> None: ...
+    def sample_phases(self, seed: int, out: _Floats, run: _Run) -> None: ...
+
+@final
+class Draws:
+    def __new__(
+        cls, gains: _Floats, phases: _Floats | None, name: str, shape: Sequence[int]
+    ) -> Draws: ...
+    def check(self) -> None: ...
+
+@final
+class Study:
+    def __new__(
+        cls,
+        source: Network | Draws,
+        protocols: Sequence[_Protocol],
+        points: _Points,
+        seed: int,
+        method: str,
+    ) -> Study: ...
+    def run(self, job: str, run: _Run) -> str: ...
+
+@final
+class Ledger:
+    def __new__(
+        cls, study: Study, rel_error: float, exhaust: bool, most_draws: tuple[int, int]
+    ) -> Ledger: ...
+    def advance(self, study: Study, seconds: float, run: _Run) -> None: ...
+    def next_job(self, seconds: float, threads: int) -> str | None: ...
+    def accept(self, report: str) -> None: ...
+    def progress(self) -> float: ...
+    def results(self) -> list[tuple[float, float, float, int, bool, bool, bool]]: ...
+    def save(self) -> str: ...
+    def restore(self, study: Study, saved: str) -> None: ...
+
+def rates(batch: _Batch, out: _Floats, run: _Run) -> int: ...
+def required_snrs_db(batch: _Batch, out: _Floats, run: _Run) -> int: ...
+def best_relays(batch: _Batch, out: NDArray[np.int64], run: _Run) -> int: ...
+def schedule(batch: _Batch, run: _Run) -> tuple[float, float, list[_Slot]]: ...
+def exact_outage(network: Network, protocol: str, points: _Points, run: _Run) -> list[float]: ...
+def rate_statistic(
+    source: Network | Draws,
+    protocol: _Protocol,
+    snr: float,
+    probability: float | None,
+    precision: tuple[int, float, bool, int],
+    run: _Run,
+) -> tuple[float, float, float, int, bool]: ...
+def tradeoff(
+    protocol: str, multiplexing_gains: Sequence[float], nodes: int
+) -> list[tuple[float, float]]: ...
+def protocol_names() -> list[str]: ...
+def simd_paths() -> list[str]: ...
+def choose_simd_path(name: str) -> None: ...

@@ -1,0 +1,96 @@
+"""One protocol's outage curve."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _arguments as arguments
+from ._arguments import Flags, Floats
+from ._warnings import warn
+
+# The arrays of a curve in their order, with their types.
+COLUMNS: dict[str, type] = {
+    "snr_db": np.float64,
+    "probability": np.float64,
+    "lower": np.float64,
+    "upper": np.float64,
+    "samples": np.int64,
+    "converged": np.bool_,
+    "trusted": np.bool_,
+    "method": np.str_,
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OutageCurve:
+    """Arrays with one entry for each SNR.
+
+    Attributes:
+        snr_db: The transmit SNR.
+        probability: The estimate. Where it is 0, no outage was seen and ``upper`` is the answer.
+        lower: The lower end of the 95% interval.
+        upper: The upper end.
+        samples: The number of draws, without pilot draws.
+        converged: Whether the point is trusted and as precise as ``rel_error`` asked.
+        trusted: False where the importance weights were too uneven for the usual interval, which
+            is then very wide, or where a rate was not certified.
+        method: ``"monte_carlo"``, ``"importance"`` or ``"measured"``.
+    """
+
+    snr_db: Floats
+    probability: Floats
+    lower: Floats
+    upper: Floats
+    samples: NDArray[np.int64]
+    converged: Flags
+    trusted: Flags
+    method: NDArray[np.str_]
+
+    def snr_db_at(self, probability: float) -> float:
+        """The lowest SNR at which the curve passes ``probability``, interpolated in its logarithm.
+
+        It refuses to extrapolate, and warns if it leans on a point that did not converge.
+        """
+        wanted = arguments.fraction(probability, "probability")
+        order = np.argsort(self.snr_db, kind="stable")
+        snrs, values = self.snr_db[order], self.probability[order]
+        for near in range(len(order)):
+            far = near if values[near] == wanted else min(near + 1, len(order) - 1)
+            low, high = sorted(values[[near, far]])
+            if 0 < low <= wanted <= high:
+                if not self.converged[order[[near, far]]].all():
+                    warn(f"the SNR at {wanted:g} rests on points that did not converge")
+                if low == high:
+                    return float(snrs[near])
+                share = np.log(wanted / values[near]) / np.log(values[far] / values[near])
+                return float(snrs[near] + share * (snrs[far] - snrs[near]))
+        seen = values[values > 0]
+        span = f"spans {seen.min():.3g} to {seen.max():.3g}" if seen.size else "saw no outage"
+        raise ValueError(
+            f"probability {wanted:g} is outside the curve, which {span}; snr_db_at does not "
+            "extrapolate, so widen snr_db or take more draws"
+        )
+
+    def _rows(self) -> list[tuple[Any, ...]]:
+        return list(zip(*(getattr(self, name).tolist() for name in COLUMNS), strict=True))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, OutageCurve) and self._rows() == other._rows()
+
+    def __repr__(self) -> str:
+        missed = np.count_nonzero(~self.converged)
+        return (
+            f"OutageCurve({len(self.snr_db)} points, snr_db {self.snr_db[0]:g} to "
+            f"{self.snr_db[-1]:g}, probability {self.probability[0]:.3g} to "
+            f"{self.probability[-1]:.3g}, {f'{missed} not' if missed else 'all'} converged)"
+        )
+
+
+def curve_from_columns(*columns: ArrayLike) -> OutageCurve:
+    """A curve of read-only copies of `columns`, which follow `COLUMNS`."""
+    arrays = list(map(arguments.frozen, columns, COLUMNS.values()))
+    if {array.shape for array in arrays} != {(arrays[0].size,)} or not arrays[0].size:
+        raise ValueError("the arrays of a curve are empty or differ in length")
+    return OutageCurve(*arrays)

@@ -1,0 +1,66 @@
+"""Answers that need no sampling: outage by quadrature, and diversity-multiplexing tradeoffs."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arguments as arguments
+from . import _core
+from ._arguments import Floats
+from ._network import Network
+from ._progress import Progress
+from ._protocols import built_in
+
+
+def exact_outage(
+    network: Network,
+    *,
+    snr_db: ArrayLike,
+    rate: float | None = None,
+    multiplexing_gain: float | None = None,
+    protocol: str = "gls",
+) -> Floats:
+    """The outage probability at each SNR, by quadrature, to a relative 1e-5.
+
+    It covers ``direct``, ``destination_cut``, ``max_min`` and ``gls`` on any network, and ``fo``
+    on up to three nodes. For the rest, use `outage`.
+
+    >>> print(f"{exact_outage(Network.uniform(4), snr_db=40, rate=1):.3e}")
+    2.703e-12
+    """
+    if not isinstance(network, Network):
+        raise TypeError(
+            f"network must be a Network, not {type(network).__name__}; for draws, use outage()"
+        )
+    if callable(protocol):
+        raise ValueError("protocol is a function, which has no exact outage; use outage()")
+    snrs_db = arguments.decibels(snr_db)
+    rates = arguments.targets(snrs_db, rate, multiplexing_gain)
+    points = list(zip(arguments.linear(snrs_db).flat, rates.flat, strict=True))
+    with Progress("exact outage") as progress:
+        run = (arguments.thread_count(None), progress)
+        found = _core.exact_outage(network._to_core(), built_in(protocol), points, run)
+    return np.reshape(found, snrs_db.shape)[()]
+
+
+class Diversity(NamedTuple):
+    """Bounds on a diversity order. They are equal where it is known exactly."""
+
+    lower: Floats
+    upper: Floats
+
+
+def dmt(multiplexing_gain: ArrayLike, *, nodes: int, protocol: str = "gls") -> Diversity:
+    """The diversity ``d(r)`` under Rayleigh fading, at multiplexing gains ``r`` from 0 to 1.
+
+    At the rate ``r log2(snr)``, the outage probability falls as ``snr ** -d(r)``.
+
+    >>> float(dmt(0.75, nodes=5).upper)
+    0.5
+    """
+    gains = arguments.within(multiplexing_gain, "multiplexing_gain", 0, 1)
+    count = arguments.whole(nodes, "nodes", 2)
+    found = _core.tradeoff(built_in(protocol), gains.ravel().tolist(), count)
+    bounds = np.reshape(found, (*gains.shape, 2))
+    return Diversity(bounds[..., 0][()], bounds[..., 1][()])

@@ -1,0 +1,204 @@
+"""Networks: mean gains, a fading law and power offsets."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _arguments as arguments
+from . import _core
+from ._arguments import Floats
+from ._draws import Draws
+from ._fading import Fading, Rayleigh
+from ._progress import Progress
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_RAYLEIGH = Rayleigh()
+# With an SNR of 500 dB this leaves the fading ten decades below the core's limit.
+_MAX_MEAN_GAIN = 1e40
+
+
+class Network:
+    """Nodes joined by links that fade independently. The source is first, the destination last.
+
+    ``mean_gains[a, b]`` is the mean power gain from ``a`` to ``b``; zero is an absent link. In a
+    ``reciprocal`` network both directions of a link share one draw; by default that holds if
+    ``mean_gains`` is symmetric. ``power_db`` raises each node's transmit power above ``snr_db``.
+
+    >>> Network([[0, 2, 1], [2, 0, 3], [1, 3, 0]])
+    Network(nodes=3, mean_gains=1 to 3, fading=Rayleigh(), reciprocal=True)
+    """
+
+    def __init__(
+        self,
+        mean_gains: ArrayLike,
+        *,
+        fading: Fading = _RAYLEIGH,
+        reciprocal: bool | None = None,
+        power_db: ArrayLike | None = None,
+    ) -> None:
+        means = arguments.reals(mean_gains, "mean_gains")
+        if means.ndim != 2:
+            raise ValueError(f"mean_gains has shape {means.shape}; it must be (N, N)")
+        Draws(means, "mean_gains")._to_core().check()
+        np.fill_diagonal(means, 0)
+        if not isinstance(fading, Fading):
+            raise TypeError(f"fading is {fading!r}; give a law such as Rayleigh() or Rician(4)")
+        powers = arguments.decibels(0 if power_db is None else power_db, "power_db")
+        if powers.shape not in ((), (len(means),)):
+            raise ValueError(
+                f"power_db has shape {powers.shape}; give one offset for each of the "
+                f"{len(means)} nodes"
+            )
+        self._mean_gains = means
+        self._fading = fading
+        self._power_db = np.full(len(means), powers)
+        self._reciprocal = _reciprocity(reciprocal, means, fading._for_links(len(means)))
+        self._positions: Floats | None = None
+        received = self._received()
+        remedy = f"with power_db it must stay below {_MAX_MEAN_GAIN:g}, so scale the gains down"
+        arguments.require(received <= _MAX_MEAN_GAIN, means, "mean_gains", remedy)
+
+    @classmethod
+    def uniform(
+        cls,
+        nodes: int,
+        *,
+        fading: Fading = _RAYLEIGH,
+        reciprocal: bool | None = None,
+        power_db: ArrayLike | None = None,
+    ) -> "Network":
+        """A network in which every link has the mean gain 1."""
+        count = arguments.node_count(arguments.whole(nodes, "nodes", -(2**53)), "nodes")
+        return cls(np.ones((count, count)), fading=fading, reciprocal=reciprocal, power_db=power_db)
+
+    @classmethod
+    def from_positions(
+        cls,
+        positions: ArrayLike,
+        *,
+        path_loss_exponent: float,
+        fading: Fading = _RAYLEIGH,
+        reciprocal: bool | None = None,
+        power_db: ArrayLike | None = None,
+    ) -> "Network":
+        """Nodes at ``positions``, ``(N, 2)`` or ``(N, 3)`` in any unit of length.
+
+        A link of length ``d`` has the mean gain ``(d / d_sd) ** -path_loss_exponent``, so
+        ``snr_db`` is the mean SNR of the direct link.
+
+        >>> line = Network.from_positions([[0, 0], [1, 0], [2, 0]], path_loss_exponent=3)
+        >>> line.mean_gains[0].tolist()
+        [0.0, 8.0, 1.0]
+        """
+        places = arguments.reals(positions, "positions")
+        if places.ndim != 2 or places.shape[1] not in (2, 3):
+            raise ValueError(f"positions has shape {places.shape}; it must be (N, 2) or (N, 3)")
+        arguments.node_count(len(places), "positions")
+        arguments.within(places, "positions", -1e100, 1e100)
+        name = "path_loss_exponent"
+        exponent = arguments.single(arguments.within(path_loss_exponent, name, 0, 20), name)
+        distances = np.linalg.norm(places[:, None] - places, axis=-1)
+        np.fill_diagonal(distances, distances[0, -1])
+        for a, b in np.argwhere(np.triu(distances == 0, 1)):
+            raise ValueError(f"positions: nodes {a} and {b} are at the same place; move them apart")
+        means = (distances[0, -1] / distances) ** exponent
+        network = cls(means, fading=fading, reciprocal=reciprocal, power_db=power_db)
+        network._positions = places
+        return network
+
+    @property
+    def nodes(self) -> int:
+        """The number of nodes, source and destination included."""
+        return len(self._mean_gains)
+
+    @property
+    def mean_gains(self) -> Floats:
+        """``(N, N)``, without the power offsets."""
+        return arguments.frozen(self._mean_gains)
+
+    @property
+    def fading(self) -> Fading:
+        return self._fading
+
+    @property
+    def reciprocal(self) -> bool:
+        return self._reciprocal
+
+    @property
+    def power_db(self) -> Floats:
+        return arguments.frozen(self._power_db)
+
+    @property
+    def positions(self) -> Floats | None:
+        """The positions, if the network was made from them."""
+        return None if self._positions is None else arguments.frozen(self._positions)
+
+    def sample(self, size: int, *, seed: int | None = None) -> Floats:
+        """Power gains ``(size, N, N)``, with each sender's power offset multiplied in."""
+        return self._fill(self._to_core().sample_gains, size, arguments.seed_or_fresh(seed))
+
+    def sample_coefficients(self, size: int, *, seed: int | None = None) -> NDArray[np.complex128]:
+        """Coefficients with uniform phases, whose powers are ``sample(size, seed=seed)``."""
+        seed = arguments.seed_or_fresh(seed)
+        phases = self._fill(self._to_core().sample_phases, size, seed)
+        return np.asarray(np.sqrt(self.sample(size, seed=seed)) * np.exp(1j * phases))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws the nodes, and the links by their mean gains."""
+        from ._plots.network import plot_network
+
+        return plot_network(self._mean_gains, self._positions, ax)
+
+    def _fill(self, sampler: Callable[..., None], size: int, seed: int) -> Floats:
+        out = np.zeros((arguments.whole(size, "size", 0), self.nodes, self.nodes))
+        with Progress("sample") as progress:
+            sampler(seed, out, (arguments.thread_count(None), progress))
+        return out
+
+    def _received(self) -> Floats:
+        return self._mean_gains * arguments.linear(self._power_db)[:, None]
+
+    def _to_core(self) -> _core.Network:
+        law, parameters = type(self._fading).__name__, self._fading._for_links(self.nodes)
+        return _core.Network(self._received(), law, parameters, self._reciprocal)
+
+    def _describe(self) -> dict[str, Any]:
+        return {
+            "nodes": self.nodes,
+            "mean_gains": self._mean_gains.tolist(),
+            "fading": self._fading._describe(),
+            "reciprocal": self._reciprocal,
+            "power_db": self._power_db.tolist(),
+        }
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Network) and self._describe() == other._describe()
+
+    def __hash__(self) -> int:
+        return hash((self.nodes, self._fading, self._reciprocal))
+
+    def __repr__(self) -> str:
+        links = self._mean_gains[~np.eye(self.nodes, dtype=bool)]
+        means = f"{links.min():.3g}" + (f" to {links.max():.3g}" if np.ptp(links) else "")
+        powers = f", power_db={self._power_db.tolist()}" if self._power_db.any() else ""
+        return (
+            f"Network(nodes={self.nodes}, mean_gains={means}, fading={self._fading}, "
+            f"reciprocal={self._reciprocal}{powers})"
+        )
+
+
+def _reciprocity(wanted: bool | None, means: Floats, parameters: Floats) -> bool:
+    if wanted not in (None, True, False):
+        raise TypeError(f"reciprocal is {wanted!r}; give True, False or None")
+    symmetric = np.isclose(means, means.T, rtol=1e-9, atol=0)
+    reciprocal = bool(symmetric.all() if wanted is None else wanted)
+    if reciprocal:
+        remedy = "it differs from the reverse link, so make it symmetric or pass reciprocal=False"
+        arguments.require(symmetric, means, "mean_gains", remedy)
+        alike = np.isclose(parameters, parameters.T, rtol=1e-9, atol=0)
+        arguments.require(alike, parameters, "the fading parameter", remedy)
+    return reciprocal

@@ -1,0 +1,154 @@
+"""Outage probability by sampling."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arguments as arguments
+from . import _core
+from ._curve import OutageCurve, curve_from_columns
+from ._curves import OutageCurves
+from ._io.atomic import FilePath
+from ._network import Network
+from ._protocols import Protocol, labelled, name_of
+from ._runs.checkpoint import Checkpoint
+from ._runs.driver import complete
+from ._runs.executors import check_executor
+from ._runs.study import Study
+from ._source import Source, fixed_draws, random_or_measured
+from ._warnings import warn
+
+METHODS = ("auto", "monte_carlo", "importance")
+# For a point of plain draws, and for one of weighted draws.
+_MAX_SAMPLES = (10**8, 2 * 10**7)
+
+
+def outage(
+    channel: Network | ArrayLike,
+    *,
+    snr_db: ArrayLike,
+    rate: float | None = None,
+    multiplexing_gain: float | None = None,
+    protocols: Protocol | Iterable[Protocol] | Mapping[str, Protocol] = ("fo", "gls"),
+    seed: int | None = None,
+    rel_error: float = 0.05,
+    samples: int | None = None,
+    method: Literal["auto", "monte_carlo", "importance"] = "auto",
+    threads: int | None = None,
+    executor: Any = None,
+    checkpoint: FilePath | None = None,
+    progress: bool | None = None,
+    max_samples: int | None = None,
+) -> OutageCurves:
+    """The probability that each protocol's rate falls below the required one, with 95% intervals.
+
+    Args:
+        channel: A `Network`, or measured draws ``(draws, N, N)``, which are all counted.
+        snr_db: One transmit SNR, or a list of them.
+        rate: The required rate in bit/s/Hz.
+        multiplexing_gain: In place of ``rate``: ``r`` in the required rate ``r log2(snr)``.
+        protocols: Names, or functions from received SNRs ``(draws, N, N)`` to rates ``(draws,)``;
+            as a list, or as a dict from labels.
+        seed: Gives the same result on any threads or executor. The result records a fresh one.
+        rel_error: Each point stops once its interval's half-width over its estimate is this small.
+        samples: Takes exactly this many draws at each point instead.
+        method: ``"auto"`` takes the cheaper of the other two at each point.
+        threads: By default all cores, or one for each job on an executor.
+        executor: A Dask ``Client`` or a ``concurrent.futures.Executor`` to do the work.
+        checkpoint: A file that keeps the progress. The same call resumes from it.
+        progress: Whether to show a bar. By default, on long work in a terminal or Jupyter.
+        max_samples: The cap on a point's draws: by default 1e8 plain or 2e7 weighted ones. A point
+            that reaches it has ``converged`` false, and a `ConvergenceWarning` says so.
+
+    >>> curves = outage(Network.uniform(4), rate=1, snr_db=[10, 15, 20], seed=1)
+    >>> print(f"{curves['fo'].snr_db_at(1e-4):.0f} dB")
+    14 dB
+    """
+    source, chosen = random_or_measured(channel), labelled(protocols)
+    snrs_db = np.atleast_1d(arguments.decibels(snr_db))
+    if snrs_db.ndim > 1 or not snrs_db.size:
+        raise ValueError(f"snr_db has shape {snrs_db.shape}; give one SNR or a flat list of them")
+    rates = arguments.targets(snrs_db, rate, multiplexing_gain)
+    rel_error, fixed = arguments.fraction(rel_error, "rel_error"), fixed_draws(source, samples)
+    most_draws = _most_draws(fixed, max_samples)
+    _check_method(method, source)
+    threads = None if threads is None else arguments.thread_count(threads)
+    if executor is not None:
+        check_executor(executor)
+    saved = None if checkpoint is None else Checkpoint(checkpoint)
+    seed = arguments.seed_or_fresh(saved.seed if saved and seed is None else seed)
+
+    study = Study(source, chosen, snrs_db, rates, seed, method)
+    core = study.to_core()
+    ledger = _core.Ledger(core, rel_error, fixed is not None, most_draws)
+    settings: dict[str, Any] = {
+        "channel": source._describe(),
+        "rate": None if rate is None else float(rate),
+        "multiplexing_gain": None if multiplexing_gain is None else float(multiplexing_gain),
+        "seed": seed,
+        "method": method,
+        "samples": fixed,
+    }
+    if saved:
+        identity = {**settings, "snr_db": snrs_db.tolist(), "protocols": study.fingerprints()}
+        saved.resume(identity, core, ledger)
+    complete(
+        study, core, ledger, threads=threads, executor=executor, checkpoint=saved, progress=progress
+    )
+
+    names = {label: name_of(getattr(p, "function", p)) for label, p in chosen.items()}
+    settings |= {"protocols": names, "rel_error": rel_error, "relayflow": _core.VERSION}
+    settings["max_samples"] = None if max_samples is None else most_draws[0]
+    curves = OutageCurves(_collect(study, ledger), settings)
+    _warn_of_doubts(curves, stopped_by_cap=fixed is None)
+    return curves
+
+
+def _most_draws(fixed: int | None, max_samples: int | None) -> tuple[int, int]:
+    if fixed is not None and max_samples is not None:
+        raise ValueError("max_samples has no use with samples or measured draws; leave it out")
+    most = fixed if max_samples is None else arguments.whole(max_samples, "max_samples", 1)
+    return _MAX_SAMPLES if most is None else (most, most)
+
+
+def _check_method(method: str, source: Source) -> None:
+    if method not in METHODS:
+        raise ValueError(f"method is {method!r}; choose from {', '.join(METHODS)}")
+    if method == "importance" and not isinstance(source, Network):
+        raise ValueError(
+            "method='importance' needs a Network to draw from; measured draws are simply counted, "
+            "so leave method out"
+        )
+
+
+def _collect(study: Study, ledger: _core.Ledger) -> dict[str, OutageCurve]:
+    results, count = ledger.results(), len(study.snr_db)
+    plain = "monte_carlo" if isinstance(study.source, Network) else "measured"
+    curves = {}
+    for index, label in enumerate(study.protocols):
+        *columns, weighted = zip(*results[index * count : (index + 1) * count], strict=True)
+        curves[label] = curve_from_columns(
+            study.snr_db, *columns, np.where(weighted, "importance", plain)
+        )
+    return curves
+
+
+def _warn_of_doubts(curves: OutageCurves, stopped_by_cap: bool) -> None:
+    def where(flag: str) -> str:
+        missed = {label: c.snr_db[~getattr(c, flag)] for label, c in curves.items()}
+        listed = {label: ", ".join(f"{snr:g}" for snr in snrs) for label, snrs in missed.items()}
+        return "; ".join(f"{label!r} at {snrs} dB" for label, snrs in listed.items() if snrs)
+
+    if stopped_by_cap and (points := where("converged")):
+        warn(
+            f"outage did not converge to rel_error={curves.settings['rel_error']:g} within the cap "
+            f"on draws: {points}. Raise max_samples, loosen rel_error"
+            + (", or use method='auto'" if curves.settings["method"] == "monte_carlo" else "")
+        )
+    if points := where("trusted"):
+        warn(
+            "the importance weights are too uneven to trust, or a rate was not certified: "
+            f"{points}. See .trusted, and take more draws"
+        )

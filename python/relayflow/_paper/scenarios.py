@@ -1,0 +1,79 @@
+"""The paper's eight outage plots, and the gaps that its text quotes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._curves import OutageCurves
+from .._network import Network
+from .._outage import outage
+
+PROTOCOLS = ("fo", "gls", "max_min", "flow_bound")
+REL_ERROR = 0.02
+# Mean gains in the order S-R1, S-R2, S-D, R1-R2, R1-D, R2-D.
+_CASES = {"A": (2, 2, 1, 1, 1.5, 1), "B": (1.5, 0.75, 1, 3.5, 0.2, 3)}
+
+
+def case(name: str) -> Network:
+    means = np.zeros((4, 4))
+    means[np.triu_indices(4, 1)] = _CASES[name]
+    return Network(means + means.T)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One plot. The quoted gaps are in dB at an outage of 1e-4."""
+
+    name: str
+    network: Network
+    rate: int
+    quoted_gls_gap: float
+    quoted_bound_gap: float
+
+    def curves(self, seed: int) -> OutageCurves:
+        """Every curve, to below 1e-8."""
+        snr_db = np.arange(0, 35, 2) if self.rate == 1 else np.arange(16, 67, 2)
+        return outage(
+            self.network,
+            rate=self.rate,
+            snr_db=snr_db,
+            protocols=PROTOCOLS,
+            seed=seed,
+            rel_error=REL_ERROR,
+            progress=False,
+        )
+
+
+# In the order of the paper's figures 3 to 10.
+SCENARIOS = (
+    Scenario("4 nodes", Network.uniform(4), 1, 1.0, 2.14),
+    Scenario("4 nodes", Network.uniform(4), 6, 1.0, 7.05),
+    Scenario("5 nodes", Network.uniform(5), 1, 1.5, 3.0),
+    Scenario("5 nodes", Network.uniform(5), 6, 1.5, 9.6),
+    Scenario("case A", case("A"), 1, 1.2, 1.5),
+    Scenario("case A", case("A"), 6, 1.0, 7.0),
+    Scenario("case B", case("B"), 1, 2.0, 1.9),
+    Scenario("case B", case("B"), 6, 1.3, 6.0),
+)
+
+
+def gap_table(results: list[OutageCurves]) -> str:
+    """The computed gaps beside the quoted ones, for results in the order of `SCENARIOS`."""
+    lines = [
+        "SNR in dB at an outage of 1e-4. In brackets: the gap that the paper quotes.",
+        f"{'network':<9}{'R':>2}{'fo':>8}{'gls - fo':>16}{'fo - flow_bound':>18}",
+    ]
+    notes = []
+    for scenario, curves in zip(SCENARIOS, results, strict=True):
+        fo, gls, bound = (curves[name].snr_db_at(1e-4) for name in ("fo", "gls", "flow_bound"))
+        lines.append(
+            f"{scenario.name:<9}{scenario.rate:>2}{fo:>8.2f}"
+            f"{gls - fo:>9.2f} ({scenario.quoted_gls_gap:.2f})"
+            f"{fo - bound:>11.2f} ({scenario.quoted_bound_gap:.2f})"
+        )
+        if scenario.rate == 6 and scenario.name.endswith("nodes"):
+            gap = curves["max_min"].snr_db_at(7e-2) - curves["gls"].snr_db_at(7e-2)
+            notes.append(
+                f"{scenario.name}, R = 6, outage 7e-2: max_min - gls = {gap:.1f} (over 12)"
+            )
+    return "\n".join(lines + notes)

@@ -1,0 +1,113 @@
+"""The outage rate and the ergodic rate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _arguments as arguments
+from . import _core
+from ._arguments import Flags, Floats
+from ._network import Network
+from ._progress import Progress
+from ._protocols import Protocol, resolve
+from ._source import fixed_draws, random_or_measured
+from ._warnings import warn
+
+_MAX_SAMPLES = 10**7
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RateEstimate:
+    """A rate in bit/s/Hz with its 95% interval. Each array has the shape of ``snr_db``.
+
+    ``upper`` is infinite where the draws are too few to bound the rate. ``converged`` says whether
+    the interval's half-width is within ``rel_error`` of ``value``.
+    """
+
+    value: Floats
+    lower: Floats
+    upper: Floats
+    samples: NDArray[np.int64]
+    converged: Flags
+    seed: int
+
+    def __repr__(self) -> str:
+        fields = ("value", "lower", "upper", "samples", "converged")
+        shown = (
+            f"{f}={np.array2string(np.asarray(getattr(self, f)), precision=5)}" for f in fields
+        )
+        return f"RateEstimate({', '.join(shown)})"
+
+
+def outage_rate(
+    channel: Network | ArrayLike,
+    *,
+    snr_db: ArrayLike,
+    probability: float,
+    protocol: Protocol = "fo",
+    seed: int | None = None,
+    rel_error: float = 0.005,
+    samples: int | None = None,
+    threads: int | None = None,
+) -> RateEstimate:
+    """The largest rate whose outage is at most ``probability``, however small that is.
+
+    The other arguments are those of `outage`, with ``rel_error`` applied to the rate.
+
+    >>> found = outage_rate(Network.uniform(4), snr_db=40, probability=1.31e-12, seed=1)
+    >>> print(f"{found.value:.1f}")
+    1.0
+    """
+    chance = arguments.fraction(probability, "probability")
+    return _estimate(channel, snr_db, chance, protocol, seed, rel_error, samples, threads)
+
+
+def ergodic_rate(
+    channel: Network | ArrayLike,
+    *,
+    snr_db: ArrayLike,
+    protocol: Protocol = "fo",
+    seed: int | None = None,
+    rel_error: float = 0.005,
+    samples: int | None = None,
+    threads: int | None = None,
+) -> RateEstimate:
+    """The mean rate. The arguments are those of `outage`, with ``rel_error`` applied to the rate.
+
+    >>> print(f"{ergodic_rate(Network.uniform(2), snr_db=10, seed=1).value:.1f}")
+    2.9
+    """
+    return _estimate(channel, snr_db, None, protocol, seed, rel_error, samples, threads)
+
+
+def _estimate(
+    channel: object,
+    snr_db: ArrayLike,
+    probability: float | None,
+    protocol: Protocol,
+    seed: int | None,
+    rel_error: float,
+    samples: int | None,
+    threads: int | None,
+) -> RateEstimate:
+    source, resolved = random_or_measured(channel), resolve(protocol)
+    snrs = arguments.linear(arguments.decibels(snr_db))
+    seed, fixed = arguments.seed_or_fresh(seed), fixed_draws(source, samples)
+    rel_error = arguments.fraction(rel_error, "rel_error")
+    precision = (seed, rel_error, fixed is not None, fixed or _MAX_SAMPLES)
+    core = source._to_core()
+    found: list[tuple[float, float, float, int, bool]] = []
+    with Progress("rate") as progress:
+        run = (arguments.thread_count(threads), lambda _: progress(len(found) / snrs.size))
+        for snr in snrs.flat:
+            found.append(_core.rate_statistic(core, resolved, snr, probability, precision, run))
+    value, lower, upper, draws, converged = np.moveaxis(np.reshape(found, (*snrs.shape, 5)), -1, 0)
+    if fixed is None and not converged.all():
+        warn(
+            f"the rate missed rel_error={rel_error:g} within {_MAX_SAMPLES:,} draws; see "
+            ".converged, and loosen rel_error or set samples"
+        )
+    elif np.isinf(upper).any():
+        warn(f"{fixed:,} draws are too few to bound this rate from above; give more")
+    return RateEstimate(value, lower, upper, draws.astype(np.int64), converged.astype(bool), seed)

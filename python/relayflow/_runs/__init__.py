@@ -1,0 +1,1 @@
+"""Running an outage study: here or on an executor, with checkpoints."""

@@ -1,0 +1,76 @@
+"""Checkpoints: a study's settings and ledger in one JSON file."""
+
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._io import documents
+from .._io.atomic import FilePath, writable
+
+_FORMAT = documents.Format("relayflow.checkpoint", version=1, noun="checkpoint")
+_REMEDY = "it is left untouched, so choose another path, or delete it to start again"
+_INTERVAL_SECONDS = 1.0
+# Writing takes at most one part in this many of the time.
+_WRITING_SHARE = 50
+
+
+class Checkpoint:
+    """The file at `path`, which is read now if it exists."""
+
+    def __init__(self, path: FilePath) -> None:
+        self._path: Path = writable(path, "checkpoint")
+        self._stored: dict[str, Any] | None = None
+        self._settings: dict[str, Any] = {}
+        self._due = 0.0
+        if self._path.exists():
+            try:
+                self._stored = _FORMAT.read(self._path)
+            except ValueError as error:
+                raise ValueError(f"{error}; {_REMEDY}") from None
+            if self._stored.get("sha256") != documents.digest(self._stored):
+                raise self._refusal("is damaged: its checksum is wrong")
+
+    @property
+    def seed(self) -> int | None:
+        return None if self._stored is None else int(self._stored["settings"]["seed"])
+
+    def resume(self, settings: dict[str, Any], study: _core.Study, ledger: _core.Ledger) -> None:
+        """Takes up the stored work, which must be of these settings."""
+        self._settings = settings
+        if self._stored is None:
+            self.save(ledger)
+            return
+        stored = self._stored["settings"]
+        changed = [name for name in settings if not _same(name, settings[name], stored.get(name))]
+        if changed:
+            raise self._refusal(f"was made with other settings ({', '.join(changed)})")
+        try:
+            ledger.restore(study, self._stored["points"])
+        except ValueError as error:
+            raise self._refusal(f"is damaged: {error}") from None
+
+    def save_if_due(self, ledger: _core.Ledger) -> None:
+        if time.monotonic() >= self._due:
+            self.save(ledger)
+
+    def save(self, ledger: _core.Ledger) -> None:
+        started = time.monotonic()
+        content = _FORMAT.stamp({"settings": self._settings, "points": ledger.save()})
+        documents.write(self._path, {**content, "sha256": documents.digest(content)})
+        self._due = started + max(_INTERVAL_SECONDS, _WRITING_SHARE * (time.monotonic() - started))
+
+    def _refusal(self, cause: str) -> ValueError:
+        return ValueError(f"checkpoint {self._path} {cause}; {_REMEDY}")
+
+
+def _same(name: str, ours: Any, stored: Any) -> bool:
+    if name != "protocols":
+        return bool(ours == stored)
+    # A function's rates may differ in their last bits between machines.
+    return list(ours) == list(stored) and all(
+        a == b if str in (type(a), type(b)) else np.allclose(a, b, rtol=1e-9, atol=1e-12)
+        for a, b in zip(ours.values(), stored.values(), strict=True)
+    )

@@ -1,0 +1,42 @@
+"""A study as plain Python data, which can travel to another process."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._arguments import Floats, linear
+from .._protocols import OwnProtocol
+from .._source import Source
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """All that decides which draws are made, and what each of them counts for."""
+
+    source: Source
+    protocols: dict[str, str | OwnProtocol]
+    snr_db: Floats
+    rates: Floats
+    seed: int
+    method: str
+
+    def to_core(self) -> _core.Study:
+        points = list(zip(linear(self.snr_db).tolist(), self.rates.tolist(), strict=True))
+        protocols = list(self.protocols.values())
+        return _core.Study(self.source._to_core(), protocols, points, self.seed, self.method)
+
+    def fingerprints(self) -> dict[str, Any]:
+        """Each protocol's name or, for a function, its rates on fixed channels.
+
+        Unlike a name or its source text, those follow a change to any value that it closes over.
+        """
+        nodes = self.source.nodes
+        steps = np.arange(1, 64 * nodes * nodes + 1).reshape(64, nodes, nodes)
+        spread = (steps * steps * 7919 % 10007) / 10007
+        received = 10 ** (np.linspace(-3, 7, 64)[:, None, None] + 3 * spread) * (1 - np.eye(nodes))
+        return {
+            label: protocol if isinstance(protocol, str) else protocol(received.copy()).tolist()
+            for label, protocol in self.protocols.items()
+        }

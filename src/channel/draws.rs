@@ -1,0 +1,144 @@
+//! The caller's own channels, read in place.
+
+use std::ops::Range;
+
+use ndarray::ArrayView3;
+
+use super::block::in_range;
+use super::{Block, MAX_NODES, MAX_SNR};
+use crate::error::{Result, invalid};
+use crate::numeric::simd::vectorized;
+
+/// Power gains `(draws, N, N)`, with phases if the caller gave coefficients.
+#[derive(Clone, Copy)]
+pub struct Draws<'a> {
+    nodes: usize,
+    gains: &'a [f64],
+    phases: Option<&'a [f64]>,
+    /// The argument's name and leading axes as the caller knows them, for messages.
+    argument: (&'a str, &'a [usize]),
+}
+
+impl<'a> Draws<'a> {
+    /// Borrows arrays in C order. Their values are not yet [checked](Self::check).
+    pub fn new(
+        gains: ArrayView3<'a, f64>,
+        phases: Option<ArrayView3<'a, f64>>,
+        argument: (&'a str, &'a [usize]),
+    ) -> Result<Self> {
+        let (_, nodes, columns) = gains.dim();
+        let fits = |view: &ArrayView3<f64>| view.dim() == gains.dim() && view.is_standard_layout();
+        match gains.to_slice() {
+            Some(slice)
+                if nodes == columns
+                    && (2..=MAX_NODES).contains(&nodes)
+                    && phases.iter().all(fits) =>
+            {
+                Ok(Self {
+                    nodes,
+                    gains: slice,
+                    phases: phases.and_then(|view| view.to_slice()),
+                    argument,
+                })
+            }
+            _ => invalid!(
+                "{} must be (draws, N, N) in C order, with N from 2 to {MAX_NODES}",
+                argument.0
+            ),
+        }
+    }
+
+    /// The number of nodes.
+    pub fn nodes(&self) -> usize {
+        self.nodes
+    }
+
+    /// The number of draws.
+    pub fn count(&self) -> usize {
+        self.gains.len() / (self.nodes * self.nodes)
+    }
+
+    /// Whether the caller gave coefficients.
+    pub fn has_phases(&self) -> bool {
+        self.phases.is_some()
+    }
+
+    /// One draw's matrix in row order.
+    pub fn matrix(&self, draw: usize) -> &[f64] {
+        &self.gains[draw * self.nodes * self.nodes..][..self.nodes * self.nodes]
+    }
+
+    /// Checks that the gains of some draws are fit for transmit SNRs up to `snr`. If not, the error
+    /// names the first unfit gain of the whole array.
+    pub fn check(&self, draws: Range<usize>, snr: f64) -> Result<()> {
+        let (size, limit) = (self.nodes * self.nodes, (MAX_SNR / snr).min(f64::MAX));
+        let part = &self.gains[draws.start * size..draws.end * size];
+        let fit = |gain: f64| (gain >= 0.0) & (gain <= limit);
+        // As integers, negative numbers and NaNs lie above every positive number.
+        let highest = vectorized!({
+            let mut highest = 0;
+            for gain in part {
+                highest = gain.to_bits().max(highest);
+            }
+            highest
+        });
+        let unfit = |(index, &gain): (usize, &f64)| {
+            !fit(gain) && !(index % size).is_multiple_of(self.nodes + 1)
+        };
+        if highest <= limit.to_bits() || !part.iter().enumerate().any(unfit) {
+            return Ok(());
+        }
+        let index = self.gains.iter().enumerate().position(unfit).unwrap_or(0);
+        let (gain, place) = (self.gains[index], self.describe(index));
+        if gain.is_nan() {
+            invalid!("{place} is NaN; give every link a power gain, with 0 for an absent link");
+        } else if gain < 0.0 {
+            invalid!(
+                "{place} is negative ({gain}); are the gains in dB? Convert them with 10 ** (gains / 10)"
+            );
+        } else if gain.is_infinite() {
+            invalid!("{place} is infinite; give finite linear power gains (not dB)");
+        }
+        invalid!(
+            "{place} is {gain:e}, a received SNR above {MAX_SNR:e}; scale the gains down or lower snr_db"
+        );
+    }
+
+    fn describe(&self, mut index: usize) -> String {
+        let mut places = Vec::new();
+        for length in self.argument.1.iter().chain(&[self.nodes; 2]).rev() {
+            places.insert(0, index % length);
+            index /= length;
+        }
+        format!("{}{places:?}", self.argument.0)
+    }
+
+    /// Fills `links` of `block` with `count` draws. `pick` gives each one's index and transmit SNR.
+    #[inline(always)]
+    pub fn load(
+        &self,
+        links: &[(usize, usize)],
+        count: usize,
+        pick: impl Fn(usize) -> (usize, f64),
+        block: &mut Block,
+    ) {
+        let size = self.nodes * self.nodes;
+        block.set_draws(count);
+        for &(from, to) in links {
+            let offset = from * self.nodes + to;
+            let row = block.link_mut(from, to);
+            for (place, received) in row.iter_mut().enumerate() {
+                let (draw, snr) = pick(place);
+                *received = snr * self.gains[draw * size + offset];
+            }
+            vectorized!(for received in row {
+                *received = in_range(*received);
+            });
+            if let Some(phases) = self.phases.filter(|_| block.has_phases()) {
+                for (place, phase) in block.phase_mut(from, to).iter_mut().enumerate() {
+                    *phase = phases[pick(place).0 * size + offset];
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! The crate's one error type.
+
+/// Why a computation gave no answer.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// Bad input. The message names the argument, the cause and the remedy.
+    #[error("{0}")]
+    Invalid(String),
+    /// A numerical method missed its tolerance.
+    #[error("{0}")]
+    NotConverged(String),
+    /// The caller's own code failed or asked to stop. Its error is passed back unchanged.
+    #[error(transparent)]
+    Caller(Box<dyn std::error::Error + Send + Sync>),
+    /// Another worker failed first; its error is the one reported.
+    #[error("stopped")]
+    Stopped,
+}
+
+/// A result with this crate's [`Error`].
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Returns [`Error::Invalid`] with a formatted message.
+macro_rules! invalid {
+    ($($message:tt)*) => {
+        return Err($crate::error::Error::Invalid(format!($($message)*)))
+    };
+}
+pub(crate) use invalid;

@@ -1,0 +1,74 @@
+//! Chooses the SIMD instruction set at run time.
+//!
+//! Kernels are plain loops of branch-free arithmetic. [`vectorized!`] compiles one copy for each
+//! instruction set and calls the widest that this processor has.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use crate::error::{Result, invalid};
+
+/// Every path of this architecture, from the narrowest. NEON is part of the AArch64 baseline.
+const PATHS: &[&str] = if cfg!(target_arch = "x86_64") {
+    &["scalar", "avx2", "avx512"]
+} else if cfg!(target_arch = "aarch64") {
+    &["scalar", "neon"]
+} else {
+    &["scalar"]
+};
+
+const UNCHOSEN: usize = usize::MAX;
+static CHOSEN: AtomicUsize = AtomicUsize::new(UNCHOSEN);
+
+/// The paths that this processor can run, from the narrowest.
+pub fn available() -> &'static [&'static str] {
+    #[cfg(target_arch = "x86_64")]
+    if !pulp::x86::V4::is_available() {
+        return &PATHS[..1 + usize::from(pulp::x86::V3::is_available())];
+    }
+    PATHS
+}
+
+/// Makes the whole process use one path. Results do not depend on it; tests and benchmarks do.
+pub fn choose(name: &str) -> Result<()> {
+    let Some(path) = available().iter().position(|path| *path == name) else {
+        invalid!("this processor has no SIMD path {name:?}; choose from {:?}", available());
+    };
+    CHOSEN.store(path, Relaxed);
+    Ok(())
+}
+
+#[inline]
+fn chosen() -> usize {
+    if CHOSEN.load(Relaxed) == UNCHOSEN {
+        CHOSEN.store(available().len() - 1, Relaxed);
+    }
+    CHOSEN.load(Relaxed)
+}
+
+/// Whether kernels should take one draw at a time.
+pub fn is_scalar() -> bool {
+    chosen() == 0
+}
+
+/// Calls `kernel` with the chosen instruction set enabled for all that is inlined into it.
+#[inline(always)]
+pub fn dispatch<R>(kernel: impl FnOnce() -> R) -> R {
+    #[cfg(target_arch = "x86_64")]
+    match (chosen(), pulp::x86::V3::try_new(), pulp::x86::V4::try_new()) {
+        (2, _, Some(avx512)) => return avx512.vectorize(kernel),
+        (1, Some(avx2), _) => return avx2.vectorize(kernel),
+        _ => {}
+    }
+    kernel()
+}
+
+/// Evaluates an expression through [`dispatch`]. What it calls must be `#[inline(always)]`.
+macro_rules! vectorized {
+    ($body:expr) => {
+        $crate::numeric::simd::dispatch(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+pub(crate) use vectorized;

@@ -1,0 +1,168 @@
+//! Work on several cores that the calling thread can interrupt.
+//!
+//! Each call builds a rayon pool of its own and joins it before it returns. No thread outlives a
+//! call, so a forked child finds nothing to hang on, and concurrent callers never queue behind
+//! each other.
+
+use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError, mpsc};
+use std::time::{Duration, Instant};
+
+use crate::error::{Error, Result};
+
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
+
+/// Runs on the calling thread with the share of the work that is done. An error stops the work.
+pub type Poll<'a> = &'a dyn Fn(f64) -> Result<()>;
+
+/// How many threads to use, and how to reach the caller meanwhile.
+#[derive(Clone, Copy)]
+pub struct Workers<'a> {
+    /// The number of threads, the calling one included.
+    pub threads: usize,
+    /// Called about every 50 ms.
+    pub poll: Poll<'a>,
+}
+
+/// One thread's view of whether to go on.
+pub struct Watch<'a> {
+    shared: &'a Shared,
+    poll: Option<Poll<'a>>,
+    polled: Cell<Instant>,
+}
+
+struct Shared {
+    stop: AtomicBool,
+    done: AtomicUsize,
+    total: usize,
+}
+
+impl<'a> Watch<'a> {
+    fn new(shared: &'a Shared, poll: Option<Poll<'a>>) -> Self {
+        let polled = Cell::new(Instant::now());
+        Self { shared, poll, polled }
+    }
+
+    /// Fails once the work should stop. Long loops call this every few milliseconds at most.
+    pub fn check(&self) -> Result<()> {
+        if self.shared.stop.load(Relaxed) {
+            return Err(Error::Stopped);
+        }
+        match self.poll {
+            Some(poll) if self.polled.get().elapsed() >= POLL_INTERVAL => {
+                self.polled.set(Instant::now());
+                poll(self.shared.done.load(Relaxed) as f64 / self.shared.total as f64)
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Workers<'_> {
+    /// `threads` threads that nobody interrupts.
+    pub fn new(threads: usize) -> Self {
+        Self { threads, poll: &|_| Ok(()) }
+    }
+
+    /// Runs `work` on every item, with one `scratch` value for each thread.
+    pub fn for_each<I, S>(
+        &self,
+        items: I,
+        scratch: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, I::Item, &Watch) -> Result<()> + Sync,
+    ) -> Result<()>
+    where
+        I: ExactSizeIterator + Send,
+    {
+        let total = items.len();
+        let shared = Shared { stop: false.into(), done: 0.into(), total };
+        let queue = Mutex::new(items);
+        let failure = Mutex::new(None);
+        let record = |outcome: Result<()>| {
+            if let Err(error) = outcome
+                && !shared.stop.swap(true, Relaxed)
+            {
+                *failure.lock().unwrap_or_else(PoisonError::into_inner) = Some(error);
+            }
+        };
+        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let drain = |watch: &Watch| {
+            let mut state = None;
+            while let Some(item) = next() {
+                watch.check()?;
+                work(state.get_or_insert_with(&scratch), item, watch)?;
+                shared.done.fetch_add(1, Relaxed);
+            }
+            Ok(())
+        };
+        let watch = Watch::new(&shared, Some(self.poll));
+        let helpers = self.threads.min(total).saturating_sub(1);
+        let with_helpers = |pool: &rayon::ThreadPool| {
+            let (running, finished) = mpsc::channel::<()>();
+            pool.in_place_scope(|scope| {
+                for running in vec![running; helpers] {
+                    scope.spawn(|_| {
+                        record(drain(&Watch::new(&shared, None)));
+                        drop(running);
+                    });
+                }
+                record(drain(&watch));
+                while finished.recv_timeout(POLL_INTERVAL) == Err(mpsc::RecvTimeoutError::Timeout) {
+                    record(watch.check());
+                }
+            });
+        };
+        // Where the system refuses more threads, the calling thread does the work alone.
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(helpers);
+        if helpers == 0 || builder.build_scoped(|thread| thread.run(), with_helpers).is_err() {
+            record(drain(&watch));
+        }
+        let failure = failure.into_inner().unwrap_or_else(PoisonError::into_inner);
+        failure.map_or(Ok(()), Err)
+    }
+
+    /// Maps `work` over `items`, keeping their order.
+    pub fn map<T: Sync, S, R: Send>(
+        &self,
+        items: &[T],
+        scratch: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, &T, &Watch) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        let mut results: Vec<Option<R>> = items.iter().map(|_| None).collect();
+        self.for_each(items.iter().zip(&mut results), scratch, |state, (item, slot), watch| {
+            *slot = Some(work(state, item, watch)?);
+            Ok(())
+        })?;
+        Ok(results.into_iter().flatten().collect())
+    }
+
+    /// Runs one piece of work on the calling thread.
+    pub fn once<R>(&self, work: impl FnOnce(&Watch) -> Result<R>) -> Result<R> {
+        let shared = Shared { stop: false.into(), done: 0.into(), total: 1 };
+        work(&Watch::new(&shared, Some(self.poll)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::invalid;
+
+    #[test]
+    fn results_keep_the_order_of_the_items() {
+        let items: Vec<u64> = (0..1000).collect();
+        let squares = Workers::new(3).map(&items, || (), |_, x, _| Ok(x * x)).unwrap();
+        assert!(squares.iter().zip(&items).all(|(y, x)| *y == x * x));
+    }
+
+    #[test]
+    fn a_failing_poll_stops_endless_work() {
+        let workers = Workers { threads: 2, poll: &|_| invalid!("interrupted") };
+        let endless = |_: &mut (), _, watch: &Watch| loop {
+            watch.check()?;
+        };
+        let error = workers.for_each(0..4, || (), endless).unwrap_err();
+        assert_eq!(error.to_string(), "interrupted");
+    }
+}

@@ -1,0 +1,16 @@
+//! No relay: `C(g_sd)`.
+
+use super::formula::Formula;
+use super::{Facts, tradeoff};
+use crate::channel::Reach;
+use crate::numeric::capacity;
+
+pub static DIRECT: Formula = Formula {
+    facts: Facts {
+        direct_share: 1.0,
+        relay: Some(|_| 0),
+        tradeoff: Some(tradeoff::single_link),
+        ..Facts::new("direct", Reach::Direct)
+    },
+    rate: |channel| capacity(channel.direct()),
+};

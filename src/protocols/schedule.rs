@@ -1,0 +1,192 @@
+//! Slots, flows and radio settings that achieve an FO or GLS rate.
+
+use ndarray::Array2;
+
+use super::fo::FlowSlots;
+use super::gls;
+use super::three_node::{Detour, TOLERANCE};
+use crate::channel::Channel;
+use crate::error::{Result, invalid};
+use crate::numeric::capacity;
+use crate::parallel::Watch;
+use crate::solver::broadcast::{layer_power, layer_rate};
+use crate::solver::{Goal, MAX_SIZE, Origin, Solver, multiple_access};
+
+/// A flow below this share of the rate only breaks ties in the solver.
+const TRACE: f64 = 1e-11;
+
+/// A feasible schedule. Rates are in nats.
+pub struct Schedule {
+    /// What reaches the destination.
+    pub rate: f64,
+    /// No schedule of the protocol carries more.
+    pub upper_bound: f64,
+    /// The slots in use; their durations sum to 1.
+    pub slots: Vec<Slot>,
+}
+
+/// A broadcast by one node, or a multiple access at one node.
+pub struct Slot {
+    /// Whether `node` sends.
+    pub is_broadcast: bool,
+    /// The sender or the listener.
+    pub node: usize,
+    /// The share of the interval.
+    pub duration: f64,
+    /// `[from, to]`, over the whole interval.
+    pub flows: Array2<f64>,
+    /// For a broadcast: the share of the power for each node's layer.
+    pub power_shares: Vec<f64>,
+    /// For a multiple access: senders from the first decoded, with each order's share of the slot.
+    pub orders: Vec<(Vec<usize>, f64)>,
+}
+
+impl Slot {
+    fn new(is_broadcast: bool, node: usize, duration: f64, nodes: usize) -> Self {
+        let flows = Array2::zeros((nodes, nodes));
+        Self { is_broadcast, node, duration, flows, power_shares: Vec::new(), orders: Vec::new() }
+    }
+
+    /// Derives the radio settings from the final flows. `orders` come with their times.
+    fn tune(&mut self, channel: Channel) {
+        let (node, flows) = (self.node, &self.flows);
+        if self.is_broadcast {
+            let mut listeners: Vec<_> =
+                (0..channel.nodes()).filter(|&to| flows[[node, to]] > 0.0).collect();
+            listeners.sort_by(|&a, &b| channel.snr(node, b).total_cmp(&channel.snr(node, a)));
+            self.power_shares = vec![0.0; channel.nodes()];
+            let mut level = 0.0;
+            for to in listeners {
+                let share =
+                    layer_power(channel.snr(node, to), level, flows[[node, to]] / self.duration);
+                self.power_shares[to] = share.min(1.0 - level).max(0.0);
+                level += self.power_shares[to];
+            }
+        }
+        let total: f64 = self.orders.iter().map(|order| order.1).sum();
+        for (mut order, time) in std::mem::take(&mut self.orders) {
+            order.retain(|&from| flows[[from, node]] > 0.0);
+            match self.orders.iter_mut().find(|known| known.0 == order) {
+                Some(known) => known.1 += time / total,
+                None => self.orders.push((order, time / total)),
+            }
+        }
+    }
+}
+
+/// The schedule of the protocol `name` on one channel.
+pub fn schedule(name: &str, channel: Channel, watch: &Watch) -> Result<Schedule> {
+    let (mut slots, upper_bound) = match name {
+        "fo" if channel.nodes() > 3 => flow_optimized(channel, watch)?,
+        "fo" | "gls" => link_selection(channel),
+        _ => invalid!("protocol {name} has no schedule; use fo or gls"),
+    };
+    let last = channel.nodes() - 1;
+    slots.retain(|slot| slot.flows.sum() > 0.0);
+    let total: f64 = slots.iter().map(|slot| slot.duration).sum();
+    for slot in &mut slots {
+        slot.duration /= total;
+        slot.flows /= total;
+        slot.tune(channel);
+    }
+    slots.sort_by_key(|slot| (slot.node, slot.is_broadcast));
+    let rate = slots.iter().fold(0.0, |rate, slot| rate + slot.flows.column(last).sum());
+    Ok(Schedule { rate, upper_bound: upper_bound.max(rate), slots })
+}
+
+fn link_selection(channel: Channel) -> (Vec<Slot>, f64) {
+    let (nodes, direct) = (channel.nodes(), channel.direct());
+    let (relay, rate) = gls::best(channel);
+    let (mut first, mut second) =
+        (Slot::new(true, 0, 1.0, nodes), Slot::new(false, nodes - 1, 0.0, nodes));
+    if relay == 0 {
+        first.flows[[0, nodes - 1]] = rate;
+        return (vec![first], rate);
+    }
+    let (heard, forwarded) = channel.hops(relay);
+    let detour = Detour::decoding(direct, heard, forwarded);
+    let x = detour.solve(capacity(direct)).layer_snr;
+    let (s, k) = (capacity(x), detour.forward_rate);
+    (first.duration, second.duration) = (k / (k + s), s / (k + s));
+    first.flows[[0, relay]] = first.duration * s;
+    first.flows[[0, nodes - 1]] = first.duration * layer_rate(direct, x / heard, 1.0);
+    second.flows[[relay, nodes - 1]] = first.duration * s;
+    second.flows[[0, nodes - 1]] = second.duration * capacity(direct);
+    second.orders.push((vec![relay, 0], 1.0));
+    (vec![first, second], rate * (1.0 + TOLERANCE))
+}
+
+fn flow_optimized(channel: Channel, watch: &Watch) -> Result<(Vec<Slot>, f64)> {
+    let mut solver = Box::<Solver<MAX_SIZE, FlowSlots>>::default();
+    let bounds = solver.solve(channel, Goal::Schedule, watch)?;
+    let (links, mut slots) = (&solver.links, Vec::<Slot>::new());
+    for (column, amount) in solver.mix.iter().filter(|(_, amount)| *amount > 0.0) {
+        let (is_broadcast, index) = match column.origin {
+            Origin::Broadcast(sender) => (true, usize::from(sender)),
+            Origin::Access(listener) => (false, usize::from(listener)),
+            _ => continue,
+        };
+        let node = if is_broadcast { index } else { links.listener_node(index) };
+        let known =
+            slots.iter().position(|slot| (slot.is_broadcast, slot.node) == (is_broadcast, node));
+        let place = known.unwrap_or_else(|| {
+            slots.push(Slot::new(is_broadcast, node, 0.0, channel.nodes()));
+            slots.len() - 1
+        });
+        let (slot, time) = (&mut slots[place], amount * column.time);
+        slot.duration += time;
+        if is_broadcast {
+            for (to, flow) in column.net.iter().enumerate().filter(|(_, flow)| **flow > 0.0) {
+                slot.flows[[node, links.listener_node(to)]] += amount * flow;
+            }
+        } else {
+            let (prices, mut order) = (&solver.history[column.round as usize], Vec::new());
+            multiple_access::best(links, prices, prices.senders(links.size), |from, rates| {
+                if rates[index] > 0.0 {
+                    slot.flows[[from, node]] += time * rates[index];
+                    order.insert(0, from);
+                }
+            });
+            slot.orders.push((order, time));
+        }
+    }
+    conserve(&mut slots, channel.nodes());
+    Ok((slots, bounds.upper))
+}
+
+/// Cuts the flows down to a maximum flow, so that each relay sends exactly what it receives. The
+/// solver's mix delivers about one unit.
+fn conserve(slots: &mut [Slot], nodes: usize) {
+    let offered: Array2<f64> =
+        slots.iter().fold(Array2::zeros((nodes, nodes)), |sum, slot| sum + &slot.flows);
+    let mut used = Array2::<f64>::zeros((nodes, nodes));
+    loop {
+        let room = |from, to| offered[[from, to]] - used[[from, to]] + used[[to, from]];
+        let (mut parents, mut reached, mut next) = (vec![None; nodes], vec![0], 0);
+        while let Some(&from) = reached.get(next) {
+            for to in 1..nodes {
+                if parents[to].is_none() && room(from, to) > TRACE {
+                    parents[to] = Some(from);
+                    reached.push(to);
+                }
+            }
+            next += 1;
+        }
+        let link_into = |to: usize| parents[to].map(|from| (from, to));
+        let path: Vec<_> =
+            std::iter::successors(link_into(nodes - 1), |link| link_into(link.0)).collect();
+        let Some(step) = path.iter().map(|&(from, to)| room(from, to)).reduce(f64::min) else {
+            break;
+        };
+        for (from, to) in path {
+            let cancelled = step.min(used[[to, from]]);
+            used[[to, from]] -= cancelled;
+            used[[from, to]] += step - cancelled;
+        }
+    }
+    for slot in slots {
+        for (link, flow) in slot.flows.indexed_iter_mut().filter(|(_, flow)| **flow > 0.0) {
+            *flow *= (used[link] / offered[link]).min(1.0);
+        }
+    }
+}

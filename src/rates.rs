@@ -1,0 +1,188 @@
+//! Rates, required SNRs and chosen relays over batches of channels. Rates are in bit/s/Hz here.
+
+use std::f64::consts::{LN_2, LN_10};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use crate::channel::{Block, Draws, MAX_SNR, MIN_SNR};
+use crate::error::{Result, invalid};
+use crate::numeric::roots::{Crossing, rising_root};
+use crate::numeric::simd::vectorized;
+use crate::parallel::{Watch, Workers};
+use crate::protocols::schedule::{self, Schedule};
+use crate::protocols::{self, Evaluator, Protocol};
+
+/// A protocol on channels, each paired with an SNR or a rate.
+pub struct Batch<'a> {
+    /// The protocol.
+    pub protocol: &'a dyn Protocol,
+    /// The channels.
+    pub draws: Draws<'a>,
+    /// The draw behind each answer, if they are not simply in order.
+    pub picks: Option<&'a [usize]>,
+    /// The linear SNR or the rate behind each answer, or one for all.
+    pub values: &'a [f64],
+}
+
+struct Scratch<'a> {
+    block: Block,
+    evaluator: Box<dyn Evaluator + 'a>,
+}
+
+impl<'a> Batch<'a> {
+    fn pick(&self, answer: usize) -> (usize, f64) {
+        let value = self.values[if self.values.len() == 1 { 0 } else { answer }];
+        (self.picks.map_or(answer, |picks| picks[answer]), value)
+    }
+
+    /// Shares `out` among the threads in pieces of about 0.1 ms, and passes it to `work` in tiles
+    /// that fit the cache, each with the index of its first answer. Returns the sum of the results.
+    fn run<T: Send>(
+        &self,
+        out: &mut [T],
+        workers: Workers,
+        work: impl Fn(&mut Scratch, usize, &mut [T], &Watch) -> Result<u64> + Sync,
+    ) -> Result<u64> {
+        let (facts, nodes) = (self.protocol.facts(), self.draws.nodes());
+        facts.admit(nodes, self.draws.has_phases())?;
+        let tile = if facts.costly {
+            (4096 / nodes.pow(3)).max(1)
+        } else {
+            (4096 / nodes.pow(2)).clamp(16, 256)
+        };
+        let piece = if facts.costly { tile } else { 16 * tile };
+        let capacity = tile.min(out.len());
+        let scratch = || Scratch {
+            block: Block::new(nodes, capacity, facts.needs_phases),
+            evaluator: self.protocol.evaluator(nodes),
+        };
+        let total = AtomicU64::new(0);
+        workers.for_each(
+            out.chunks_mut(piece).enumerate(),
+            scratch,
+            |scratch, (number, out), watch| {
+                for (index, out) in out.chunks_mut(tile).enumerate() {
+                    let count = work(scratch, number * piece + index * tile, out, watch)?;
+                    if count > 0 {
+                        total.fetch_add(count, Relaxed);
+                    }
+                }
+                Ok(())
+            },
+        )?;
+        Ok(total.into_inner())
+    }
+
+    /// [`Self::run`] with each tile's received SNRs loaded.
+    fn run_loaded<T: Send>(
+        &self,
+        out: &mut [T],
+        workers: Workers,
+        work: impl Fn(&mut Scratch, &mut [T], &Watch) -> Result<u64> + Sync,
+    ) -> Result<u64> {
+        let facts = self.protocol.facts();
+        let links = facts.reach.links(self.draws.nodes());
+        let highest = self.values.iter().copied().fold(MIN_SNR, f64::max);
+        // A pass of its own would double the memory traffic of a cheap protocol.
+        let check_first = facts.costly || self.picks.is_some();
+        if check_first {
+            self.draws.check(0..self.draws.count(), highest)?;
+        }
+        self.run(out, workers, |scratch, first, out, watch| {
+            if !check_first {
+                self.draws.check(first..first + out.len(), highest)?;
+            }
+            match (self.picks, self.values) {
+                (None, &[snr]) => {
+                    self.draws.load(&links, out.len(), |i| (first + i, snr), &mut scratch.block)
+                }
+                _ => {
+                    self.draws.load(&links, out.len(), |i| self.pick(first + i), &mut scratch.block)
+                }
+            }
+            work(scratch, out, watch)
+        })
+    }
+
+    /// Writes the rates, and returns how many are not certified.
+    pub fn rates(&self, out: &mut [f64], workers: Workers) -> Result<u64> {
+        self.run_loaded(out, workers, |Scratch { block, evaluator }, out, watch| {
+            let uncertified = evaluator.rates(block, out, watch)?;
+            // Unlike a product with 1 / ln 2, this gives exactly 3 bits at an SNR of 7.
+            vectorized!(for rate in out {
+                *rate /= LN_2;
+            });
+            Ok(uncertified)
+        })
+    }
+
+    /// Writes the chosen relays.
+    pub fn relays(&self, out: &mut [i64], workers: Workers) -> Result<u64> {
+        let facts = self.protocol.facts();
+        let Some(choose) = facts.relay else {
+            let choosers = protocols::names(|facts| facts.relay.is_some());
+            invalid!(
+                "protocol {} does not choose a single relay; these do: {choosers}",
+                facts.name
+            );
+        };
+        self.run_loaded(out, workers, |Scratch { block, .. }, out, _| {
+            out.iter_mut()
+                .enumerate()
+                .for_each(|(draw, relay)| *relay = choose(block.channel(draw)) as i64);
+            Ok(0)
+        })
+    }
+
+    /// Writes the least SNRs in dB that carry the rates, and returns how many are not certified.
+    pub fn required_snrs_db(&self, out: &mut [f64], workers: Workers) -> Result<u64> {
+        self.draws.check(0..self.draws.count(), 1.0)?;
+        let nodes = self.draws.nodes();
+        let links = self.protocol.facts().reach.links(nodes);
+        self.run(out, workers, |Scratch { block, evaluator }, first, out, watch| {
+            let mut doubtful = 0;
+            for (answer, snr_db) in (first..).zip(out) {
+                let (draw, target) = self.pick(answer);
+                let gains =
+                    links.iter().map(|&(from, to)| self.draws.matrix(draw)[from * nodes + to]);
+                let strongest = gains.fold(MIN_SNR, f64::max);
+                let (mut uncertified, mut latest) = (0, [0.0]);
+                // In the logarithm of the strongest received SNR, the miss is close to linear.
+                let mut miss = |log_snr: f64| {
+                    self.draws.load(&links, 1, |_| (draw, log_snr.exp() / strongest), block);
+                    uncertified += evaluator.rates(block, &mut latest, watch)?;
+                    Ok(log_snr_for(latest[0]).max(-1e3) - log_snr_for(target * LN_2))
+                };
+                let limits = (MIN_SNR.ln() + 1.0, MAX_SNR.ln());
+                *snr_db = match rising_root(
+                    &mut miss,
+                    log_snr_for(target * LN_2) + 1.0,
+                    limits,
+                    1e-9,
+                )? {
+                    Crossing::At(log_snr) => (log_snr - strongest.ln()) * 10.0 / LN_10,
+                    Crossing::Above if latest[0] == 0.0 => f64::INFINITY,
+                    _ => invalid!(
+                        "rate {target} needs a received SNR outside {MIN_SNR:e} to {MAX_SNR:e} in \
+                         draw {draw}; give the rate in bit/s/Hz"
+                    ),
+                };
+                doubtful += u64::from(uncertified > 0);
+            }
+            Ok(doubtful)
+        })
+    }
+
+    /// The schedule of the only draw, in nats.
+    pub fn schedule(&self, workers: Workers) -> Result<Schedule> {
+        let (facts, nodes) = (self.protocol.facts(), self.draws.nodes());
+        self.draws.check(0..1, self.pick(0).1)?;
+        let mut block = Block::new(nodes, 1, false);
+        self.draws.load(&facts.reach.links(nodes), 1, |_| self.pick(0), &mut block);
+        workers.once(|watch| schedule::schedule(facts.name, block.channel(0), watch))
+    }
+}
+
+/// `ln(e^rate - 1)`, without overflow.
+fn log_snr_for(rate: f64) -> f64 {
+    rate + (-(-rate).exp_m1()).ln()
+}
