@@ -12,6 +12,6 @@ pub use block::{Block, Channel, MAX_NODES, MAX_SNR, MIN_SNR, Reach};
 pub use draws::Draws;
 pub use fading::Law;
 pub use network::Network;
-pub use quantile::Quantiles;
+pub use quantile::Fading;
 pub use streams::{BLOCK_DRAWS, Purpose, Streams};
 pub use variables::Variables;

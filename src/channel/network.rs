@@ -7,7 +7,7 @@ use std::sync::Arc;
 use ndarray::{Array2, ArrayView2, ArrayViewMut3, Axis};
 use rand::RngExt;
 
-use super::quantile::Quantiles;
+use super::quantile::Fading;
 use super::{BLOCK_DRAWS, Law, MAX_NODES, Purpose, Reach, Streams, Variables};
 use crate::error::{Result, invalid};
 use crate::parallel::Workers;
@@ -16,7 +16,7 @@ use crate::parallel::Workers;
 #[derive(Clone)]
 pub struct Network {
     mean_gains: Array2<f64>,
-    laws: Array2<Arc<Quantiles>>,
+    laws: Array2<Arc<Fading>>,
     reciprocal: bool,
 }
 
@@ -37,12 +37,12 @@ impl Network {
                 "mean_gains and the fading parameters must be N x N, with N from 2 to {MAX_NODES}"
             );
         }
-        let mut laws = Array2::from_elem((nodes, nodes), Arc::new(Quantiles::new(Law::Rayleigh)));
+        let mut laws = Array2::from_elem((nodes, nodes), Arc::new(Fading::new(Law::Rayleigh)));
         let mut known = HashMap::new();
         for link in Reach::All.links(nodes) {
             let law = Law::named(law, parameters[link])?;
             let shared = known.entry(parameters[link].to_bits());
-            laws[link] = shared.or_insert_with(|| Arc::new(Quantiles::new(law))).clone();
+            laws[link] = shared.or_insert_with(|| Arc::new(Fading::new(law))).clone();
         }
         Ok(Self { mean_gains: mean_gains.to_owned(), laws, reciprocal })
     }
@@ -58,7 +58,7 @@ impl Network {
     }
 
     /// A link's law, with its inverse.
-    pub fn fading(&self, link: (usize, usize)) -> &Quantiles {
+    pub fn fading(&self, link: (usize, usize)) -> &Fading {
         &self.laws[link]
     }
 

@@ -1,8 +1,8 @@
 //! From a link's level to its power gain.
 //!
-//! A level is a unit exponential variable, `-ln(1 - quantile)`. Estimators work on levels alone, so
-//! they serve every fading law. Under Rayleigh fading the level is the gain; other laws interpolate
-//! `ln gain` in a table, to about 1e-7.
+//! A level is `-ln(1 - quantile)`, a unit exponential variable that keeps both tails precise. Under
+//! Rayleigh fading it is the gain; other laws interpolate `ln gain` in a table, which moves a
+//! probability by less than a relative 2e-6.
 
 use std::sync::OnceLock;
 
@@ -16,14 +16,14 @@ const KNOTS_PER_UNIT: f64 = 64.0;
 const KNOTS: std::ops::Range<usize> = 47..1665;
 
 /// A law with its inverse.
-pub struct Quantiles {
+pub struct Fading {
     /// The law.
     pub law: Law,
     /// `ln gain` and its slope at each knot, built on first use.
     table: OnceLock<Vec<(f64, f64)>>,
 }
 
-impl Quantiles {
+impl Fading {
     pub(super) fn new(law: Law) -> Self {
         Self { law, table: OnceLock::new() }
     }
@@ -95,13 +95,13 @@ mod tests {
         let nakagami = [0.5, 2.0, 20.0, 1000.0].map(Law::Nakagami);
         let shadowing = [0.002, 1.0, 7.0].map(Law::LogNormal);
         for law in rician.into_iter().chain(nakagami).chain(shadowing) {
-            let quantiles = Quantiles::new(law);
+            let fading = Fading::new(law);
             for step in -9000..360 {
                 let level = (f64::from(step) / 100.0).exp();
-                let back = law.at(quantiles.gain(level)).level();
+                let back = law.at(fading.gain(level)).level();
                 assert!((back / level - 1.0).abs() < 2e-6, "{law:?}: {back:e} for {level:e}");
             }
-            assert!(quantiles.gain(0.0) >= 0.0 && quantiles.gain(1e9).is_finite());
+            assert!(fading.gain(0.0) >= 0.0 && fading.gain(1e9).is_finite());
         }
     }
 }

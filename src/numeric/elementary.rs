@@ -60,6 +60,16 @@ pub fn rough_ln_1p_ratio(signal: f32, noise: f32) -> f32 {
     octaves as i32 as f32 * std::f32::consts::LN_2 + z * (2.0 + w * (0.66655 + 0.414 * w))
 }
 
+/// `1 / sqrt(x)` for a normal `x > 0`, from below and to 4e-11, without the slow divider.
+#[inline(always)]
+pub fn inverse_sqrt(x: f64) -> f64 {
+    let mut root = f64::from_bits(0x5fe6_eb50_c7b5_37a9 - (x.to_bits() >> 1));
+    for _ in 0..3 {
+        root *= 1.5 - (0.5 * x) * (root * root);
+    }
+    root
+}
+
 /// `(2^k, e^r - 1)` with `x = k ln 2 + r`.
 #[inline(always)]
 fn split_exp(x: f64) -> (f64, f64) {
@@ -110,6 +120,7 @@ mod tests {
             for noise in [1.0, 1.4999, 3e-90, 7e90] {
                 assert_close(ln_1p_ratio(x, noise), (x / noise).ln_1p());
             }
+            assert!((inverse_sqrt(x) * x.sqrt() - 1.0).abs() < 4e-11);
             assert!((rough_ln(x) - x.ln()).abs() < 0.06);
         }
         assert_eq!(capacity(0.0), 0.0);

@@ -7,5 +7,5 @@ pub mod roots;
 pub mod simd;
 
 pub use elementary::{
-    capacity, exp, exp_m1, larger, ln_1p_ratio, rough_ln, rough_ln_1p_ratio, smaller,
+    capacity, exp, exp_m1, inverse_sqrt, larger, ln_1p_ratio, rough_ln, rough_ln_1p_ratio, smaller,
 };

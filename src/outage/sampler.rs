@@ -3,15 +3,14 @@
 use std::ops::Range;
 
 use rand::RngExt;
-use rand_distr::Exp1;
 
 use super::Condition;
-use super::importance::{Layout, Levels, Proposal};
+use super::importance::{Layout, Proposal, Quantiles};
 use super::tally::Tally;
 use crate::channel::{BLOCK_DRAWS, Block, Draws, Network, Purpose, Streams, Variables};
 use crate::error::Result;
 use crate::numeric::simd::vectorized;
-use crate::numeric::{exp, exp_m1, ln_1p_ratio};
+use crate::numeric::{exp_m1, ln_1p_ratio};
 use crate::parallel::Watch;
 use crate::protocols::{Evaluator, Facts, Protocol};
 
@@ -50,7 +49,7 @@ impl Source<'_> {
                 let link = (0, network.nodes() - 1);
                 let threshold = exp_m1(condition.rate / facts.direct_share);
                 let gain = threshold / (condition.snr * network.mean_gain(link));
-                // Conditioning on a larger event is still exact, and keeps the levels in range.
+                // Conditioning on a larger event is still exact, and keeps the quantiles in range.
                 network.fading(link).law.at(gain).below.max(1e-250)
             }
             _ => 1.0,
@@ -67,10 +66,10 @@ pub struct Sampler<'a> {
     links: Vec<(usize, usize)>,
     pub variables: Variables,
     pub layout: Layout,
-    /// The variables' levels. That of the direct link is within its conditioned law.
-    pub levels: Levels,
-    /// The levels of the last block's hits, if it had a proposal.
-    pub hit_levels: Levels,
+    /// The variables' quantiles. That of the direct link is within its conditioned law.
+    pub quantiles: Quantiles,
+    /// The quantiles of the last block's hits, if it had a proposal.
+    pub hit_quantiles: Quantiles,
     /// For each draw of the last block, its rate or a stand-in on the same side of the target.
     pub outcomes: Vec<f64>,
     /// The last block's draws in outage, and their likelihood ratios.
@@ -98,8 +97,8 @@ impl<'a> Sampler<'a> {
             block: Block::new(nodes, BLOCK_DRAWS, facts.needs_phases),
             links: facts.reach.links(nodes),
             layout: Layout::new(&variables, nodes),
-            levels: Levels::new(variables.all.len()),
-            hit_levels: Levels::new(variables.all.len()),
+            quantiles: Quantiles::new(variables.all.len()),
+            hit_quantiles: Quantiles::new(variables.all.len()),
             variables,
             outcomes: vec![0.0; BLOCK_DRAWS],
             hits: Vec::with_capacity(BLOCK_DRAWS),
@@ -151,10 +150,10 @@ impl<'a> Sampler<'a> {
     ) -> Result<u64> {
         for (index, variable) in self.variables.all.iter().enumerate() {
             let mut rng = streams.gain(variable.drawn);
-            self.levels.row_mut(index).fill_with(|| rng.sample(Exp1));
+            self.quantiles.row_mut(index).fill_with(|| rng.random());
         }
         if let Some(proposal) = proposal {
-            proposal.tilt(&self.layout, &mut self.levels, streams.choices());
+            proposal.tilt(&self.layout, &mut self.quantiles, streams.choices());
         }
         let uncertified = self.evaluate(streams, count, watch)?;
         self.hits.resize(count, 0);
@@ -167,13 +166,13 @@ impl<'a> Sampler<'a> {
         self.weights.clear();
         self.weights.resize(found, 1.0);
         if let Some(proposal) = proposal {
-            self.hit_levels.gather(&self.levels, &self.hits);
-            proposal.weigh(&self.layout, &self.hit_levels, &mut self.weights);
+            self.hit_quantiles.gather(&self.quantiles, &self.hits);
+            proposal.weigh(&self.layout, &self.hit_quantiles, &mut self.weights);
         }
         Ok(uncertified)
     }
 
-    /// Sets `outcomes` from the first `count` of `levels`, or from the measured draws of a block.
+    /// Sets `outcomes` from the first `count` of `quantiles`, or from the measured draws of a block.
     pub fn evaluate(&mut self, streams: Streams, count: usize, watch: &Watch) -> Result<u64> {
         let Condition { snr, rate } = self.condition;
         self.block.set_draws(count);
@@ -185,11 +184,11 @@ impl<'a> Sampler<'a> {
             Source::Network(network) => {
                 for (index, variable) in self.variables.all.iter().enumerate() {
                     watch.check()?;
-                    let gains = &mut self.gains[..count];
-                    gains.copy_from_slice(&self.levels.row(index)[..count]);
-                    if self.layout.direct == Some(index) && self.given < 1.0 {
-                        uncondition(gains, self.given);
-                    }
+                    let given = self.given_for(index);
+                    let (gains, quantiles) = (&mut self.gains[..count], self.quantiles.row(index));
+                    vectorized!(for (level, quantile) in gains.iter_mut().zip(quantiles) {
+                        *level = ln_1p_ratio(given * quantile, 1.0 - given * quantile);
+                    });
                     variable.write(network, gains, snr, &streams, &mut self.block);
                 }
             }
@@ -202,19 +201,16 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    /// The level at which a variable's stronger link receives `received`; infinite if none does.
-    pub fn level_for(&self, network: &Network, variable: usize, received: f64) -> f64 {
+    /// The quantile at which a variable's stronger link receives `received`, at most 1.
+    pub fn quantile_for(&self, network: &Network, variable: usize, received: f64) -> f64 {
         let links = &self.variables.all[variable].links;
         let mean = links.iter().map(|&link| network.mean_gain(link)).fold(0.0, f64::max);
         let tails = network.fading(links[0]).law.at(received / (self.condition.snr * mean));
-        let given = if self.layout.direct == Some(variable) { self.given } else { 1.0 };
-        -libm::log1p(-(tails.below / given).min(1.0))
+        (tails.below / self.given_for(variable)).min(1.0)
     }
-}
 
-/// Maps levels within the lowest `given` of a law to levels of the whole law.
-fn uncondition(levels: &mut [f64], given: f64) {
-    vectorized!(for level in levels {
-        *level = ln_1p_ratio(-given * exp_m1(-*level), (1.0 - given) + given * exp(-*level));
-    });
+    /// The share of a variable's law that its quantiles span.
+    fn given_for(&self, variable: usize) -> f64 {
+        if self.layout.direct == Some(variable) { self.given } else { 1.0 }
+    }
 }

@@ -98,8 +98,9 @@ impl Tally {
         let (lower, upper) = match scale.unit {
             None => binomial_interval(self.hits, self.draws),
             Some(_) if even => {
-                // The last term allows for outcomes too rare to have shown in the variance.
-                let unseen = TAIL.ln() / self.hits as f64;
+                // The variance misses outcomes too rare to have been drawn, so allow for as many
+                // more of the largest weight as a count of zero would.
+                let unseen = TAIL.ln() * self.largest / self.sum;
                 let spread =
                     (Z_95 * Z_95 * self.relative_variance() / draws + unseen * unseen).sqrt();
                 (mean * libm::exp(-spread), mean * libm::exp(spread))

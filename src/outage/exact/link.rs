@@ -1,6 +1,6 @@
 //! The law of a link's received SNR, and integrals against it.
 
-use crate::channel::{Network, Quantiles};
+use crate::channel::{Fading, Network};
 use crate::error::Result;
 use crate::numeric::quadrature::integrate;
 
@@ -12,7 +12,7 @@ const LONGEST_PIECE: f64 = 6.0;
 /// The received SNR of one link.
 #[derive(Clone, Copy)]
 pub struct Link<'a> {
-    fading: &'a Quantiles,
+    fading: &'a Fading,
     /// Zero if the link is absent.
     pub mean: f64,
 }

@@ -1,7 +1,7 @@
 //! Fits a proposal to weighted outages: one step of expectation-maximisation on the cross-entropy.
 
 use super::proposal::{DEFENSIVE_SHARE, Proposal, Row, Way, group_density};
-use super::{Layout, Levels};
+use super::{Layout, Quantiles};
 use crate::channel::BLOCK_DRAWS;
 use crate::numeric::simd::vectorized;
 
@@ -12,16 +12,16 @@ const WAY_FLOOR: f64 = 0.015;
 /// The old parameters count as this many effective outages.
 const PRIOR: f64 = 4.0;
 /// A proposal that is too narrow costs far more than one that is too wide.
-const WIDENING: f64 = 1.15;
+const WIDENING: f64 = 1.7;
 
 /// One block's outages.
 pub struct Outages {
-    pub levels: Levels,
+    pub quantiles: Quantiles,
     pub weights: Vec<f64>,
 }
 
 /// Sums over the outages that a way is responsible for: of the weight, of its square, and of the
-/// weight times each level. Each is kept in eight lanes, so that it vectorises.
+/// weight times each quantile. Each is kept in eight lanes, so that it vectorises.
 #[derive(Clone, Copy, Default)]
 struct Moments([[f64; 8]; 4]);
 
@@ -50,14 +50,17 @@ impl Moments {
         self.mass() * self.mass() / (self.0[1].iter().sum::<f64>() + f64::MIN_POSITIVE)
     }
 
-    /// The tilt that matches the mean level, or none if chance could explain that mean.
+    /// The tilt that matches the mean quantile, or none if chance could explain that mean.
     fn tilt(&self, side: usize, old: f64) -> f64 {
         let count = self.effective();
         let mean = self.0[2 + side].iter().sum::<f64>() / (self.mass() + f64::MIN_POSITIVE);
-        if old == 0.0 && (1.0 - mean) * count.sqrt() < 3.0 {
+        // A uniform quantile has the mean 0.5 and the standard deviation 0.29.
+        if old == 0.0 && (0.5 - mean) * count.sqrt() < 3.0 * 0.29 {
             return 0.0;
         }
-        ((count + PRIOR) / (count * WIDENING * mean + PRIOR / (1.0 + old)) - 1.0).max(0.0)
+        // Widening a nearly free variable would undo its tilt.
+        let mean = mean * (1.0 + (WIDENING - 1.0) * (1.0 - 2.0 * mean));
+        Way::tilt_for((count * mean + PRIOR * Way::mean_for(old)) / (count + PRIOR))
     }
 }
 
@@ -71,14 +74,14 @@ pub fn refit(proposal: &mut Proposal, layout: &Layout, outages: &[Outages]) {
         .collect();
     let widest = proposal.parts.iter().map(|part| part.groups.len()).max().unwrap_or(0);
     let mut densities: Vec<Row> = vec![[0.0; BLOCK_DRAWS]; widest];
-    for Outages { levels, weights } in outages {
+    for Outages { quantiles, weights } in outages {
         let count = weights.len().next_multiple_of(8).min(BLOCK_DRAWS);
         let [mut base, mut owed, mut claimed]: [Row; 3] = [[0.0; BLOCK_DRAWS]; 3];
-        proposal.weigh(layout, levels, &mut base[..weights.len()]);
+        proposal.weigh(layout, quantiles, &mut base[..weights.len()]);
         base.iter_mut()
             .zip(weights)
             .for_each(|(inverse_density, weight)| *inverse_density *= weight);
-        let rows = |group: usize| layout.groups[group].map(|row| &levels.row(row)[..count]);
+        let rows = |group: usize| layout.groups[group].map(|row| &quantiles.row(row)[..count]);
         vectorized!(for (part, (whole, groups)) in proposal.parts.iter().zip(&mut moments) {
             // Each outage's weight times the part's responsibility for it.
             for draw in 0..count {

@@ -64,7 +64,7 @@ pub fn plan(
         for streams in blocks.by_ref().take(size) {
             sampler.draw(streams, Some(&proposal), BLOCK_DRAWS, watch)?;
             outages.push(Outages {
-                levels: sampler.hit_levels.clone(),
+                quantiles: sampler.hit_quantiles.clone(),
                 weights: sampler.weights.clone(),
             });
         }

@@ -11,16 +11,14 @@ use crate::numeric::exp_m1;
 use crate::outage::sampler::Sampler;
 use crate::parallel::Watch;
 
-/// The level of a link that does not fade.
-const TYPICAL: f64 = 0.8;
+/// The quantile of a link that does not fade.
+const TYPICAL: f64 = 0.55;
 const BISECTIONS: usize = 13;
 /// The most cuts to probe, for a cheap protocol and for a costly one.
 const MAX_CUTS: [usize; 2] = [256, 32];
 /// The most patterns that become parts, and how unlikely they may be beside the likeliest.
 const MAX_PARTS: usize = 12;
 const LEAST_ODDS: f64 = 1e-4;
-/// A wide way reaches this many times as far as the probed level.
-const WIDE: f64 = 6.0;
 
 #[derive(Clone, PartialEq)]
 struct Pattern {
@@ -28,13 +26,13 @@ struct Pattern {
     faded: Vec<usize>,
     /// The direct link receives no more than this.
     direct_limit: f64,
-    /// Every variable's level at the edge of outage, and a last entry for no variable.
+    /// Every variable's quantile at the edge of outage, and a last entry for no variable.
     edge: Vec<f64>,
 }
 
 impl Pattern {
     fn log_probability(&self) -> f64 {
-        self.edge.iter().map(|level| libm::log(level / TYPICAL)).sum()
+        self.edge.iter().map(|quantile| libm::log(quantile / TYPICAL)).sum()
     }
 }
 
@@ -49,7 +47,7 @@ pub fn first_proposal(sampler: &mut Sampler, network: &Network, watch: &Watch) -
     let threshold = exp_m1(sampler.condition.rate);
     // A deeper fade of the direct link lets the other links fail at a higher SNR.
     let mut limits = vec![f64::INFINITY];
-    limits.extend((threshold > 2.0).then_some(threshold / 16.0));
+    limits.extend([threshold / 4.0, threshold / 16.0].iter().filter(|_| threshold > 2.0));
     limits.extend((threshold > 200.0).then_some(0.5));
     let mut prober = Prober { sampler, network, watch };
     let sets = prober.fading_sets(threshold);
@@ -108,23 +106,29 @@ fn part(sampler: &Sampler, patterns: &[Pattern]) -> Option<(f64, Vec<(usize, Vec
         } else {
             std::slice::from_ref(likeliest)
         };
-        let edges = sources.iter().map(|pattern| rows.map(|row| pattern.edge[row] / TYPICAL));
-        let total: f64 =
-            edges.clone().map(|edge| edge[0] * edge[1]).sum::<f64>().max(f64::MIN_POSITIVE);
+        let mut edges: Vec<_> =
+            sources.iter().map(|pattern| rows.map(|row| pattern.edge[row] / TYPICAL)).collect();
+        // At high rates two mild fades fail like one deep one, all along a curve between the edges.
+        if let [first, second, both] = edges[..] {
+            edges.pop();
+            if both[0] > 2.0 * first[0] || both[1] > 2.0 * second[1] {
+                let between = |end: [f64; 2]| [0, 1].map(|side| (end[side] * both[side]).sqrt());
+                edges.push(both);
+                edges.extend([between(first), between(second)]);
+            }
+        }
+        let total = edges.iter().map(|edge| edge[0] * edge[1]).sum::<f64>().max(f64::MIN_POSITIVE);
         log_probability += libm::log(total.min(1.0));
-        let way = |edge: [f64; 2], reach: f64, share: f64| Way {
-            share: share * (0.1 + edge[0] * edge[1] / total),
-            tilts: edge.map(
-                |level| if level < 1.0 { (1.0 / (reach * level) - 1.0).max(0.2) } else { 0.0 },
-            ),
-        };
+        // Deep fades of the direct link weigh more than a single way can follow.
+        if sampler.layout.direct == Some(rows[0]) && edges[0][0] < 1.0 {
+            edges.push([edges[0][0] / 8.0, 1.0]);
+        }
+        let tilt = |part: f64| if part < 1.0 { Way::tilt_for(0.7 * TYPICAL * part) } else { 0.0 };
         let mut ways = vec![Way::free(0.0)];
-        ways.extend(edges.clone().map(|edge| way(edge, 0.6, 1.0)));
         ways.extend(
             edges
-                .take(2)
-                .filter(|edge| WIDE * edge[0].min(edge[1]) < 0.5)
-                .map(|edge| way(edge, WIDE, 0.08)),
+                .iter()
+                .map(|edge| Way { share: 0.1 + edge[0] * edge[1] / total, tilts: edge.map(tilt) }),
         );
         if ways.iter().any(|way| way.tilts != [0.0; 2]) {
             groups.push((group, ways));
@@ -152,7 +156,9 @@ impl Prober<'_, '_> {
         }
         let costs: Vec<_> = (0..variables.len())
             .map(|v| {
-                -libm::log(sampler.level_for(self.network, v, 2.0 * threshold).clamp(1e-300, 1.0))
+                -libm::log(
+                    sampler.quantile_for(self.network, v, 2.0 * threshold).clamp(1e-300, 1.0),
+                )
             })
             .collect();
         let backward = sampler.facts.reach == Reach::All;
@@ -204,12 +210,13 @@ impl Prober<'_, '_> {
             let trials: Vec<_> = patterns
                 .iter()
                 .zip(&brackets)
-                .map(|(p, b)| self.levels(p, libm::exp(middle(b))))
+                .map(|(p, b)| self.quantiles(p, libm::exp(middle(b))))
                 .collect();
             let failures = self.fail(&trials)?;
-            for (index, (levels, fails)) in trials.into_iter().zip(failures).enumerate() {
+            for (index, (quantiles, fails)) in trials.into_iter().zip(failures).enumerate() {
                 if fails {
-                    (brackets[index].0, patterns[index].edge) = (middle(&brackets[index]), levels);
+                    (brackets[index].0, patterns[index].edge) =
+                        (middle(&brackets[index]), quantiles);
                 } else {
                     brackets[index].1 = middle(&brackets[index]);
                 }
@@ -235,34 +242,36 @@ impl Prober<'_, '_> {
             trials
                 .iter_mut()
                 .zip(&open)
-                .for_each(|(levels, pattern)| levels[pattern.faded[place]] = TYPICAL);
+                .for_each(|(quantiles, pattern)| quantiles[pattern.faded[place]] = TYPICAL);
             let failures = self.fail(&trials)?;
-            for ((pattern, levels), fails) in open.iter_mut().zip(trials).zip(failures) {
+            for ((pattern, quantiles), fails) in open.iter_mut().zip(trials).zip(failures) {
                 if fails {
-                    pattern.edge = levels;
+                    pattern.edge = quantiles;
                 }
             }
         }
         Ok(())
     }
 
-    /// The levels at which a pattern's links receive `received`, where that is a fade.
-    fn levels(&self, pattern: &Pattern, received: f64) -> Vec<f64> {
-        let mut levels = vec![TYPICAL; self.sampler.variables.all.len() + 1];
+    /// The quantiles at which a pattern's links receive `received`, where that is a fade.
+    fn quantiles(&self, pattern: &Pattern, received: f64) -> Vec<f64> {
+        let mut quantiles = vec![TYPICAL; self.sampler.variables.all.len() + 1];
         for &variable in &pattern.faded {
             let is_direct = self.sampler.layout.direct == Some(variable);
             let received = if is_direct { received.min(pattern.direct_limit) } else { received };
-            levels[variable] =
-                self.sampler.level_for(self.network, variable, received).clamp(1e-100, TYPICAL);
+            quantiles[variable] =
+                self.sampler.quantile_for(self.network, variable, received).clamp(1e-100, TYPICAL);
         }
-        levels
+        quantiles
     }
 
-    /// Which of the channels with these levels are in outage.
+    /// Which of the channels with these quantiles are in outage.
     fn fail(&mut self, trials: &[Vec<f64>]) -> Result<Vec<bool>> {
         for variable in 0..self.sampler.variables.all.len() {
-            let row = self.sampler.levels.row_mut(variable);
-            row.iter_mut().zip(trials).for_each(|(level, levels)| *level = levels[variable]);
+            let row = self.sampler.quantiles.row_mut(variable);
+            row.iter_mut()
+                .zip(trials)
+                .for_each(|(quantile, quantiles)| *quantile = quantiles[variable]);
         }
         let phases = Streams { seed: 0, purpose: Purpose::Pilot, block: u64::MAX };
         self.sampler.evaluate(phases, trials.len(), self.watch)?;

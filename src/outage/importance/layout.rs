@@ -1,4 +1,4 @@
-//! The levels of a block of draws, and the groups that their variables form.
+//! The quantiles of a block of draws, and the groups that their variables form.
 
 use crate::channel::{BLOCK_DRAWS, Variables};
 
@@ -7,9 +7,9 @@ const STRIDE: usize = BLOCK_DRAWS + 8;
 
 /// One row for each variable, and a last row of zeros that stands for no variable.
 #[derive(Clone)]
-pub struct Levels(Vec<f64>);
+pub struct Quantiles(Vec<f64>);
 
-impl Levels {
+impl Quantiles {
     pub fn new(variables: usize) -> Self {
         Self(vec![0.0; (variables + 1) * STRIDE])
     }
@@ -31,7 +31,7 @@ impl Levels {
             self.row_mut(variable)
                 .iter_mut()
                 .zip(draws)
-                .for_each(|(level, &draw)| *level = from[draw]);
+                .for_each(|(quantile, &draw)| *quantile = from[draw]);
         }
     }
 }
@@ -39,7 +39,7 @@ impl Levels {
 /// The variables in groups that a proposal tilts together: each relay's two hops form a pair, since
 /// either can make it fail, and every other variable stands alone.
 pub struct Layout {
-    /// Rows of [`Levels`]; the pairs come first.
+    /// Rows of [`Quantiles`]; the pairs come first.
     pub groups: Vec<[usize; 2]>,
     /// The number of groups that belong to relays.
     pub pairs: usize,

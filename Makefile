@@ -1,0 +1,44 @@
+# Every target creates .venv and builds the extension in release mode if it has to.
+PYTHON ?= python3
+BIN := .venv/bin
+PEERS := PYTHONPATH=tests OPENBLAS_NUM_THREADS=1
+
+.PHONY: figures test lint bench coverage dist-check build
+
+figures: build
+	$(BIN)/relayflow figures --out figures
+
+test: lint
+	cargo test --locked
+	$(BIN)/pytest -q
+
+lint: build .venv/dev
+	cargo fmt --check
+	PYO3_PYTHON=$(CURDIR)/$(BIN)/python cargo clippy --locked --all-targets --all-features -- -D warnings
+	$(BIN)/ruff format --check .
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest relayflow._core
+
+# ONLY="gls curve" runs some of the benchmarks.
+bench: build .venv/dev
+	$(PEERS) $(BIN)/python benches/run.py $(ONLY)
+
+coverage: build
+	$(PEERS) $(BIN)/python tests/interval_coverage.py
+
+# FROM=wheel checks one way of installing.
+dist-check: .venv/base
+	$(BIN)/python tests/dist_check.py $(FROM)
+
+build: .venv/base
+	VIRTUAL_ENV=$(CURDIR)/.venv $(BIN)/maturin develop --release --quiet
+
+.venv/base:
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet "pip>=25.1" "maturin>=1.9.4,<2"
+	touch $@
+
+.venv/dev: pyproject.toml .venv/base
+	$(BIN)/pip install --quiet --group dev
+	touch $@

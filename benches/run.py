@@ -1,0 +1,33 @@
+"""`make bench`: relayflow and its peers in one run, as a Markdown table.
+
+Name some of the benchmarks to run only those.
+"""
+
+import sys
+
+import bench_outage
+import bench_rates
+import bench_scaling
+
+BENCHMARKS = {
+    benchmark.__name__: benchmark
+    for benchmark in (
+        bench_rates.fo,
+        bench_rates.large,
+        bench_rates.gls,
+        bench_outage.curve,
+        bench_outage.tail,
+        bench_outage.paper,
+        bench_scaling.threads,
+        bench_scaling.draws,
+        bench_scaling.cluster,
+    )
+}
+
+if __name__ == "__main__":
+    names = sys.argv[1:] or list(BENCHMARKS)
+    if unknown := set(names) - set(BENCHMARKS):
+        sys.exit(f"unknown benchmark {', '.join(unknown)}; choose from {', '.join(BENCHMARKS)}")
+    print("| Work | Ratio | Target | Measured |\n|---|---|---|---|")
+    for name in names:
+        BENCHMARKS[name]()
