@@ -93,9 +93,10 @@ def gls() -> None:
         works = [partial(on_path, path, gains, snr_db) for path in paths]
         for work in works:
             require_agreement(name, work(), peer(), 2e-9)
-        numpy, *own = (seconds / len(gains) for seconds in race(peer, *works, rounds=11))
+        times = race(gains.max, peer, *works, rounds=11)
+        reading, numpy, *own = (seconds / len(gains) for seconds in times)
         goals = (30, 3) if snr_db == 20 else (None, None)
-        detail = f"{duration(own[-1])}; NumPy {duration(numpy)}"
+        detail = f"{duration(own[-1])}; NumPy {duration(numpy)}; gains.max() {duration(reading)}"
         row(f"{name}: NumPy's time over ours", numpy / own[-1], detail, at_least=goals[0])
         detail = "; ".join(f"{path} {duration(each)}" for path, each in zip(paths, own, strict=True))
         row(f"{name}: scalar path over SIMD", own[0] / own[-1], detail, at_least=goals[1])

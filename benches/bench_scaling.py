@@ -1,7 +1,12 @@
 """More threads, more draws, more processes."""
 
+import contextlib
+import os
+import signal
 import subprocess
 import sys
+import threading
+import time
 import tracemalloc
 from functools import partial
 
@@ -51,6 +56,23 @@ def _peak_memory(samples: int) -> int:
         "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     )
     return int(subprocess.check_output([sys.executable, "-c", code]))
+
+
+def interrupt() -> None:
+    large, bound = rf.Network.uniform(64), rf.Network.uniform(12)
+    delays = []
+    for work in [
+        partial(rf.rate, large.sample(1000, seed=1), snr_db=20),
+        partial(rf.outage, bound, rate=6, snr_db=18, protocols="cutset"),
+        partial(POINT, samples=10**9),
+    ]:
+        threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
+        started = time.perf_counter()
+        with contextlib.suppress(KeyboardInterrupt):
+            work()
+        delays.append(time.perf_counter() - started - 1)
+    detail = "FO rates at N = 64, cutset outage at N = 12, FO outage at N = 5"
+    row("Seconds to answer Ctrl-C, at worst", max(delays), detail, at_most=1)
 
 
 def cluster() -> None:

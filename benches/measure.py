@@ -30,7 +30,7 @@ def require_agreement(name: str, ours: ArrayLike, theirs: ArrayLike, tolerance: 
 
 def duration(seconds: float) -> str:
     scale, unit = next(u for u in [(1, "s"), (1e-3, "ms"), (1e-6, "us"), (1e-9, "ns")] if seconds >= u[0])
-    return f"{seconds / scale:.3g} {unit}"
+    return f"{float(f'{seconds / scale:.3g}'):g} {unit}"
 
 
 def row(

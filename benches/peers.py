@@ -49,7 +49,11 @@ def slsqp_rate(program: Program) -> float:
 
 
 def numpy_gls(gains: Floats, snr: float) -> Floats:
-    """Dinkelbach's iteration on the relays that can help, to a relative 1e-9."""
+    """Dinkelbach's iteration on the relays that can help, in chunks that fit the cache."""
+    return np.concatenate([_gls(gains[i : i + 8192], snr) for i in range(0, len(gains), 8192)])
+
+
+def _gls(gains: Floats, snr: float) -> Floats:
     direct, heard, forwarded = snr * gains[:, 0, -1], snr * gains[:, 0, 1:-1], snr * gains[:, 1:-1, -1]
     draw, relay = np.nonzero(heard > direct[:, None])
     sd, sr = direct[draw], heard[draw, relay]

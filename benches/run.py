@@ -20,6 +20,7 @@ BENCHMARKS = {
         bench_outage.paper,
         bench_scaling.threads,
         bench_scaling.draws,
+        bench_scaling.interrupt,
         bench_scaling.cluster,
     )
 }

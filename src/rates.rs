@@ -47,7 +47,7 @@ impl<'a> Batch<'a> {
         let tile = if facts.costly {
             (4096 / nodes.pow(3)).max(1)
         } else {
-            (4096 / nodes.pow(2)).clamp(16, 256)
+            (3200 / nodes.pow(2)).clamp(64, 192) / 64 * 64
         };
         let piece = if facts.costly { tile } else { 16 * tile };
         let capacity = tile.min(out.len());
@@ -93,11 +93,14 @@ impl<'a> Batch<'a> {
             }
             match (self.picks, self.values) {
                 (None, &[snr]) => {
-                    self.draws.load(&links, out.len(), |i| (first + i, snr), &mut scratch.block)
+                    self.draws.load(&links, first..first + out.len(), snr, &mut scratch.block)
                 }
-                _ => {
-                    self.draws.load(&links, out.len(), |i| self.pick(first + i), &mut scratch.block)
-                }
+                _ => self.draws.load_picked(
+                    &links,
+                    out.len(),
+                    |i| self.pick(first + i),
+                    &mut scratch.block,
+                ),
             }
             work(scratch, out, watch)
         })
@@ -148,7 +151,7 @@ impl<'a> Batch<'a> {
                 let (mut uncertified, mut latest) = (0, [0.0]);
                 // In the logarithm of the strongest received SNR, the miss is close to linear.
                 let mut miss = |log_snr: f64| {
-                    self.draws.load(&links, 1, |_| (draw, log_snr.exp() / strongest), block);
+                    self.draws.load(&links, draw..draw + 1, log_snr.exp() / strongest, block);
                     uncertified += evaluator.rates(block, &mut latest, watch)?;
                     Ok(log_snr_for(latest[0]).max(-1e3) - log_snr_for(target * LN_2))
                 };
@@ -177,7 +180,7 @@ impl<'a> Batch<'a> {
         let (facts, nodes) = (self.protocol.facts(), self.draws.nodes());
         self.draws.check(0..1, self.pick(0).1)?;
         let mut block = Block::new(nodes, 1, false);
-        self.draws.load(&facts.reach.links(nodes), 1, |_| self.pick(0), &mut block);
+        self.draws.load(&facts.reach.links(nodes), 0..1, self.pick(0).1, &mut block);
         workers.once(|watch| schedule::schedule(facts.name, block.channel(0), watch))
     }
 }

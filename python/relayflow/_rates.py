@@ -24,7 +24,7 @@ def rate(
     against its leading axes.
 
     >>> rate([[0, 9, 1], [9, 0, 9], [1, 9, 0]], snr_db=[0, 10]).round(3)
-    array([1.96 , 4.658])
+    array([1.988, 4.609])
     """
     snr = arguments.linear(arguments.decibels(snr_db))
     return _answer(_core.rates, np.float64, gains, ("snr_db", snr), protocol, threads)

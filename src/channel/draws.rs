@@ -113,31 +113,52 @@ impl<'a> Draws<'a> {
         format!("{}{places:?}", self.argument.0)
     }
 
+    /// Fills `links` of `block` with a run of draws at one transmit SNR.
+    pub fn load(&self, links: &[(usize, usize)], draws: Range<usize>, snr: f64, block: &mut Block) {
+        block.set_draws(draws.len());
+        let size = self.nodes * self.nodes;
+        for &(from, to) in links {
+            let (gains, row) =
+                (&self.gains[draws.start * size..draws.end * size], block.link_mut(from, to));
+            let offset = (from * self.nodes + to).min(size - 1);
+            for (received, matrix) in row.iter_mut().zip(gains.chunks_exact(size)) {
+                *received = matrix[offset];
+            }
+            vectorized!(for received in row {
+                *received = in_range(snr * *received);
+            });
+        }
+        self.load_phases(links, |place| draws.start + place, block);
+    }
+
     /// Fills `links` of `block` with `count` draws. `pick` gives each one's index and transmit SNR.
-    #[inline(always)]
-    pub fn load(
+    pub fn load_picked(
         &self,
         links: &[(usize, usize)],
         count: usize,
         pick: impl Fn(usize) -> (usize, f64),
         block: &mut Block,
     ) {
-        let size = self.nodes * self.nodes;
         block.set_draws(count);
         for &(from, to) in links {
-            let offset = from * self.nodes + to;
-            let row = block.link_mut(from, to);
-            for (place, received) in row.iter_mut().enumerate() {
+            for (place, received) in block.link_mut(from, to).iter_mut().enumerate() {
                 let (draw, snr) = pick(place);
-                *received = snr * self.gains[draw * size + offset];
+                *received = in_range(snr * self.matrix(draw)[from * self.nodes + to]);
             }
-            vectorized!(for received in row {
-                *received = in_range(*received);
-            });
-            if let Some(phases) = self.phases.filter(|_| block.has_phases()) {
-                for (place, phase) in block.phase_mut(from, to).iter_mut().enumerate() {
-                    *phase = phases[pick(place).0 * size + offset];
-                }
+        }
+        self.load_phases(links, |place| pick(place).0, block);
+    }
+
+    fn load_phases(
+        &self,
+        links: &[(usize, usize)],
+        draw: impl Fn(usize) -> usize,
+        block: &mut Block,
+    ) {
+        let Some(phases) = self.phases.filter(|_| block.has_phases()) else { return };
+        for &(from, to) in links {
+            for (place, phase) in block.phase_mut(from, to).iter_mut().enumerate() {
+                *phase = phases[(draw(place) * self.nodes + from) * self.nodes + to];
             }
         }
     }

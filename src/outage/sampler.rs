@@ -179,7 +179,7 @@ impl<'a> Sampler<'a> {
         match self.source {
             Source::Measured(draws) => {
                 let first = streams.block as usize * BLOCK_DRAWS;
-                draws.load(&self.links, count, |draw| (first + draw, snr), &mut self.block);
+                draws.load(&self.links, first..first + count, snr, &mut self.block);
             }
             Source::Network(network) => {
                 for (index, variable) in self.variables.all.iter().enumerate() {

@@ -33,6 +33,8 @@ pub struct Scale {
     pub given: f64,
     /// The likelihood ratio of a weight of 1, or `None` for plain counts.
     pub unit: Option<f64>,
+    /// Whether the draws serve every way of failing that is known.
+    pub complete: bool,
 }
 
 /// A probability with its 95% interval.
@@ -94,7 +96,9 @@ impl Tally {
     pub fn estimate(&self, scale: Scale) -> Estimate {
         let draws = self.draws as f64;
         let mean = scale.unit.unwrap_or(1.0) * self.sum / draws;
-        let even = self.effective_hits() >= MIN_EFFECTIVE && self.largest <= MAX_SHARE * self.sum;
+        let even = scale.complete
+            && self.effective_hits() >= MIN_EFFECTIVE
+            && self.largest <= MAX_SHARE * self.sum;
         let (lower, upper) = match scale.unit {
             None => binomial_interval(self.hits, self.draws),
             Some(_) if even => {
@@ -156,7 +160,7 @@ mod tests {
 
     #[test]
     fn one_dominant_weight_widens_the_interval() {
-        let scale = Scale { given: 1.0, unit: Some(1e-9) };
+        let scale = Scale { given: 1.0, unit: Some(1e-9), complete: true };
         let mut tally = Tally::of(10_000);
         (0..5000).for_each(|_| tally.hit(1.0));
         assert!(tally.estimate(scale).trusted && tally.estimate(scale).rel_error() < 0.03);

@@ -141,8 +141,9 @@ impl<const M: usize> Slots<M> for Cuts {
             for &(price, may_send, may_listen) in &ties[..count] {
                 earning += crossing * (price - previous);
                 previous = price;
-                // Listeners cross first, so that nothing flows between nodes of one price.
-                for listener in members(may_listen & !state) {
+                // Listeners cross first, so that nothing flows between nodes of one price. The
+                // destination is the last of them, as the source is the first of the senders.
+                for listener in members(may_listen & !state & !1).chain(members(may_listen & 1)) {
                     listeners &= !(1 << listener);
                     let after = self.value(senders, listeners);
                     (net[listener], crossing) = (crossing - after, after);

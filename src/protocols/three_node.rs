@@ -41,6 +41,39 @@ pub struct Peak {
     pub layer_snr: f64,
 }
 
+/// A [`Detour`] in single precision, which has twice the lanes. It only finds where to start, so
+/// it may overflow or cancel without harm.
+#[derive(Clone, Copy)]
+pub struct Sketch(pub [f32; 4]);
+
+impl Sketch {
+    /// The steps to take from the first guess.
+    pub const STEPS: usize = 2;
+
+    #[inline(always)]
+    fn at_most(x: f32, limit: f32) -> f32 {
+        if x < limit { x } else { limit }
+    }
+
+    /// A blend of the peaks for small and for large `k`.
+    #[inline(always)]
+    pub fn first_guess(&self) -> f32 {
+        let [ratio, _, limit, k] = self.0;
+        let spread = 1.0 - 0.8 * rough_ln(f64::from(ratio)) as f32;
+        Self::at_most(((2.0 * k * ratio).sqrt() * spread + k) / (ratio * spread), limit)
+    }
+
+    /// One step. If it goes astray, the guess stands.
+    #[inline(always)]
+    pub fn improve(&self, x: f32) -> f32 {
+        let [ratio, advantage, limit, k] = self.0;
+        let benefit = rough_ln_1p_ratio(advantage * x, 1.0 + ratio * x);
+        let time = k + rough_ln_1p_ratio(x, 1.0);
+        let next = Self::at_most((advantage * time - benefit) / (ratio * benefit), limit);
+        if (next > 0.125 * x) & (next < 8.0 * x) { next } else { x }
+    }
+}
+
 impl Detour {
     /// For a relay that decodes. It helps only if `heard > direct` and `forwarded > 0`.
     #[inline(always)]
@@ -95,23 +128,31 @@ impl Detour {
         wanted / theta
     }
 
-    /// A start near the peak: a blend of the limits of small and large `k`, then two steps in single
-    /// precision, which has twice the lanes. Where those steps go astray, the blend stands.
+    /// The problem in single precision.
     #[inline(always)]
-    pub fn start(&self) -> f64 {
-        let (ratio, advantage) = (self.ratio as f32, self.advantage as f32);
-        let (limit, k) = (self.limit as f32, self.forward_rate as f32);
-        let least = |a: f32, b: f32| if a < b { a } else { b };
-        let spread = (1.0 - 0.8 * rough_ln(self.ratio)) as f32;
-        let blend = least(((2.0 * k * ratio).sqrt() * spread + k) / (ratio * spread), limit);
-        let mut x = blend;
-        for _ in 0..2 {
-            let benefit = rough_ln_1p_ratio(advantage * x, 1.0 + ratio * x);
-            let time = k + rough_ln_1p_ratio(x, 1.0);
-            x = least((advantage * time - benefit) / (ratio * benefit), limit);
-        }
-        let x = if (x > 0.125 * blend) & (x < 8.0 * blend) { x } else { blend };
-        if (x > 0.0) & (x < limit) { f64::from(x) } else { self.limit }
+    pub fn sketch(&self) -> Sketch {
+        Sketch(self.terms().map(
+            #[inline(always)]
+            |term| term as f32,
+        ))
+    }
+
+    /// The fields, for storage side by side with other relays'.
+    #[inline(always)]
+    pub fn terms(&self) -> [f64; 4] {
+        [self.ratio, self.advantage, self.limit, self.forward_rate]
+    }
+
+    /// The inverse of [`Self::terms`].
+    #[inline(always)]
+    pub fn from_terms([ratio, advantage, limit, forward_rate]: [f64; 4]) -> Self {
+        Self { ratio, advantage, limit, forward_rate }
+    }
+
+    /// The `x` to start from, given its [`Sketch`]'s last guess.
+    #[inline(always)]
+    pub fn start(&self, guess: f32) -> f64 {
+        if (guess > 0.0) & (guess < self.limit as f32) { f64::from(guess) } else { self.limit }
     }
 
     /// The ratio at `x`, and whether it is proven to give the rate to within [`TOLERANCE`].
@@ -135,7 +176,9 @@ impl Detour {
 
     /// Finds the peak, given `C(g_sd)`.
     pub fn solve(&self, direct_rate: f64) -> Peak {
-        let (mut x, mut theta) = (self.start(), 0.0);
+        let sketch = self.sketch();
+        let guess = (0..Sketch::STEPS).fold(sketch.first_guess(), |x, _| sketch.improve(x));
+        let (mut x, mut theta) = (self.start(guess), 0.0);
         for _ in 0..MAX_STEPS {
             let proven;
             (theta, proven) = self.step(x, direct_rate);

@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::fit::{Outages, refit};
-use super::probe::first_proposal;
+use super::outline::outline;
+use super::probe::probe;
 use super::proposal::Proposal;
 use crate::channel::{BLOCK_DRAWS, Network, Purpose, Streams};
 use crate::error::Result;
@@ -33,7 +34,12 @@ pub struct Plan {
 impl Plan {
     /// How to read this plan's tallies, if draws are conditioned on an event of probability `given`.
     pub fn scale(&self, given: f64) -> Scale {
-        Scale { given, unit: self.proposal.as_ref().map(|proposal| proposal.unit) }
+        let proposal = self.proposal.as_ref();
+        Scale {
+            given,
+            unit: proposal.map(|proposal| proposal.unit),
+            complete: proposal.is_none_or(|proposal| proposal.complete),
+        }
     }
 }
 
@@ -55,7 +61,8 @@ pub fn plan(
             return Ok(plain);
         }
     }
-    let mut proposal = first_proposal(sampler, network, watch)?;
+    let findings = probe(sampler, network, watch)?;
+    let mut proposal = outline(&sampler.layout, sampler.facts.reach, findings);
     let enough = ENOUGH + 10.0 * proposal.parts.len() as f64;
     let most_blocks = (MAX_ROWS / sampler.variables.all.len().max(1)).clamp(1, 32);
     let (mut pilot, mut size) = (Tally::default(), 1);

@@ -31,7 +31,7 @@ const MAX_TILT: f64 = 1e50;
 pub type Row = [f64; BLOCK_DRAWS];
 
 /// One way to draw a group.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Way {
     pub share: f64,
     pub tilts: [f64; 2],
@@ -89,6 +89,8 @@ pub struct Proposal {
     pub parts: Vec<Part>,
     /// A typical weight. Tallies count in this unit, so that their squares stay in range.
     pub unit: f64,
+    /// False if the probes found more ways of failing than there was room for.
+    pub complete: bool,
 }
 
 /// A group's ways in one part, ready to be drawn without branches.
