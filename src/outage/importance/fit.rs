@@ -1,6 +1,6 @@
 //! Fits a proposal to weighted outages: one step of expectation-maximisation on the cross-entropy.
 
-use super::proposal::{DEFENSIVE_SHARE, Proposal, Row, Way, group_density};
+use super::proposal::{DEFENSIVE_SHARE, MAX_WAYS, Proposal, Row, Way, group_density};
 use super::{Layout, Quantiles};
 use crate::channel::BLOCK_DRAWS;
 use crate::numeric::simd::vectorized;
@@ -13,6 +13,8 @@ const WAY_FLOOR: f64 = 0.015;
 const PRIOR: f64 = 4.0;
 /// A proposal that is too narrow costs far more than one that is too wide.
 const WIDENING: f64 = 1.7;
+/// The halves of a split way lie this factor to either side of it.
+const SPLIT: f64 = 3.0;
 
 /// One block's outages.
 pub struct Outages {
@@ -131,6 +133,24 @@ pub fn refit(proposal: &mut Proposal, layout: &Layout, outages: &[Outages]) {
         }
     }
     normalise(proposal);
+}
+
+/// Splits the main way of each group into a deeper and a milder one. Narrow fading laws need that:
+/// their links trade off fades over many decades of quantile, which no single way spans.
+pub fn split_ways(proposal: &mut Proposal) {
+    let groups = proposal.parts.iter_mut().flat_map(|part| &mut part.groups);
+    for (_, ways) in groups.filter(|(_, ways)| ways.len() < MAX_WAYS) {
+        let Some(main) = ways[1..].iter_mut().max_by(|a, b| a.share.total_cmp(&b.share)) else {
+            continue;
+        };
+        let half = |factor: f64| Way {
+            share: 0.5 * main.share,
+            tilts: main.tilts.map(|tilt| tilt * factor),
+        };
+        let deeper = half(SPLIT);
+        *main = half(1.0 / SPLIT);
+        ways.push(deeper);
+    }
 }
 
 /// Scales all shares to sum to 1, above their floors.

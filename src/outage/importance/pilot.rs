@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::fit::{Outages, refit};
+use super::fit::{Outages, refit, split_ways};
 use super::outline::outline;
 use super::probe::probe;
 use super::proposal::Proposal;
@@ -18,6 +18,8 @@ const COMMON: f64 = 0.12;
 const WEIGHTED_COST: f64 = 2.0;
 /// Adapting ends once a round has this many effective outages, and 10 more for each part.
 const ENOUGH: f64 = 100.0;
+/// A relative variance above this calls for more ways.
+const POOR: f64 = 25.0;
 const MAX_ROUNDS: usize = 14;
 /// The most blocks in a round, times the number of variables; this bounds the memory.
 const MAX_ROWS: usize = 2048;
@@ -94,6 +96,9 @@ pub fn plan(
                 break;
             }
             size = (2 * size).min(most_blocks);
+            if round % 2 == 0 && round + 2 < MAX_ROUNDS && pilot.relative_variance() > POOR {
+                split_ways(&mut proposal);
+            }
         }
     }
     let weighted = Plan { proposal: Some(proposal), pilot };
