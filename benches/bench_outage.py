@@ -45,7 +45,12 @@ def tail() -> None:
         detail = f"{duration(deep)} against {duration(shallow)}"
         row(f"{name}: time over that at 1e-4", deep / shallow, detail, at_most=5)
         solve = clarabel_seconds(5)
-        row(f"{name}: five-node Clarabel solves", deep / solve, f"a solve {duration(solve)}", at_most=2000)
+        row(
+            f"{name}: five-node Clarabel solves",
+            deep / solve,
+            f"a solve {duration(solve)}",
+            at_most=2000,
+        )
 
 
 def paper() -> None:

@@ -74,10 +74,25 @@ def large() -> None:
         eight = race(partial(ours, small, snr_db))[0] / len(small)
         mean, median, worst = times[32].mean(), np.median(times[32]), times[32].max()
         name = f"FO, N = 32, {snr_db} dB"
-        row(f"{name}: mean time over that of N = 8", mean / eight, duration(mean), at_most=goal(1000))
-        row(f"{name}: slowest of 100 over the median", worst / median, duration(worst), at_most=goal(10))
+        row(
+            f"{name}: mean time over that of N = 8",
+            mean / eight,
+            duration(mean),
+            at_most=goal(1000),
+        )
+        row(
+            f"{name}: slowest of 100 over the median",
+            worst / median,
+            duration(worst),
+            at_most=goal(10),
+        )
         detail = f"all 100 certified; mean {duration(times[64].mean())}"
-        row(f"FO, N = 64, {snr_db} dB: slowest draw in seconds", times[64].max(), detail, at_most=goal(1))
+        row(
+            f"FO, N = 64, {snr_db} dB: slowest draw in seconds",
+            times[64].max(),
+            detail,
+            at_most=goal(1),
+        )
 
 
 def gls() -> None:
@@ -89,7 +104,10 @@ def gls() -> None:
 
     for nodes, snr_db in [(4, 20), (5, 20), (4, 0), (4, 40)]:
         gains = rf.Network.uniform(nodes).sample(200_000, seed=1)
-        name, peer = f"GLS, N = {nodes}, {snr_db} dB", partial(numpy_gls, gains, 10 ** (snr_db / 10))
+        name, peer = (
+            f"GLS, N = {nodes}, {snr_db} dB",
+            partial(numpy_gls, gains, 10 ** (snr_db / 10)),
+        )
         works = [partial(on_path, path, gains, snr_db) for path in paths]
         for work in works:
             require_agreement(name, work(), peer(), 2e-9)
@@ -98,5 +116,7 @@ def gls() -> None:
         goals = (30, 3) if snr_db == 20 else (None, None)
         detail = f"{duration(own[-1])}; NumPy {duration(numpy)}; gains.max() {duration(reading)}"
         row(f"{name}: NumPy's time over ours", numpy / own[-1], detail, at_least=goals[0])
-        detail = "; ".join(f"{path} {duration(each)}" for path, each in zip(paths, own, strict=True))
+        detail = "; ".join(
+            f"{path} {duration(each)}" for path, each in zip(paths, own, strict=True)
+        )
         row(f"{name}: scalar path over SIMD", own[0] / own[-1], detail, at_least=goals[1])

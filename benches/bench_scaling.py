@@ -81,7 +81,7 @@ def cluster() -> None:
     study = partial(POINT, snr_db=range(30, 50, 2), threads=None)
     trial = timed(partial(study, samples=100_000))[0]
     study = partial(study, samples=round(100_000 * 60 / trial))
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with LocalCluster(**options) as workers, Client(workers) as client:
         # The local run goes before and after, so that a drift in speed cancels.
         (before, local), (remote, result), (after, _) = (
@@ -91,4 +91,9 @@ def cluster() -> None:
         raise SystemExit("Dask and the local run differ")
     here = (before + after) / 2
     detail = f"{duration(remote)} against {duration(here)}, with the same bits"
-    row("A one-minute study: time on a Dask LocalCluster over local", remote / here, detail, at_most=1.15)
+    row(
+        "A one-minute study: time on a Dask LocalCluster over local",
+        remote / here,
+        detail,
+        at_most=1.15,
+    )

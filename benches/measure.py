@@ -29,12 +29,19 @@ def require_agreement(name: str, ours: ArrayLike, theirs: ArrayLike, tolerance: 
 
 
 def duration(seconds: float) -> str:
-    scale, unit = next(u for u in [(1, "s"), (1e-3, "ms"), (1e-6, "us"), (1e-9, "ns")] if seconds >= u[0])
+    scale, unit = next(
+        u for u in [(1, "s"), (1e-3, "ms"), (1e-6, "us"), (1e-9, "ns")] if seconds >= u[0]
+    )
     return f"{float(f'{seconds / scale:.3g}'):g} {unit}"
 
 
 def row(
-    work: str, ratio: float, detail: str, *, at_least: float | None = None, at_most: float | None = None
+    work: str,
+    ratio: float,
+    detail: str,
+    *,
+    at_least: float | None = None,
+    at_most: float | None = None,
 ) -> None:
     target = ""
     if at_least is not None:

@@ -13,7 +13,10 @@ def slsqp_rate(program: Program) -> float:
     flows, slots = len(program.gain), program.limits.shape[1]
     subsets = np.hstack([-program.sums, program.limits])
     balance = np.block(
-        [[program.balance, np.zeros((len(program.balance), slots))], [np.zeros(flows), np.ones(slots)]]
+        [
+            [program.balance, np.zeros((len(program.balance), slots))],
+            [np.zeros(flows), np.ones(slots)],
+        ]
     )
     demand = np.eye(len(balance))[-1]
     with np.errstate(divide="ignore"):
@@ -54,7 +57,11 @@ def numpy_gls(gains: Floats, snr: float) -> Floats:
 
 
 def _gls(gains: Floats, snr: float) -> Floats:
-    direct, heard, forwarded = snr * gains[:, 0, -1], snr * gains[:, 0, 1:-1], snr * gains[:, 1:-1, -1]
+    direct, heard, forwarded = (
+        snr * gains[:, 0, -1],
+        snr * gains[:, 0, 1:-1],
+        snr * gains[:, 1:-1, -1],
+    )
     draw, relay = np.nonzero(heard > direct[:, None])
     sd, sr = direct[draw], heard[draw, relay]
     k, rho = np.log1p(forwarded[draw, relay] / (1 + sd)), sd / sr

@@ -8,7 +8,9 @@ from scipy.optimize import brentq
 import relayflow as rf
 from relayflow._paper.scenarios import case
 
-NETWORKS = {f"{nodes} nodes": rf.Network.uniform(nodes) for nodes in (3, 4, 5)} | {"case B": case("B")}
+NETWORKS = {f"{nodes} nodes": rf.Network.uniform(nodes) for nodes in (3, 4, 5)} | {
+    "case B": case("B")
+}
 PROBABILITIES = (1e-3, 1e-8, 1e-12)
 
 
@@ -20,7 +22,9 @@ def trial(network, rate, seeds):
 
     snr_db = [brentq(miss, 0, 110, (wanted,), xtol=1e-3) for wanted in PROBABILITIES]
     exact = rf.exact_outage(network, snr_db=snr_db, rate=rate)
-    runs = [rf.outage(network, snr_db=snr_db, rate=rate, protocols="gls", seed=s)["gls"] for s in seeds]
+    runs = [
+        rf.outage(network, snr_db=snr_db, rate=rate, protocols="gls", seed=s)["gls"] for s in seeds
+    ]
     covered = [(run.lower <= exact) & (exact <= run.upper) for run in runs]
     return np.array(covered), np.array([run.probability / exact - 1 for run in runs])
 

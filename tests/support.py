@@ -10,6 +10,7 @@ import relayflow as rf
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
+HOSTILE_LABELS = ["=1+1", "<b>bold</b>", r"$\oops$", "_hidden", 'é, "quoted"']
 FIVE_PLACES = [[0, 0], [0.3, 0.2], [0.5, -0.2], [0.7, 0.1], [1, 0]]
 
 

@@ -31,7 +31,13 @@ def outage(channel=FOUR, **options):
 )
 @pytest.mark.parametrize(
     ("value", "cause"),
-    [(np.nan, "NaN"), (np.inf, "infinite"), (-3.0, "negative.*dB"), (1e200, "above 1e100"), (complex(0, np.nan), "NaN")],
+    [
+        (np.nan, "NaN"),
+        (np.inf, "infinite"),
+        (-3.0, "negative.*dB"),
+        (1e200, "above 1e100"),
+        (complex(0, np.nan), "NaN"),
+    ],
 )
 def test_the_first_bad_gain_is_named(call, value, cause):
     with pytest.raises(ValueError, match=rf"(gains|channel)\[1, 17, 3, 2\] is.*{cause}"):
@@ -46,7 +52,9 @@ VALUES = {
     "gains is not a regular array": lambda: rf.rate([[1, 2], [1]], snr_db=0),
     "gains has masked entries": lambda: rf.rate(np.ma.masked_equal(ONES, 1), snr_db=0),
     "unknown protocol.*fo, gls, flow_bound": lambda: rf.rate(ONES, snr_db=0, protocol="FO"),
-    "flow_bound takes at most 12 nodes": lambda: outage(rf.Network.uniform(13), protocols="flow_bound"),
+    "flow_bound takes at most 12 nodes": lambda: outage(
+        rf.Network.uniform(13), protocols="flow_bound"
+    ),
     "cutset needs complex coefficients": lambda: rf.rate(ONES, snr_db=0, protocol="cutset"),
     "needs complex coefficients": lambda: outage(ONES, protocols="cutset"),
     r"snr_db\[1\] is NaN": lambda: rf.rate(ONES, snr_db=[0, np.nan]),
@@ -60,7 +68,9 @@ VALUES = {
     "rate is -1; it must be positive": lambda: outage(rate=-1),
     "rate is 1e.06.*bit/s/Hz": lambda: outage(rate=1e6),
     "exactly one of rate": lambda: outage(multiplexing_gain=0.5),
-    r"snr_db\[0\] is 0.*above 0 dB": lambda: outage(rate=None, multiplexing_gain=0.5, snr_db=[0, 9]),
+    r"snr_db\[0\] is 0.*above 0 dB": lambda: outage(
+        rate=None, multiplexing_gain=0.5, snr_db=[0, 9]
+    ),
     r"snr_db has shape \(0,\)": lambda: outage(snr_db=[]),
     "rel_error is 5": lambda: outage(rel_error=5),
     "samples is 0": lambda: outage(samples=0),
@@ -73,7 +83,9 @@ VALUES = {
     "protocols is empty": lambda: outage(protocols=[]),
     "protocols has 'fo' twice": lambda: outage(protocols=["fo", "fo"]),
     "channel has no draws": lambda: outage(np.ones((0, 4, 4))),
-    r"fo has no exact outage on 4 nodes.*outage\(\)": lambda: rf.exact_outage(FOUR, snr_db=0, rate=1, protocol="fo"),
+    r"fo has no exact outage on 4 nodes.*outage\(\)": lambda: rf.exact_outage(
+        FOUR, snr_db=0, rate=1, protocol="fo"
+    ),
     "probability is 1": lambda: rf.outage_rate(FOUR, snr_db=0, probability=1),
     "multiplexing_gain is 1.5": lambda: rf.dmt(1.5, nodes=4),
     "nodes: 1 is fewer than two": lambda: rf.Network.uniform(1),
@@ -81,12 +93,16 @@ VALUES = {
     r"mean_gains\[0, 1\] is negative.*dB": lambda: rf.Network(-ONES),
     r"mean_gains\[0, 1\].*reciprocal=False": lambda: rf.Network(np.triu(ONES), reciprocal=True),
     "fading parameter.*reciprocal=False": lambda: rf.Network(ONES, fading=rf.Rician(np.triu(ONES))),
-    r"m has shape \(4, 4\), but the network has 3": lambda: rf.Network.uniform(3, fading=rf.Nakagami(ONES)),
+    r"m has shape \(4, 4\), but the network has 3": lambda: rf.Network.uniform(
+        3, fading=rf.Nakagami(ONES)
+    ),
     r"power_db has shape \(2,\)": lambda: rf.Network(ONES, power_db=[0, 0]),
     "k_factor is -3.*not in dB": lambda: rf.Rician(-3),
     "m is 0.2": lambda: rf.Nakagami(0.2),
     "sigma_db is NaN": lambda: rf.LogNormal(np.nan),
-    "nodes 0 and 2 are at the same place": lambda: rf.Network.from_positions([[0, 0], [1, 0], [0, 0]], path_loss_exponent=2),
+    "nodes 0 and 2 are at the same place": lambda: rf.Network.from_positions(
+        [[0, 0], [1, 0], [0, 0]], path_loss_exponent=2
+    ),
     r"positions has shape \(4, 4\)": lambda: rf.Network.from_positions(ONES, path_loss_exponent=2),
     "size is -1": lambda: FOUR.sample(-1),
 }

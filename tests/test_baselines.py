@@ -71,7 +71,9 @@ def test_compress_forward():
 
 
 def test_compress_forward_nears_two_antennas_as_the_relay_nears_the_destination():
-    found = [rates("compress_forward", [[0, 5, 2], [0, 0, rd], [0, 0, 0]]) for rd in (1e3, 1e30, 1e99)]
+    found = [
+        rates("compress_forward", [[0, 5, 2], [0, 0, rd], [0, 0, 0]]) for rd in (1e3, 1e30, 1e99)
+    ]
     assert found[0] < found[1] < found[2] < c(7)
     assert found[2] > 0.98 * c(7)
 
@@ -90,7 +92,9 @@ def cutset_by_linear_program(h):
 
 @pytest.mark.parametrize(("nodes", "draws"), [(3, 10), (4, 10), (6, 10), (10, 1)])
 def test_cutset_against_a_linear_program(nodes, draws):
-    gains = with_phases(rayleigh(nodes, draws, seed=2) * np.logspace(2, -1, draws)[:, None, None], 3)
+    gains = with_phases(
+        rayleigh(nodes, draws, seed=2) * np.logspace(2, -1, draws)[:, None, None], 3
+    )
     assert_allclose(rates("cutset", gains), [cutset_by_linear_program(h) for h in gains], rtol=1e-7)
 
 

@@ -22,17 +22,23 @@ def into_destination(means, **options):
     return rf.Network(matrix, **options)
 
 
-@pytest.mark.parametrize(("nodes", "m"), [(2, 1), (3, 0.5), (4, 1), (5, 3), (8, 0.5), (20, 1), (64, 1)])
+@pytest.mark.parametrize(
+    ("nodes", "m"), [(2, 1), (3, 0.5), (4, 1), (5, 3), (8, 0.5), (20, 1), (64, 1)]
+)
 def test_destination_cut_of_gamma_laws(nodes, m):
     snr_db = np.array([-30, -15, -5, 0, 10, 25])
     network = rf.Network.uniform(nodes, fading=rf.Nakagami(m))
     found = rf.exact_outage(network, snr_db=snr_db, rate=1, protocol="destination_cut")
-    assert_allclose(found, special.gammainc(m * (nodes - 1), m * 10 ** (-snr_db / 10)), rtol=PROMISED)
+    assert_allclose(
+        found, special.gammainc(m * (nodes - 1), m * 10 ** (-snr_db / 10)), rtol=PROMISED
+    )
 
 
 @pytest.mark.parametrize("means", [[1, 2, 0.3], [1, 1e-5, 0.01], [1e-9, 3e-9, 0.5]])
 def test_destination_cut_of_unequal_means(means):
-    expected = sum(-np.expm1(-1 / a) * np.prod([a / (a - b) for b in means if b != a]) for a in means)
+    expected = sum(
+        -np.expm1(-1 / a) * np.prod([a / (a - b) for b in means if b != a]) for a in means
+    )
     found = rf.exact_outage(into_destination(means), snr_db=0, rate=1, protocol="destination_cut")
     assert_allclose(found, expected, rtol=PROMISED)
 
@@ -42,22 +48,32 @@ def test_destination_cut_of_rician_laws(k):
     snr_db = np.array([-6, -4, 0])
     network = rf.Network.uniform(4, fading=rf.Rician(k))
     found = rf.exact_outage(network, snr_db=snr_db, rate=1, protocol="destination_cut")
-    assert_allclose(found, stats.ncx2.cdf(2 * (k + 1) * 10 ** (-snr_db / 10), 6, 6 * k), rtol=PROMISED)
+    assert_allclose(
+        found, stats.ncx2.cdf(2 * (k + 1) * 10 ** (-snr_db / 10), 6, 6 * k), rtol=PROMISED
+    )
 
 
 @pytest.mark.parametrize(("fading", "law"), LAWS.items(), ids=repr)
 def test_max_min_with_one_relay(fading, law):
     sd, sr, rd, threshold = 2.5, 4, 1.5, 3
     network = rf.Network([[0, sr, sd], [sr, 0, rd], [sd, rd, 0]], fading=fading)
-    together = quad(lambda u: law.cdf((threshold - sd * law.ppf(u)) / rd), 0, law.cdf(threshold / sd))
+    together = quad(
+        lambda u: law.cdf((threshold - sd * law.ppf(u)) / rd), 0, law.cdf(threshold / sd)
+    )
     expected = law.cdf(threshold / sd) * law.cdf(threshold / sr) + law.sf(threshold / sr) * together
-    assert_allclose(rf.exact_outage(network, snr_db=0, rate=1, protocol="max_min"), expected, rtol=PROMISED)
+    assert_allclose(
+        rf.exact_outage(network, snr_db=0, rate=1, protocol="max_min"), expected, rtol=PROMISED
+    )
 
 
 @pytest.mark.parametrize("snr_db", [0, 20, 60])
 def test_max_min_without_a_direct_link(snr_db):
-    means = np.array([[0, 1, 2, 0.1, 0], [0, 0, 0, 0, 3], [0, 0, 0, 0, 0.5], [0, 0, 0, 0, 9], [0] * 5])
-    expected = np.prod(-np.expm1(-3 * 10 ** (-snr_db / 10) * (1 / means[0, 1:4] + 1 / means[1:4, 4])))
+    means = np.array(
+        [[0, 1, 2, 0.1, 0], [0, 0, 0, 0, 3], [0, 0, 0, 0, 0.5], [0, 0, 0, 0, 9], [0] * 5]
+    )
+    expected = np.prod(
+        -np.expm1(-3 * 10 ** (-snr_db / 10) * (1 / means[0, 1:4] + 1 / means[1:4, 4]))
+    )
     found = rf.exact_outage(rf.Network(means), snr_db=snr_db, rate=1, protocol="max_min")
     assert_allclose(found, expected, rtol=PROMISED)
 
@@ -86,7 +102,10 @@ def test_gls_against_quadrature_in_the_other_order(rate, snr_db):
     all_fail = np.exp(-direct / sd) / sd
     for sr, rd in sd * np.array(hops):
         density = np.exp(-gains[..., 1, 2] / rd) * excess / rd
-        all_fail *= -np.expm1((direct - threshold) / rd) - density * np.expm1(-np.exp(low) / sr) @ excess_weights
+        all_fail *= (
+            -np.expm1((direct - threshold) / rd)
+            - density * np.expm1(-np.exp(low) / sr) @ excess_weights
+        )
     means = np.zeros((4, 4))
     means[0, 3], (means[0, 1:3], means[1:3, 3]) = 1, np.transpose(hops)
     found = rf.exact_outage(rf.Network(means), snr_db=snr_db, rate=rate)
@@ -97,11 +116,15 @@ def test_small_and_broken_networks():
     for protocol in ("direct", "destination_cut", "gls", "fo"):
         found = rf.exact_outage(rf.Network.uniform(2), snr_db=[[10]], rate=1, protocol=protocol)
         assert_allclose(found, [[-np.expm1(-0.1)]], rtol=PROMISED)
-        assert rf.exact_outage(rf.Network(np.zeros((3, 3))), snr_db=10, rate=1, protocol=protocol) == 1
+        assert (
+            rf.exact_outage(rf.Network(np.zeros((3, 3))), snr_db=10, rate=1, protocol=protocol) == 1
+        )
 
 
 def slope(nodes, gain, protocol):
-    ends = rf.exact_outage(rf.Network.uniform(nodes), snr_db=[400, 420], multiplexing_gain=gain, protocol=protocol)
+    ends = rf.exact_outage(
+        rf.Network.uniform(nodes), snr_db=[400, 420], multiplexing_gain=gain, protocol=protocol
+    )
     return np.log10(ends[0] / ends[1]) / 2
 
 
@@ -117,7 +140,14 @@ def test_the_tradeoff_is_the_slope_of_exact_outage(protocol, nodes):
 @pytest.mark.parametrize("protocol", _core.protocol_names())
 def test_the_tradeoff_bounds_the_slope_of_sampled_outage(protocol):
     for gain in (0.15, 0.42, 0.75):
-        curves = rf.outage(rf.Network.uniform(4), snr_db=[200, 300], multiplexing_gain=gain, protocols=protocol, seed=1, rel_error=0.2)
+        curves = rf.outage(
+            rf.Network.uniform(4),
+            snr_db=[200, 300],
+            multiplexing_gain=gain,
+            protocols=protocol,
+            seed=1,
+            rel_error=0.2,
+        )
         measured = -np.diff(np.log10(curves[protocol].probability))[0] / 10
         lower, upper = rf.dmt(gain, nodes=4, protocol=protocol)
         assert lower - 0.06 <= measured <= upper + 0.06

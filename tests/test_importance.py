@@ -10,22 +10,34 @@ import relayflow as rf
 from relayflow import _core
 
 
-@pytest.mark.parametrize("case", reference("gls_outage"), ids=lambda c: "{nodes}-{rate}-{snr_db}".format(**c))
+@pytest.mark.parametrize(
+    "case", reference("gls_outage"), ids=lambda c: "{nodes}-{rate}-{snr_db}".format(**c)
+)
 def test_reference_outage(case):
-    network, point = rf.Network.uniform(case["nodes"]), {"snr_db": case["snr_db"], "rate": case["rate"]}
+    network, point = (
+        rf.Network.uniform(case["nodes"]),
+        {"snr_db": case["snr_db"], "rate": case["rate"]},
+    )
     assert_estimates(only_curve(network, "gls", **point, seed=1, rel_error=0.03), case["gls"])
     last_digit = 10 ** (np.floor(np.log10(case["gls"])) - 3)
-    assert abs(rf.exact_outage(network, **point) - case["gls"]) <= 0.5 * last_digit + 1e-5 * case["gls"]
+    assert (
+        abs(rf.exact_outage(network, **point) - case["gls"])
+        <= 0.5 * last_digit + 1e-5 * case["gls"]
+    )
 
 
 @pytest.mark.parametrize(("rate", "snr_db", "known"), [(1, 40, 1.31e-12), (6, 60, 9.7e-13)])
 def test_four_node_fo_near_1e_minus_12(rate, snr_db, known):
-    curve = only_curve(rf.Network.uniform(4), "fo", snr_db=snr_db, rate=rate, seed=2, rel_error=0.01)
+    curve = only_curve(
+        rf.Network.uniform(4), "fo", snr_db=snr_db, rate=rate, seed=2, rel_error=0.01
+    )
     assert_estimates(curve, known, truth_error=0.01)
 
 
 def test_intervals_cover_and_estimates_are_centred():
-    trials = [trial(NETWORKS[name], rate, range(50)) for name in ("5 nodes", "case B") for rate in (1, 6)]
+    trials = [
+        trial(NETWORKS[name], rate, range(50)) for name in ("5 nodes", "case B") for rate in (1, 6)
+    ]
     covered, errors = np.concatenate(trials, axis=1)
     assert covered.mean() >= 0.9
     assert abs(errors.mean()) < 0.01
@@ -40,7 +52,9 @@ def test_every_law_agrees_with_quadrature(fading, protocol, rate):
     def exact(snr_db):
         return rf.exact_outage(network, snr_db=snr_db, rate=rate, protocol=protocol)
 
-    snr_db = brentq(lambda snr_db: np.log(exact(snr_db) + 1e-300) - np.log(1e-10), -20, 100, xtol=0.02)
+    snr_db = brentq(
+        lambda snr_db: np.log(exact(snr_db) + 1e-300) - np.log(1e-10), -20, 100, xtol=0.02
+    )
     assert_estimates(only_curve(network, protocol, snr_db=snr_db, rate=rate, seed=3), exact(snr_db))
 
 
@@ -48,7 +62,9 @@ def test_every_law_agrees_with_quadrature(fading, protocol, rate):
 def test_multiplexing_gain(gain):
     options = {"snr_db": [20, 60, 140], "multiplexing_gain": gain}
     network = rf.Network.uniform(5)
-    assert_estimates(only_curve(network, "gls", **options, seed=4), rf.exact_outage(network, **options))
+    assert_estimates(
+        only_curve(network, "gls", **options, seed=4), rf.exact_outage(network, **options)
+    )
 
 
 @pytest.mark.parametrize("protocol", _core.protocol_names())

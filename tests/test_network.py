@@ -29,13 +29,17 @@ def test_means_parameters_and_powers_apply_link_by_link():
     gains, links = network.sample(200_000, seed=2), means > 0
     assert not network.reciprocal
     assert_allclose(gains.mean(axis=0), means * [[1], [10], [0.1]], rtol=0.01)
-    assert_allclose(gains.mean(axis=0)[links] ** 2 / gains.var(axis=0)[links], shapes[links], rtol=0.03)
+    assert_allclose(
+        gains.mean(axis=0)[links] ** 2 / gains.var(axis=0)[links], shapes[links], rtol=0.03
+    )
 
 
 def test_reciprocal_links_share_a_draw_and_all_others_are_independent():
     shared = rf.Network.uniform(3, power_db=[10, 0, 0]).sample(10, seed=3)
     assert_allclose(shared[:, 0, 1], 10 * shared[:, 1, 0])
-    gains = rf.Network.uniform(3, reciprocal=False).sample(100_000, seed=3)[:, ~np.eye(3, dtype=bool)]
+    gains = rf.Network.uniform(3, reciprocal=False).sample(100_000, seed=3)[
+        :, ~np.eye(3, dtype=bool)
+    ]
     later = np.roll(gains, 1024, axis=0)
     assert_allclose(np.corrcoef(np.hstack([gains, later]).T), np.eye(12), atol=0.015)
 

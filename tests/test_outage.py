@@ -15,11 +15,15 @@ FOUR = rf.Network.uniform(4)
 @pytest.mark.parametrize("method", ["monte_carlo", "importance", "auto"])
 def test_destination_cut_meets_its_closed_form(method):
     snr_db = np.array([-20, 0, 5, 10])
-    curve = only_curve(FOUR, "destination_cut", snr_db=snr_db, rate=1, method=method, seed=1, rel_error=0.02)
+    curve = only_curve(
+        FOUR, "destination_cut", snr_db=snr_db, rate=1, method=method, seed=1, rel_error=0.02
+    )
     assert_estimates(curve, special.gammainc(3, 10 ** (-snr_db / 10)))
     assert curve.converged.all()
     assert np.all(curve.upper - curve.lower <= 0.04 * curve.probability)
-    assert np.all((curve.lower <= curve.probability) & (curve.probability <= curve.upper) & (curve.upper <= 1))
+    assert np.all(
+        (curve.lower <= curve.probability) & (curve.probability <= curve.upper) & (curve.upper <= 1)
+    )
 
 
 @pytest.mark.parametrize("method", ["monte_carlo", "importance"])
@@ -50,14 +54,18 @@ def test_a_fresh_seed_is_recorded():
 
 def test_plain_draws_are_shared_between_protocols():
     names = ["direct", "gls", "fo", "flow_bound"]
-    curves = rf.outage(FOUR, snr_db=range(8), rate=1, protocols=names, samples=333, method="monte_carlo", seed=7)
+    curves = rf.outage(
+        FOUR, snr_db=range(8), rate=1, protocols=names, samples=333, method="monte_carlo", seed=7
+    )
     assert np.all(np.diff([curves[name].probability for name in names], axis=0) <= 0)
     assert np.all(curves["fo"].samples == 333)
 
 
 def test_the_cap_warns_and_an_unseen_outage_has_an_upper_limit():
     with pytest.warns(rf.ConvergenceWarning, match="'gls' at 60 dB.*max_samples") as caught:
-        curve = only_curve(FOUR, "gls", snr_db=[0, 60], rate=1, method="monte_carlo", max_samples=5000, seed=8)
+        curve = only_curve(
+            FOUR, "gls", snr_db=[0, 60], rate=1, method="monte_carlo", max_samples=5000, seed=8
+        )
     assert caught[0].filename.endswith("support.py")
     assert curve.converged.tolist() == [True, False]
     assert (curve.samples[1], curve.probability[1], curve.lower[1]) == (5000, 0, 0)
@@ -69,7 +77,9 @@ def test_networks_with_absent_links():
     curve = only_curve(no_direct, "fo", snr_db=[10, 80], rate=1, seed=9)
     assert_estimates(curve, rf.exact_outage(no_direct, snr_db=[10, 80], rate=1))
     for method in ("auto", "importance"):
-        cut_off = only_curve(rf.Network(np.zeros((4, 4))), "fo", snr_db=10, rate=1, method=method, seed=9)
+        cut_off = only_curve(
+            rf.Network(np.zeros((4, 4))), "fo", snr_db=10, rate=1, method=method, seed=9
+        )
         assert_allclose(cut_off.probability, 1)
 
 
@@ -82,7 +92,9 @@ def test_measured_draws_are_counted(protocol):
     assert set(curve.method) == {"measured"}
     for count, lower, upper in zip(counts, curve.lower, curve.upper, strict=True):
         method = "wilsoncc" if 0 < count < 2500 else "exact"
-        assert_allclose([lower, upper], stats.binomtest(count, 2500).proportion_ci(method=method), rtol=1e-6)
+        assert_allclose(
+            [lower, upper], stats.binomtest(count, 2500).proportion_ci(method=method), rtol=1e-6
+        )
 
 
 def test_snr_db_at_interpolates_and_never_extrapolates():
@@ -92,6 +104,8 @@ def test_snr_db_at_interpolates_and_never_extrapolates():
     for outside in (1e-2, 1e-6):
         with pytest.raises(ValueError, match="extrapolate"):
             curve.snr_db_at(outside)
-    rough = only_curve(FOUR, "gls", snr_db=[0, 10], rate=1, samples=500, method="monte_carlo", seed=12)
+    rough = only_curve(
+        FOUR, "gls", snr_db=[0, 10], rate=1, samples=500, method="monte_carlo", seed=12
+    )
     with pytest.warns(rf.ConvergenceWarning, match="did not converge"):
         rough.snr_db_at(0.05)

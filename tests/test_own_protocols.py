@@ -62,19 +62,28 @@ def test_functions_run_on_the_calling_thread_and_may_change_their_input():
         snr[:] = -1
         return rates.tolist()
 
-    curves = rf.outage(FIVE, snr_db=[0, 20], rate=1, protocols=[careless, "direct"], seed=6, threads=4)
+    curves = rf.outage(
+        FIVE, snr_db=[0, 20], rate=1, protocols=[careless, "direct"], seed=6, threads=4
+    )
     assert_estimates(curves["careless"], below(1, [0, 20]))
     mean = rf.ergodic_rate(FIVE, snr_db=0, protocol=careless, seed=6, threads=4)
-    assert mean.value == pytest.approx(rf.ergodic_rate(FIVE, snr_db=0, protocol="direct", seed=6).value)
+    assert mean.value == pytest.approx(
+        rf.ergodic_rate(FIVE, snr_db=0, protocol="direct", seed=6).value
+    )
     assert threads == {threading.get_ident()}
 
 
-@pytest.mark.parametrize("error", [ZeroDivisionError("mine"), ValueError("mine"), KeyboardInterrupt()])
+@pytest.mark.parametrize(
+    "error", [ZeroDivisionError("mine"), ValueError("mine"), KeyboardInterrupt()]
+)
 def test_exceptions_reach_the_caller_unchanged(error):
     def broken(snr):
         raise error
 
-    for call, options in [(rf.outage, {"rate": 1, "protocols": broken}), (rf.outage_rate, {"probability": 1e-3, "protocol": broken})]:
+    for call, options in [
+        (rf.outage, {"rate": 1, "protocols": broken}),
+        (rf.outage_rate, {"probability": 1e-3, "protocol": broken}),
+    ]:
         with pytest.raises(type(error)) as caught:
             call(FIVE, snr_db=10, **options)
         assert caught.value is error

@@ -26,14 +26,21 @@ def test_ergodic_rate_of_one_link():
 @pytest.mark.parametrize("probability", [0.9, 0.1, 1e-3, 1e-12])
 def test_outage_rate_of_the_destination_cut(probability):
     snr_db = np.array([0, 50])
-    found = rf.outage_rate(FOUR, snr_db=snr_db, probability=probability, protocol="destination_cut", seed=2)
+    found = rf.outage_rate(
+        FOUR, snr_db=snr_db, probability=probability, protocol="destination_cut", seed=2
+    )
     assert_near(found, np.log2(1 + 10 ** (snr_db / 10) * special.gammaincinv(3, probability)))
 
 
 @pytest.mark.parametrize("probability", [0.2, 1e-8])
 def test_outage_rate_intervals_cover(probability):
     truth = np.log2(1 + 1e4 * special.gammaincinv(3, probability))
-    options = {"snr_db": 40, "probability": probability, "protocol": "destination_cut", "rel_error": 0.02}
+    options = {
+        "snr_db": 40,
+        "probability": probability,
+        "protocol": "destination_cut",
+        "rel_error": 0.02,
+    }
     found = [rf.outage_rate(FOUR, **options, seed=seed) for seed in range(150)]
     assert np.mean([each.lower <= truth <= each.upper for each in found]) >= 0.9
 
@@ -42,7 +49,9 @@ def test_measured_draws():
     draws = rayleigh(4, 1500, seed=3)
     rates = np.sort(rf.rate(draws, snr_db=10))
     mean = rf.ergodic_rate(draws, snr_db=10)
-    assert_allclose([mean.lower, mean.upper], stats.t.interval(0.95, 1499, rates.mean(), stats.sem(rates)))
+    assert_allclose(
+        [mean.lower, mean.upper], stats.t.interval(0.95, 1499, rates.mean(), stats.sem(rates))
+    )
     quantile = rf.outage_rate(draws, snr_db=10, probability=0.1)
     assert quantile.value == rates[150]
     assert rates[120] < quantile.lower < rates[130] < rates[170] < quantile.upper < rates[180]
@@ -61,5 +70,7 @@ def test_an_unreachable_destination_has_rate_zero():
 
 
 def test_threads_do_not_change_the_bits():
-    one, many = (rf.outage_rate(FOUR, snr_db=20, probability=1e-4, seed=5, threads=n) for n in (1, 3))
+    one, many = (
+        rf.outage_rate(FOUR, snr_db=20, probability=1e-4, seed=5, threads=n) for n in (1, 3)
+    )
     assert (one.value, one.lower, one.upper) == (many.value, many.lower, many.upper)

@@ -28,7 +28,9 @@ def test_reference_rates(protocol):
 
 
 @pytest.mark.parametrize("nodes", [3, 4, 5, 6])
-@pytest.mark.parametrize(("protocol", "program"), [("fo", fo_program), ("flow_bound", flow_bound_program)])
+@pytest.mark.parametrize(
+    ("protocol", "program"), [("fo", fo_program), ("flow_bound", flow_bound_program)]
+)
 def test_conic_solver_agrees(nodes, protocol, program, record_property):
     received = rayleigh(nodes, 20, seed=nodes) * np.logspace(-0.5, 3, 20)[:, None, None]
     theirs = np.array([solve_conic(program(draw))[0] for draw in received])
@@ -40,7 +42,17 @@ def test_conic_solver_agrees(nodes, protocol, program, record_property):
 
 def test_a_million_wild_channels_certify():
     """An uncertified rate warns, which fails any test."""
-    sizes = {3: 100_000, 4: 450_000, 5: 350_000, 6: 70_000, 8: 28_000, 12: 1700, 20: 270, 40: 22, 64: 8}
+    sizes = {
+        3: 100_000,
+        4: 450_000,
+        5: 350_000,
+        6: 70_000,
+        8: 28_000,
+        12: 1700,
+        20: 270,
+        40: 22,
+        64: 8,
+    }
     assert sum(sizes.values()) == 10**6
     for nodes, draws in sizes.items():
         gains = wild(nodes, draws, seed=nodes)
@@ -77,7 +89,9 @@ def test_fo_is_gls_with_three_nodes_or_with_idle_relays():
 @pytest.mark.parametrize("protocol", ["gls", "fo", "flow_bound", "cutset"])
 def test_relabelling_relays_changes_nothing(protocol):
     gains, order = with_phases(wild(6, 1000, seed=4), seed=5), [0, 3, 1, 4, 2, 5]
-    assert_allclose(rates(gains[:, order][:, :, order], protocol), rates(gains, protocol), rtol=CERTIFIED)
+    assert_allclose(
+        rates(gains[:, order][:, :, order], protocol), rates(gains, protocol), rtol=CERTIFIED
+    )
 
 
 def test_a_better_link_or_another_relay_never_lowers_fo():
@@ -101,8 +115,19 @@ def test_every_array_form_gives_the_same_result():
     read_only = plain.copy()
     read_only.setflags(write=False)
     unaligned = np.frombuffer(b"\0" + plain.tobytes(), offset=1).reshape(plain.shape)
-    forms = [gains, gains.tolist(), gains.astype(np.float32), gains.astype(">f8"), read_only, unaligned]
-    forms += [np.asfortranarray(plain), np.repeat(plain, 2, axis=2)[:, :, ::2], plain[::-1].copy()[::-1]]
+    forms = [
+        gains,
+        gains.tolist(),
+        gains.astype(np.float32),
+        gains.astype(">f8"),
+        read_only,
+        unaligned,
+    ]
+    forms += [
+        np.asfortranarray(plain),
+        np.repeat(plain, 2, axis=2)[:, :, ::2],
+        plain[::-1].copy()[::-1],
+    ]
     forms += [np.where(np.eye(5), odd, plain) for odd in (np.nan, np.inf, -1)]
     for form in forms:
         assert_array_equal(rates(form), rates(plain))
@@ -127,7 +152,9 @@ def test_snr_broadcasts_against_the_leading_axes():
 @pytest.mark.parametrize("protocol", _core.protocol_names())
 def test_ordinary_edge_cases(protocol):
     is_half_rate = rf.dmt(0.5, nodes=2, protocol=protocol).upper == 0
-    assert rates(np.full((2, 2), 1j), protocol) == pytest.approx(0.5 if is_half_rate else 1, rel=CERTIFIED)
+    assert rates(np.full((2, 2), 1j), protocol) == pytest.approx(
+        0.5 if is_half_rate else 1, rel=CERTIFIED
+    )
     assert rates(np.zeros((0, 4, 4), complex), protocol).shape == (0,)
     assert rates(np.zeros((4, 4), complex), protocol) == 0
     unreachable = np.ones((5, 5), complex)

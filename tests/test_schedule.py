@@ -21,7 +21,9 @@ def check_broadcast(slot, snr):
     needed = below = 0
     for b in sorted(np.flatnonzero(rates), key=lambda b: -gains[b]):
         needed += (1 / gains[b] + needed) * np.expm1(rates[b] * np.log(2))
-        assert rates[b] <= SLACK * capacity(gains[b] * slot.power_shares[b] / (1 + gains[b] * below))
+        assert rates[b] <= SLACK * capacity(
+            gains[b] * slot.power_shares[b] / (1 + gains[b] * below)
+        )
         below += slot.power_shares[b]
     assert needed <= SLACK
     assert slot.power_shares.sum() <= SLACK
@@ -42,7 +44,9 @@ def check_multiple_access(slot, snr):
 
 
 @pytest.mark.parametrize("protocol", ["fo", "gls"])
-@pytest.mark.parametrize(("nodes", "draws"), [(2, 9), (3, 200), (4, 500), (5, 400), (8, 100), (13, 9)])
+@pytest.mark.parametrize(
+    ("nodes", "draws"), [(2, 9), (3, 200), (4, 500), (5, 400), (8, 100), (13, 9)]
+)
 def test_schedules_are_feasible_and_optimal(protocol, nodes, draws):
     channels = np.concatenate([wild(nodes, draws, seed=1), 100 * rayleigh(nodes, draws, seed=2)])
     for snr, rate in zip(channels, rf.rate(channels, snr_db=0, protocol=protocol), strict=True):

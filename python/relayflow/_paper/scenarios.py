@@ -27,12 +27,13 @@ class Scenario:
     name: str
     network: Network
     rate: int
+    top_snr_db: int
     quoted_gls_gap: float
     quoted_bound_gap: float
 
     def curves(self, seed: int) -> OutageCurves:
         """Every curve, to below 1e-8."""
-        snr_db = np.arange(0, 35, 2) if self.rate == 1 else np.arange(16, 67, 2)
+        snr_db = np.arange(0 if self.rate == 1 else 16, self.top_snr_db + 1, 2)
         return outage(
             self.network,
             rate=self.rate,
@@ -46,14 +47,14 @@ class Scenario:
 
 # In the order of the paper's figures 3 to 10.
 SCENARIOS = (
-    Scenario("4 nodes", Network.uniform(4), 1, 1.0, 2.14),
-    Scenario("4 nodes", Network.uniform(4), 6, 1.0, 7.05),
-    Scenario("5 nodes", Network.uniform(5), 1, 1.5, 3.0),
-    Scenario("5 nodes", Network.uniform(5), 6, 1.5, 9.6),
-    Scenario("case A", case("A"), 1, 1.2, 1.5),
-    Scenario("case A", case("A"), 6, 1.0, 7.0),
-    Scenario("case B", case("B"), 1, 2.0, 1.9),
-    Scenario("case B", case("B"), 6, 1.3, 6.0),
+    Scenario("4 nodes", Network.uniform(4), 1, 34, 1.0, 2.14),
+    Scenario("4 nodes", Network.uniform(4), 6, 66, 1.0, 7.05),
+    Scenario("5 nodes", Network.uniform(5), 1, 28, 1.5, 3.0),
+    Scenario("5 nodes", Network.uniform(5), 6, 60, 1.5, 9.6),
+    Scenario("case A", case("A"), 1, 32, 1.2, 1.5),
+    Scenario("case A", case("A"), 6, 64, 1.0, 7.0),
+    Scenario("case B", case("B"), 1, 36, 2.0, 1.9),
+    Scenario("case B", case("B"), 6, 66, 1.3, 6.0),
 )
 
 

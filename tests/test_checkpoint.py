@@ -1,0 +1,129 @@
+"""Checkpoints, with real interrupted and killed processes."""
+
+import json
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from support import DATA, assert_estimates
+
+import relayflow as rf
+
+FOUR = rf.Network.uniform(4)
+SHORT = {"snr_db": [0, 30], "rate": 1, "seed": 1}
+LONG = {"snr_db": [30, 35, 40], "rate": 6, "seed": 2, "rel_error": 0.003, "protocols": "fo"}
+COMMAND = "outage --nodes 4 --snr-db 30:40:5 --rate 6 --seed 2 --rel-error 0.003 --protocols fo --threads 1"
+
+
+def stored_draws(path):
+    if not path.exists():
+        return 0
+    return sum(
+        point["tally"]["draws"] for point in json.loads(json.loads(path.read_text())["points"])
+    )
+
+
+def test_a_killed_run_resumes_to_the_same_bits(tmp_path):
+    path, draws = tmp_path / "run.json", 0
+    for stop, code in [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGKILL, -9)]:
+        with subprocess.Popen(
+            [sys.executable, "-m", "relayflow", *COMMAND.split(), "--checkpoint", path],
+            stdout=subprocess.DEVNULL,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        ) as process:
+            while stored_draws(path) <= draws and process.poll() is None:
+                time.sleep(0.02)
+            process.send_signal(stop)
+        assert process.returncode == code
+        draws = stored_draws(path)
+    resumed = rf.outage(FOUR, **LONG, checkpoint=path)
+    assert 0 < draws < resumed["fo"].samples.sum()
+    assert resumed == rf.outage(FOUR, **LONG)
+
+
+def test_a_tighter_goal_reuses_the_work(tmp_path):
+    def counted(snr):
+        calls.append(len(snr))
+        return np.log2(1 + snr[:, 0, -1])
+
+    def run(**options):
+        calls.clear()
+        return rf.outage(FOUR, **SHORT, protocols=[counted], **options), sum(calls)
+
+    calls = []
+    loose, first_work = run(rel_error=0.02, checkpoint=tmp_path / "run")
+    tight, more_work = run(rel_error=0.015, checkpoint=tmp_path / "run")
+    fresh, all_work = run(rel_error=0.015)
+    assert tight == fresh != loose
+    assert more_work < all_work - 0.8 * first_work
+    assert run(rel_error=0.015, checkpoint=tmp_path / "run") == (fresh, 64)
+
+
+def test_a_higher_cap_goes_on_from_the_middle_of_a_block(tmp_path):
+    options = {"snr_db": 10, "rate": 1, "seed": 3, "method": "monte_carlo"}
+    with pytest.warns(rf.ConvergenceWarning):
+        rf.outage(FOUR, **options, max_samples=1500, checkpoint=tmp_path / "run")
+    assert rf.outage(FOUR, **options, checkpoint=tmp_path / "run") == rf.outage(FOUR, **options)
+
+
+def test_a_fresh_seed_comes_back_from_the_checkpoint(tmp_path):
+    first, second = (rf.outage(FOUR, snr_db=10, rate=1, checkpoint=tmp_path / "run") for _ in "12")
+    assert first == second
+
+
+def scaled(factor):
+    return {"mine": lambda snr: factor * np.log2(1 + snr[:, 0, -1]), "gls": "gls"}
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"seed": 9},
+        {"rate": 2},
+        {"snr_db": [0, 31]},
+        {"method": "importance"},
+        {"samples": 5000},
+        {"protocols": ["gls"]},
+        {"protocols": scaled(0.5)},
+        {"channel": rf.Network.uniform(4, fading=rf.Rician(1))},
+        {"channel": np.ones((9, 4, 4))},
+    ],
+)
+def test_other_settings_are_refused_by_name(tmp_path, change):
+    options = {"channel": FOUR, **SHORT, "protocols": scaled(1), "checkpoint": tmp_path / "run"}
+    rf.outage(**options)
+    before = (tmp_path / "run").read_bytes()
+    with pytest.raises(
+        ValueError, match=rf"checkpoint .*run .*other settings \({next(iter(change))}"
+    ):
+        rf.outage(**options | change)
+    assert (tmp_path / "run").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda text: "", "damaged"),
+        (lambda text: text[: len(text) // 2], "damaged"),
+        (lambda text: text.replace('hits\\":', 'hits\\":1', 1), "checksum"),
+        (lambda text: text.replace('"version": 1', '"version": 7'), "version 7"),
+        (lambda text: (DATA / "outage_v1.json").read_text(), "not a relayflow checkpoint"),
+    ],
+)
+def test_a_damaged_checkpoint_is_refused_and_kept(tmp_path, change, message):
+    damaged = change((DATA / "checkpoint_v1.json").read_text())
+    (tmp_path / "run").write_text(damaged)
+    with pytest.raises(ValueError, match=f"run .*{message}.*left untouched"):
+        rf.outage(FOUR, **SHORT, checkpoint=tmp_path / "run")
+    assert (tmp_path / "run").read_text() == damaged
+
+
+def test_version_1_opens_whole_and_resumes(tmp_path):
+    options = {**SHORT, "checkpoint": shutil.copy(DATA / "checkpoint_v1.json", tmp_path)}
+    assert dict(rf.outage(FOUR, **options)) == dict(rf.OutageCurves.load(DATA / "outage_v1.json"))
+    tighter = rf.outage(FOUR, **options, rel_error=0.01)["gls"]
+    assert_estimates(tighter, rf.exact_outage(FOUR, snr_db=SHORT["snr_db"], rate=1))

@@ -1,0 +1,135 @@
+"""The command line."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import relayflow as rf
+from relayflow._cli import main
+from relayflow._paper.scenarios import case
+
+TABLE = "S-R1,R1-D,S-D\n10,10,-10\n0,3,-3\n"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "links.csv").write_text(TABLE)
+
+    def run(line):
+        try:
+            code = main(line.split())
+        except SystemExit as stop:
+            code = stop.code
+        return code, *capsys.readouterr()
+
+    return run
+
+
+def frame(text):
+    return pd.read_csv(io.StringIO(text))
+
+
+def test_help_and_version(run):
+    assert run("--version") == (0, f"relayflow {rf.__version__}\n", "")
+    for command in ("", "figures", "rate", "outage"):
+        code, out, _ = run(f"{command} --help")
+        assert (code, out[:16]) == (0, "usage: relayflow")
+
+
+def test_rate_prints_a_row_for_each_draw(run):
+    code, out, err = run("rate links.csv --snr-db -1e1 --protocols fo,direct --unit db")
+    assert (code, err, list(frame(out))) == (0, "", ["fo", "direct"])
+    printed = [float(line.split(",")[0]) for line in out.splitlines()[1:]]
+    assert_array_equal(printed, rf.rate(rf.load_gains("links.csv", unit="db"), snr_db=-10))
+    assert_allclose(frame(out).direct, np.log2([1.01, 1 + 10**-1.3]))
+
+
+def test_outage_gives_the_numbers_of_the_function(run, tmp_path):
+    assert run("outage --nodes 4 --rate 1 --snr-db -5:20:5 --seed 1 --out c.json --plot c.png") == (
+        0,
+        "",
+        "",
+    )
+    expected = rf.outage(rf.Network.uniform(4), rate=1, snr_db=range(-5, 21, 5), seed=1)
+    assert rf.OutageCurves.load("c.json") == expected
+    assert (tmp_path / "c.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_outage_of_files(run):
+    np.save("means.npy", case("B").mean_gains)
+    out = run(
+        "outage --mean-gains means.npy --multiplexing-gain 0.3 --snr-db 20,30 --protocols gls --seed 1"
+    )[1]
+    exact = rf.exact_outage(case("B"), multiplexing_gain=0.3, snr_db=[20, 30])
+    assert_allclose(frame(out).probability, exact, rtol=0.1)
+    table = frame(
+        run("outage --gains links.csv --unit db --rate 1.5 --snr-db 0:0.3:0.1 --protocols fo")[1]
+    )
+    assert (table.snr_db.tolist(), table.probability.tolist()) == ([0, 0.1, 0.2, 0.3], [0.5] * 4)
+
+
+@pytest.mark.filterwarnings("default")
+def test_a_warning_is_one_line(run):
+    code, _, err = run(
+        "outage --nodes 4 --rate 1 --snr-db 30 --method monte_carlo --max-samples 1e3"
+    )
+    assert (code, err.count("\n")) == (0, 1)
+    assert err.startswith("relayflow: warning: outage did not converge")
+
+
+@pytest.mark.parametrize(
+    ("line", "code", "message"),
+    [
+        ("", 2, "required"),
+        ("outage --nodes 4 --snr-db 0", 2, "--rate"),
+        ("outage --nodes 4 --rate 1 --snr-db 0:20:0", 2, "'0:20:0' is not"),
+        ("outage --nodes 4 --rate 1 --snr-db 0:1e9:1", 2, "10000 points"),
+        ("outage --nodes 1 --rate 1 --snr-db 0", 1, "fewer than two nodes"),
+        ("outage --nodes 4 --rate 1 --snr-db 0 --out no/c.csv", 1, "no folder"),
+        ("outage --nodes 4 --rate 1 --snr-db 0 --plot c.doc", 1, "unknown ending"),
+        ("outage --gains links.csv --rate 1 --snr-db 0 --out links.csv", 1, "overwritten"),
+        ("outage --mean-gains links.csv --unit db --rate 1 --snr-db 0", 1, "holds 2 draws"),
+        ("rate links.csv --snr-db 0", 1, "row 2, column S-D is -10"),
+        ("rate links.csv --snr-db 0 --unit db --protocols fo,best", 1, "unknown protocol"),
+        ("rate absent.npy --snr-db 0", 1, "no file absent.npy"),
+        ("figures --out links.csv", 1, "is a file"),
+    ],
+)
+def test_an_error_is_one_line(run, tmp_path, line, code, message):
+    found, out, err = run(line)
+    assert (found, out, err.count("\n")) == (code, "", 1)
+    assert message in err
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("links.csv", TABLE)]
+
+
+def test_figures(run, tmp_path):
+    code, out, err = run("figures --out made/here")
+    folder = tmp_path / "made" / "here"
+    assert (code, err, len(list(folder.glob("*.png")))) == (0, "", 12)
+    # At an outage of 1e-4, by a separate implementation: fo, gls - fo and fo - flow_bound, in dB.
+    known = [
+        (14.20, 1.09, 1.93),
+        (36.69, 1.26, 6.95),
+        (10.77, 1.69, 3.42),
+        (34.65, 1.96, 9.68),
+        (12.63, 1.29, 1.55),
+        (35.26, 1.35, 6.24),
+        (14.21, 2.04, 1.73),
+        (36.61, 1.78, 6.40),
+    ]
+    for path, expected in zip(sorted(folder.glob("fig*.json")), known, strict=True):
+        curves = rf.OutageCurves.load(path)
+        fo, gls, bound = (curves[name].snr_db_at(1e-4) for name in ("fo", "gls", "flow_bound"))
+        assert_allclose([fo, gls - fo, fo - bound], expected, rtol=0, atol=0.15)
+        assert f"{fo:.2f}" in out
+        assert all(curve.probability[-1] < 1e-8 for curve in curves.values())
+    assert "(7.05)" in out
+    assert all(
+        c.probability[-1] < 1e-12 for c in rf.OutageCurves.load(folder / "deep_tail.json").values()
+    )
+    slopes = pd.read_csv(folder / "tradeoff.csv").set_index("multiplexing_gain")
+    assert_allclose(slopes.loc[0.8], 0.4, atol=0.05)

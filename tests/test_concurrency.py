@@ -1,0 +1,88 @@
+"""Threads, forks, Ctrl-C and the progress bar."""
+
+import multiprocessing
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import relayflow as rf
+
+FOUR = rf.Network.uniform(4)
+# Only a hang takes this long.
+HANG_SECONDS = 120
+
+
+def work(seed):
+    rates = rf.rate(FOUR.sample(5000, seed=seed), snr_db=10, threads=2)
+    protocols = {"fo": "fo", "mine": lambda snr: snr[:, 0, -1]}
+    return rates.tolist(), rf.outage(
+        FOUR, snr_db=[0, 20], rate=1, protocols=protocols, seed=seed, threads=2
+    )
+
+
+def test_calls_from_several_threads():
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(work, range(8), timeout=HANG_SECONDS)) == [
+            work(seed) for seed in range(8)
+        ]
+
+
+def test_calls_from_forked_children():
+    expected = [work(seed) for seed in range(4)]
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        assert pool.map_async(work, range(4)).get(HANG_SECONDS) == expected
+
+
+@pytest.mark.parametrize(
+    "endless",
+    [
+        "rf.rate(U(64).sample(1), snr_db=[20] * 10**6)",
+        "rf.rate(U(64).sample(1), snr_db=[20] * 10**6, threads=1)",
+        "rf.required_snr_db(U(32).sample(1), rate=[8] * 10**6)",
+        "rf.outage(U(5), snr_db=40, rate=6, samples=10**14)",
+        "rf.ergodic_rate(U(40), snr_db=20, samples=10**9)",
+        "rf.exact_outage(U(5), snr_db=[20] * 10**6, rate=6)",
+    ],
+)
+def test_ctrl_c_stops_days_of_work(endless):
+    """The signal comes from a Python thread, which can run only if the GIL is free."""
+    code = f"""
+import os, signal, threading, relayflow as rf
+signal.signal(signal.SIGINT, signal.default_int_handler)
+U = rf.Network.uniform
+threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
+try:
+    {endless}
+except KeyboardInterrupt:
+    print("interrupted")
+"""
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], timeout=HANG_SECONDS)
+        == b"interrupted\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("is_long", "is_terminal", "progress", "shown"),
+    [
+        (False, True, None, False),
+        (True, True, None, True),
+        (True, False, None, False),
+        (True, True, False, False),
+        (False, False, True, True),
+    ],
+)
+def test_the_bar_shows_on_long_work_in_a_terminal(
+    capsys, monkeypatch, is_long, is_terminal, progress, shown
+):
+    clock = iter(np.arange(10**5) * (10.0 if is_long else 0.0))
+    monkeypatch.setattr(time, "monotonic", lambda: next(clock))
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
+    rf.outage(FOUR, snr_db=10, rate=1, seed=1, progress=progress)
+    out, err = capsys.readouterr()
+    assert (out, "outage: 100%" in err, bool(err)) == ("", shown, shown)
