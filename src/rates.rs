@@ -162,7 +162,14 @@ impl<'a> Batch<'a> {
                     limits,
                     1e-9,
                 )? {
-                    Crossing::At(log_snr) => (log_snr - strongest.ln()) * 10.0 / LN_10,
+                    Crossing::At(mut log_snr) => {
+                        // The root may lie on either side. End on the one that carries the rate.
+                        let mut nudge = 1e-12;
+                        while nudge < 1e-4 && miss(log_snr)? < 1e-13 {
+                            (log_snr, nudge) = (log_snr + nudge, 8.0 * nudge);
+                        }
+                        (log_snr - strongest.ln()) * 10.0 / LN_10
+                    }
                     Crossing::Above if latest[0] == 0.0 => f64::INFINITY,
                     _ => invalid!(
                         "rate {target} needs a received SNR outside {MIN_SNR:e} to {MAX_SNR:e} in \

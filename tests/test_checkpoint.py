@@ -16,7 +16,7 @@ import relayflow as rf
 FOUR = rf.Network.uniform(4)
 SHORT = {"snr_db": [0, 30], "rate": 1, "seed": 1}
 LONG = {"snr_db": [30, 35, 40], "rate": 6, "seed": 2, "rel_error": 0.003, "protocols": "fo"}
-COMMAND = "outage --nodes 4 --snr-db 30:40:5 --rate 6 --seed 2 --rel-error 0.003 --protocols fo --threads 1"
+COMMAND = "outage --nodes 4 --snr-db 30:40:5 --rate 6 --seed 2 --rel-error 0.003 --protocols fo"
 
 
 def stored_draws(path):
@@ -31,7 +31,15 @@ def test_a_killed_run_resumes_to_the_same_bits(tmp_path):
     path, draws = tmp_path / "run.json", 0
     for stop, code in [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGKILL, -9)]:
         with subprocess.Popen(
-            [sys.executable, "-m", "relayflow", *COMMAND.split(), "--checkpoint", path],
+            [
+                sys.executable,
+                "-m",
+                "relayflow",
+                *COMMAND.split(),
+                "--threads=1",
+                "--checkpoint",
+                path,
+            ],
             stdout=subprocess.DEVNULL,
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         ) as process:

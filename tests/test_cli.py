@@ -62,7 +62,8 @@ def test_outage_gives_the_numbers_of_the_function(run, tmp_path):
 def test_outage_of_files(run):
     np.save("means.npy", case("B").mean_gains)
     out = run(
-        "outage --mean-gains means.npy --multiplexing-gain 0.3 --snr-db 20,30 --protocols gls --seed 1"
+        "outage --mean-gains means.npy --multiplexing-gain 0.3 --snr-db 20,30 --protocols gls "
+        "--seed 1"
     )[1]
     exact = rf.exact_outage(case("B"), multiplexing_gain=0.3, snr_db=[20, 30])
     assert_allclose(frame(out).probability, exact, rtol=0.1)

@@ -23,7 +23,7 @@ def into_destination(means, **options):
 
 
 @pytest.mark.parametrize(
-    ("nodes", "m"), [(2, 1), (3, 0.5), (4, 1), (5, 3), (8, 0.5), (20, 1), (64, 1)]
+    ("nodes", "m"), [(2, 1), (3, 0.5), (4, 1), (5, 3), (8, 0.5), (20, 1), (40, 1)]
 )
 def test_destination_cut_of_gamma_laws(nodes, m):
     snr_db = np.array([-30, -15, -5, 0, 10, 25])

@@ -58,7 +58,8 @@ def test_measured_draws():
 
 
 def test_too_few_draws_leave_an_end_open():
-    assert rf.outage_rate(rayleigh(4, 50, seed=4), snr_db=10, probability=1e-3).lower == 0
+    with pytest.warns(rf.ConvergenceWarning, match="too few"):
+        assert rf.outage_rate(rayleigh(4, 50, seed=4), snr_db=10, probability=1e-3).lower == 0
     with pytest.warns(rf.ConvergenceWarning, match="too few"):
         assert rf.ergodic_rate(np.ones((4, 4)), snr_db=10).upper == np.inf
 

@@ -170,7 +170,8 @@ def test_required_snr_is_where_the_rate_is_met(protocol):
     snr_db = rf.required_snr_db(gains, rate=wanted, protocol=protocol)
     reachable = rates(gains, protocol) > 0
     assert_array_equal(np.isfinite(snr_db), np.tile(reachable, (3, 1)))
-    assert_allclose(rates(gains[reachable], protocol, snr_db[:, reachable]) / wanted, 1, rtol=1e-7)
+    carried = rates(gains[reachable], protocol, snr_db[:, reachable]) / wanted
+    assert np.all((carried >= 1) & (carried < 1 + 1e-7))
 
 
 def test_best_relay_is_the_fastest_three_node_network():

@@ -108,6 +108,6 @@ def _estimate(
             f"the rate missed rel_error={rel_error:g} within {_MAX_SAMPLES:,} draws; see "
             ".converged, and loosen rel_error or set samples"
         )
-    elif np.isinf(upper).any():
-        warn(f"{fixed:,} draws are too few to bound this rate from above; give more")
+    elif np.any(np.isinf(upper) | ((lower == 0) & (value > 0))):
+        warn(f"{fixed:,} draws are too few to bound this rate on both sides; give more")
     return RateEstimate(value, lower, upper, draws.astype(np.int64), converged.astype(bool), seed)

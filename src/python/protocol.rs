@@ -32,7 +32,7 @@ impl Evaluator for &Function {
             Array3::from_shape_fn(shape, |(draw, from, to)| block.channel(draw).snr(from, to));
         Python::attach(|py| {
             let rates = self.0.bind(py).call1((received.into_pyarray(py),))?;
-            let rates: PyReadonlyArray1<f64> = rates.extract().map_err(PyErr::from)?;
+            let rates: PyReadonlyArray1<f64> = rates.extract()?;
             out.iter_mut().zip(rates.as_array()).for_each(|(nats, bits)| *nats = bits * LN_2);
             Ok(0)
         })

@@ -124,7 +124,7 @@ def _rows(file: io.StringIO, delimiter: str, skipped: int) -> Iterator[tuple[int
 
 def _is_comment(cells: list[str]) -> bool:
     # A spreadsheet's #N/A or ##### is a broken value, and "#3" beside numbers is an index.
-    return bool(re.match(r"#(\s|[a-z]|[A-Z][a-z]|$)", cells[0]))
+    return bool(re.match(r"#(\s|$|[A-Za-z][a-z]+\b(?![!?/]))", cells[0]))
 
 
 def _find_header(text: str) -> tuple[int, str]:

@@ -1,6 +1,7 @@
 """Hands a ledger's jobs to a Dask client or a `concurrent.futures` executor."""
 
 import concurrent.futures as futures
+import functools
 import pickle
 from collections.abc import Callable
 from typing import Any
@@ -38,6 +39,8 @@ class _Parcel:
         return _unpack, (_core.VERSION, self.pickled())
 
 
+# A worker keeps its last study, and with it the tables of the fading laws.
+@functools.lru_cache(maxsize=1)
 def _unpack(version: str, pickled: bytes) -> "_Parcel | _Mismatch":
     return _Parcel(pickle.loads(pickled)) if version == _core.VERSION else _Mismatch(version)
 
