@@ -116,7 +116,8 @@ impl Tally {
         Estimate {
             probability,
             lower,
-            upper,
+            // An upper limit too small for a double must not turn into a certain zero.
+            upper: upper.max(f64::MIN_POSITIVE),
             trusted: self.uncertified == 0 && (even || scale.unit.is_none()),
         }
     }
