@@ -8,6 +8,8 @@ import sys
 import threading
 import time
 import tracemalloc
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from measure import duration, race, row, timed
@@ -21,9 +23,20 @@ POINT = partial(rf.outage, NETWORK, rate=6, snr_db=40, protocols="fo", seed=1, p
 def threads() -> None:
     rates = partial(rf.rate, NETWORK.sample(100_000, seed=1), snr_db=20)
     for name, work in [("FO rates", rates), ("FO outage", partial(POINT, samples=400_000))]:
-        one, two = race(partial(work, threads=1), partial(work, threads=2), rounds=9)
-        detail = f"{duration(one)} against {duration(two)}"
+        alone = partial(work, threads=1)
+        one, two, pair = race(
+            alone, partial(work, threads=2), partial(_twice_at_once, alone), rounds=15
+        )
+        detail = (
+            f"{duration(one)} against {duration(two)}; two separate one-thread calls at once, "
+            f"which is all that the machine allows, reach {2 * one / pair:.3g}"
+        )
         row(f"{name}: one thread's time over two's", one / two, detail, at_least=1.8)
+
+
+def _twice_at_once(work: Callable[[], object]) -> None:
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda _: work(), range(2)))
 
 
 def draws() -> None:

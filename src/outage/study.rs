@@ -77,7 +77,8 @@ impl<'a> Study<'a> {
     /// Does a job. The findings depend on the study and the job alone.
     pub fn run(&self, job: &Job, workers: Workers) -> Result<Report> {
         let tasks = job.0.iter().flat_map(|assignment| {
-            let ranges = assignment.ranges.iter().cloned().map(Some);
+            // Later ranges are longer. Ending on short ones lets the threads finish together.
+            let ranges = assignment.ranges.iter().rev().cloned().map(Some);
             ranges
                 .chain(assignment.plan.is_none().then_some(None))
                 .map(move |range| (assignment, range))

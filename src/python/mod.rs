@@ -67,7 +67,7 @@ mod extension {
     use super::protocol::{protocol_names, tradeoff};
     #[pymodule_export]
     use super::rates::{best_relays, rates, required_snrs_db, schedule};
-    use crate::numeric::simd;
+    use crate::simd;
 
     #[pymodule_export]
     const MAX_NODES: usize = crate::channel::MAX_NODES;

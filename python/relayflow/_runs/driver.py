@@ -4,6 +4,7 @@ from .. import _core
 from .._arguments import thread_count
 from .._progress import Progress
 from .checkpoint import Checkpoint
+from .executors import run_on
 from .study import Study
 
 # An interruption loses at most about this much work.
@@ -38,8 +39,6 @@ def complete(
                     ledger.advance(core, _JOB_SECONDS, run)
                     tick()
             else:
-                from .executors import run_on
-
                 run_on(executor, study, ledger, threads or 1, tick)
         finally:
             if checkpoint:
