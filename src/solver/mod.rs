@@ -21,7 +21,7 @@ use crate::channel::{Channel, MAX_NODES};
 use crate::numeric::linear::add_scaled;
 use crate::numeric::{larger, smaller};
 pub use links::Links;
-pub use price_loop::{Bounds, CERTIFIED_GAP, Goal, Solver};
+pub use price_loop::{CERTIFIED_GAP, Goal, Solver};
 pub use prices::Prices;
 
 /// A vector length that holds every network.
