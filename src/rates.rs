@@ -10,6 +10,7 @@ use crate::numeric::simd::vectorized;
 use crate::parallel::{Watch, Workers};
 use crate::protocols::schedule::{self, Schedule};
 use crate::protocols::{self, Evaluator, Protocol};
+use crate::solver::CERTIFIED_GAP;
 
 /// A protocol on channels, each paired with an SNR or a rate.
 pub struct Batch<'a> {
@@ -140,7 +141,10 @@ impl<'a> Batch<'a> {
     pub fn required_snrs_db(&self, out: &mut [f64], workers: Workers) -> Result<u64> {
         self.draws.check(0..self.draws.count(), 1.0)?;
         let nodes = self.draws.nodes();
-        let links = self.protocol.facts().reach.links(nodes);
+        let facts = self.protocol.facts();
+        let links = facts.reach.links(nodes);
+        // A solver's rate jitters within its gap as the last bits of the SNR change.
+        let margin = if facts.costly { 1.0 + 0.5 * CERTIFIED_GAP } else { 1.0 };
         self.run(out, workers, |Scratch { block, evaluator }, first, out, watch| {
             let mut doubtful = 0;
             for (answer, snr_db) in (first..).zip(out) {
@@ -153,7 +157,7 @@ impl<'a> Batch<'a> {
                 let mut miss = |log_snr: f64| {
                     self.draws.load(&links, draw..draw + 1, log_snr.exp() / strongest, block);
                     uncertified += evaluator.rates(block, &mut latest, watch)?;
-                    Ok(log_snr_for(latest[0]).max(-1e3) - log_snr_for(target * LN_2))
+                    Ok(log_snr_for(latest[0]).max(-1e3) - log_snr_for(margin * target * LN_2))
                 };
                 let limits = (MIN_SNR.ln() + 1.0, MAX_SNR.ln());
                 *snr_db = match rising_root(
