@@ -90,6 +90,7 @@ def test_measured_draws_are_counted(protocol):
     curve = only_curve(draws, protocol, snr_db=snr_db, rate=2)
     assert_array_equal(curve.probability, counts / 2500)
     assert set(curve.method) == {"measured"}
+    assert rf.outage(draws[:9], snr_db=0, rate=2) == rf.outage(draws[:9], snr_db=0, rate=2)
     for count, lower, upper in zip(counts, curve.lower, curve.upper, strict=True):
         method = "wilsoncc" if 0 < count < 2500 else "exact"
         assert_allclose(

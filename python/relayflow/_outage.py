@@ -78,6 +78,8 @@ def outage(
     if executor is not None:
         check_executor(executor)
     saved = None if checkpoint is None else Checkpoint(checkpoint)
+    if seed is None and not isinstance(source, Network):
+        seed = 0  # Counting draws nothing, so equal calls give equal results.
     seed = arguments.seed_or_fresh(saved.seed if saved and seed is None else seed)
 
     study = Study(source, chosen, snrs_db, rates, seed, method)
