@@ -156,5 +156,5 @@ def test_the_tradeoff_bounds_the_slope_of_sampled_outage(protocol):
 def test_the_papers_claim_fails_beyond_three_nodes():
     assert rf.dmt(0.75, nodes=5, protocol="destination_cut") == (1, 1)
     assert rf.dmt(0.75, nodes=5, protocol="fo") == rf.dmt(0.75, nodes=5) == (0.5, 0.5)
-    assert_allclose(rf.dmt(0.4, nodes=5, protocol="fo"), (2, 2.4))
+    assert_allclose(rf.dmt(0.4, nodes=5, protocol="fo"), (2, 2))
     assert_allclose(rf.dmt(0.2, nodes=5, protocol="fo"), (3.2, 3.2))

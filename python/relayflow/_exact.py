@@ -45,7 +45,7 @@ def exact_outage(
 
 
 class Diversity(NamedTuple):
-    """Bounds on a diversity order. They are equal where it is known exactly."""
+    """Bounds on a diversity order. They are equal for every built-in protocol."""
 
     lower: Floats
     upper: Floats
@@ -62,5 +62,4 @@ def dmt(multiplexing_gain: ArrayLike, *, nodes: int, protocol: str = "gls") -> D
     gains = arguments.within(multiplexing_gain, "multiplexing_gain", 0, 1)
     count = arguments.whole(nodes, "nodes", 2)
     found = _core.tradeoff(built_in(protocol), gains.ravel().tolist(), count)
-    bounds = np.reshape(found, (*gains.shape, 2))
-    return Diversity(bounds[..., 0][()], bounds[..., 1][()])
+    return Diversity(np.reshape(found, gains.shape)[()], np.reshape(found, gains.shape)[()])

@@ -25,7 +25,7 @@ impl Protocol for CutSet {
             needs_phases: true,
             costly: true,
             direct_share: 1.0,
-            tradeoff: Some(tradeoff::above_link_selection),
+            tradeoff: Some(tradeoff::full),
             ..Facts::new("cutset", Reach::Forward)
         }
     }

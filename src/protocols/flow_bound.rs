@@ -19,7 +19,7 @@ impl Protocol for FlowBound {
             max_nodes: 12,
             costly: true,
             direct_share: 1.0,
-            tradeoff: Some(tradeoff::above_link_selection),
+            tradeoff: Some(tradeoff::full),
             ..Facts::new("flow_bound", Reach::Forward)
         }
     }

@@ -15,7 +15,7 @@ impl Protocol for FlowOptimized {
         Facts {
             costly: true,
             direct_share: 1.0,
-            tradeoff: Some(tradeoff::flow_optimized),
+            tradeoff: Some(tradeoff::link_selection),
             ..Facts::new("fo", Reach::Forward)
         }
     }

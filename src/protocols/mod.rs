@@ -52,8 +52,8 @@ pub fn names(test: impl Fn(&Facts) -> bool) -> String {
     facts.filter(test).map(|facts| facts.name).collect::<Vec<_>>().join(", ")
 }
 
-/// Lower and upper bounds on the diversity, from a multiplexing gain and the number of nodes.
-pub type Tradeoff = fn(f64, usize) -> (f64, f64);
+/// The diversity, from a multiplexing gain and the number of nodes.
+pub type Tradeoff = fn(f64, usize) -> f64;
 
 /// What the rest of the crate may assume of a protocol.
 #[derive(Clone, Copy)]

@@ -60,11 +60,7 @@ pub fn protocol_names() -> Vec<&'static str> {
 }
 
 #[pyfunction]
-pub fn tradeoff(
-    protocol: &str,
-    multiplexing_gains: Vec<f64>,
-    nodes: usize,
-) -> PyResult<Vec<(f64, f64)>> {
+pub fn tradeoff(protocol: &str, multiplexing_gains: Vec<f64>, nodes: usize) -> PyResult<Vec<f64>> {
     let tradeoff = protocols::find(protocol)?.facts().tradeoff.ok_or_else(|| {
         let known = protocols::names(|facts| facts.tradeoff.is_some());
         Error::Invalid(format!("protocol {protocol} has no known tradeoff; these have: {known}"))
