@@ -7,6 +7,7 @@ use crate::numeric::capacity;
 
 pub static DESTINATION_CUT: Formula = Formula {
     facts: Facts {
+        monotone: true,
         direct_share: 1.0,
         tradeoff: Some(tradeoff::full),
         ..Facts::new("destination_cut", Reach::Destination)

@@ -7,6 +7,7 @@ use crate::numeric::capacity;
 
 pub static DIRECT: Formula = Formula {
     facts: Facts {
+        monotone: true,
         direct_share: 1.0,
         relay: Some(|_| 0),
         tradeoff: Some(tradeoff::single_link),

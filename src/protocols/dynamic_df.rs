@@ -7,6 +7,7 @@ use crate::numeric::{capacity, ln_1p_ratio};
 
 pub static DYNAMIC_DF: Formula = Formula {
     facts: Facts {
+        monotone: true,
         direct_share: 1.0,
         relay: Some(|channel| best(channel).0),
         tradeoff: Some(tradeoff::dynamic),

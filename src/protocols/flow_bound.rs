@@ -18,6 +18,7 @@ impl Protocol for FlowBound {
         Facts {
             max_nodes: 12,
             costly: true,
+            monotone: true,
             direct_share: 1.0,
             tradeoff: Some(tradeoff::full),
             ..Facts::new("flow_bound", Reach::Forward)

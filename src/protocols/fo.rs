@@ -14,6 +14,7 @@ impl Protocol for FlowOptimized {
     fn facts(&self) -> Facts {
         Facts {
             costly: true,
+            monotone: true,
             direct_share: 1.0,
             tradeoff: Some(tradeoff::link_selection),
             ..Facts::new("fo", Reach::Forward)

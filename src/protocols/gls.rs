@@ -19,6 +19,7 @@ pub struct LinkSelection;
 impl Protocol for LinkSelection {
     fn facts(&self) -> Facts {
         Facts {
+            monotone: true,
             direct_share: 1.0,
             relay: Some(|channel| best(channel).0),
             tradeoff: Some(tradeoff::link_selection),

@@ -70,6 +70,8 @@ pub struct Facts {
     pub costly: bool,
     /// Whether it may run off the calling thread.
     pub thread_safe: bool,
+    /// Whether its rate never falls as a link gets stronger.
+    pub monotone: bool,
     /// The rate is at least this share of `C(g_sd)`; zero promises nothing.
     pub direct_share: f64,
     /// The relay that it picks, or 0 for none, if it uses at most one.
@@ -88,6 +90,7 @@ impl Facts {
             needs_phases: false,
             costly: false,
             thread_safe: true,
+            monotone: false,
             direct_share: 0.0,
             relay: None,
             tradeoff: None,

@@ -28,7 +28,7 @@ pub static HARMONIC_MEAN: Formula = Formula {
 };
 
 pub static SELECTION_COOPERATION: Formula = Formula {
-    facts: half_rate("selection_cooperation", Some(fastest)),
+    facts: Facts { monotone: true, ..half_rate("selection_cooperation", Some(fastest)) },
     rate: |channel| through(channel, fastest(channel)),
 };
 

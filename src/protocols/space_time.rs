@@ -1,11 +1,13 @@
 //! Distributed space-time coding: the `m` relays that hear best decode, and then send together.
 
+use super::Facts;
 use super::formula::Formula;
 use super::selection::half_rate;
 use crate::channel::Channel;
 use crate::numeric::capacity;
 
-pub static SPACE_TIME: Formula = Formula { facts: half_rate("space_time", None), rate };
+pub static SPACE_TIME: Formula =
+    Formula { facts: Facts { monotone: true, ..half_rate("space_time", None) }, rate };
 
 /// The largest `min(C(g_s,m), C(g_sd) + C(sum of the first m g_bd)) / 2`, at least `C(g_sd) / 2`.
 fn rate(channel: Channel) -> f64 {
