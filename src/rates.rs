@@ -35,7 +35,7 @@ impl<'a> Batch<'a> {
         (self.picks.map_or(answer, |picks| picks[answer]), value)
     }
 
-    /// Shares `out` among the threads in pieces of about 0.1 ms, and passes it to `work` in tiles
+    /// Shares `out` among the threads in pieces of 0.1 ms or more, and passes it to `work` in tiles
     /// that fit the cache, each with the index of its first answer. Returns the sum of the results.
     fn run<T: Send>(
         &self,
@@ -46,7 +46,10 @@ impl<'a> Batch<'a> {
         let (facts, nodes) = (self.protocol.facts(), self.draws.nodes());
         facts.admit(nodes, self.draws.has_phases())?;
         let tile = if facts.costly {
-            (4096 / nodes.pow(3)).max(1)
+            // A long tile keeps the solver's lanes full, but every thread should get a few.
+            let share = out.len().div_ceil(4 * workers.threads.saturating_sub(1) + 1);
+            let cube = nodes.pow(3);
+            ((1 << 18) / cube).min(1024).min(share.max(4096 / cube)).max(1)
         } else {
             (3200 / nodes.pow(2)).clamp(64, 192) / 64 * 64
         };

@@ -75,13 +75,10 @@ def test_protocols_are_ordered(nodes, draws):
         assert np.all(found[:-1] <= found[1:] * (1 + CERTIFIED)), chain
 
 
-def test_a_rate_that_is_not_certified_warns():
-    """One of the few known channels on which rounding stalls the bound, at a gap of 5e-8."""
+def test_flow_bound_certifies_where_huge_flows_cancel():
+    """Each relay listens while the other sends 1e7 times what it has received."""
     gains = [[0, 1e-6, 1e-6, 1e-9], [0, 0, 0, 1e9], [0, 0, 0, 1e9], [0, 0, 0, 0]]
-    with pytest.warns(
-        rf.ConvergenceWarning, match="1 of 1 flow_bound rates could not be certified"
-    ):
-        assert rates(gains, "flow_bound") >= rates(gains, "fo")
+    assert rates(gains, "flow_bound") >= rates(gains, "fo")
 
 
 def test_fo_is_gls_with_three_nodes_or_with_idle_relays():

@@ -5,6 +5,8 @@
 
 use std::f64::consts::{LN_2, LOG2_E};
 
+use super::Real;
+
 const TWO_TO_52: f64 = (1u64 << 52) as f64;
 
 /// `max` as one instruction: `b` wins if either is NaN.
@@ -21,25 +23,25 @@ pub fn smaller(a: f64, b: f64) -> f64 {
 
 /// `ln(1 + signal / noise)` with one division, for `signal >= 0` and a normal `noise > 0`.
 #[inline(always)]
-pub fn ln_1p_ratio(signal: f64, noise: f64) -> f64 {
+pub fn ln_1p_ratio<T: Real>(signal: T, noise: T) -> T {
     // Split off the power of two nearest to the ratio; the rest is 2 atanh(z) with |z| <= 0.2.
-    let total = signal + noise;
-    let octaves = total.to_bits().wrapping_sub(noise.to_bits()).wrapping_add(1 << 51) >> 52;
-    let scaled = f64::from_bits(noise.to_bits().wrapping_add(octaves << 52));
+    let (total, half_octave) = (signal + noise, noise.splat(f64::from_bits(1 << 51)));
+    let octaves = total.sub_bits(noise).add_bits(half_octave).exponent_bits();
+    let scaled = noise.add_bits(octaves.bits_as_exponent());
     let z = (signal + (noise - scaled)) / (total + scaled);
     let w = z * z;
     let w2 = w * w;
-    let low = (0.6666666666666696 + 0.3999999999929388 * w)
-        + w2 * (0.2857142884986201 + 0.2222218112856853 * w);
-    let high = (0.18184697986234472 + 0.1528157284825945 * w) + w2 * 0.15137730825316933;
-    let octaves = f64::from_bits(octaves | TWO_TO_52.to_bits()) - TWO_TO_52;
+    let low = (w * 0.3999999999929388 + 0.6666666666666696)
+        + w2 * (w * 0.2222218112856853 + 0.2857142884986201);
+    let high = (w * 0.1528157284825945 + 0.18184697986234472) + w2 * 0.15137730825316933;
+    let octaves = octaves.add_bits(noise.splat(TWO_TO_52)) - TWO_TO_52;
     (octaves * LN_2 + (z + z)) + (z * w) * (low + (w2 * w2) * high)
 }
 
 /// `C(snr) = ln(1 + snr)`, in nats.
 #[inline(always)]
-pub fn capacity(snr: f64) -> f64 {
-    ln_1p_ratio(snr, 1.0)
+pub fn capacity<T: Real>(snr: T) -> T {
+    ln_1p_ratio(snr, snr.splat(1.0))
 }
 
 /// `ln x` to within 0.06, for starting guesses.
@@ -72,22 +74,22 @@ pub fn inverse_sqrt(x: f64) -> f64 {
 
 /// `(2^k, e^r - 1)` with `x = k ln 2 + r`.
 #[inline(always)]
-fn split_exp(x: f64) -> (f64, f64) {
+fn split_exp<T: Real>(x: T) -> (T, T) {
     const ROUND: f64 = 1.5 * TWO_TO_52;
     const LN_2_HIGH: f64 = f64::from_bits(LN_2.to_bits() & !0xf_ffff);
     const LN_2_LOW: f64 = (LN_2 - LN_2_HIGH) + 2.3190468138462996e-17;
-    let x = smaller(larger(x, -708.0), 709.0);
+    let x = x.at_least(-708.0).at_most(709.0);
     let rounded = x * LOG2_E + ROUND;
     let k = rounded - ROUND;
     let r = (x - k * LN_2_HIGH) - k * LN_2_LOW;
     let r2 = r * r;
     let r4 = r2 * r2;
-    let low = (0.5000000000000001 + 0.16666666666666669 * r)
-        + r2 * (0.04166666666662404 + 0.008333333333330055 * r);
-    let middle = (0.0013888888917258759 + 0.00019841269863088255 * r)
-        + r2 * (2.4801521225986432e-5 + 2.7557268406190795e-6 * r);
-    let high = 2.7620121717381933e-7 + 2.51004110820149e-8 * r;
-    let power = f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52);
+    let low = (r * 0.16666666666666669 + 0.5000000000000001)
+        + r2 * (r * 0.008333333333330055 + 0.04166666666662404);
+    let middle = (r * 0.00019841269863088255 + 0.0013888888917258759)
+        + r2 * (r * 2.7557268406190795e-6 + 2.4801521225986432e-5);
+    let high = r * 2.51004110820149e-8 + 2.7620121717381933e-7;
+    let power = rounded.add_bits(x.splat(f64::from_bits(1023))).bits_as_exponent();
     (power, r + r2 * (low + r4 * (middle + r4 * high)))
 }
 
@@ -100,7 +102,7 @@ pub fn exp(x: f64) -> f64 {
 
 /// `e^x - 1`, with `x` clamped to `[-708, 709]`.
 #[inline(always)]
-pub fn exp_m1(x: f64) -> f64 {
+pub fn exp_m1<T: Real>(x: T) -> T {
     let (power, rest) = split_exp(x);
     power * rest + (power - 1.0)
 }

@@ -3,9 +3,15 @@
 mod elementary;
 pub mod linear;
 pub mod quadrature;
+mod real;
 pub mod roots;
 pub mod simd;
+pub mod symmetric;
+#[cfg(target_arch = "x86_64")]
+mod wide;
 
 pub use elementary::{
     capacity, exp, exp_m1, inverse_sqrt, larger, ln_1p_ratio, rough_ln, rough_ln_1p_ratio, smaller,
 };
+pub(crate) use real::in_lanes;
+pub use real::{MAX_LANES, Real};

@@ -1,10 +1,12 @@
 //! Chooses the SIMD instruction set at run time.
 //!
 //! Kernels are plain loops of branch-free arithmetic. [`vectorized!`] compiles one copy for each
-//! instruction set and calls the widest that this processor has.
+//! instruction set and calls the widest that this processor has. Kernels too intricate for the
+//! compiler to vectorise are written for [`Real`] instead.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use super::Real;
 use crate::error::{Result, invalid};
 
 /// Every path of this architecture, from the narrowest. NEON is part of the AArch64 baseline.
@@ -60,6 +62,24 @@ pub fn dispatch<R>(kernel: impl FnOnce() -> R) -> R {
         _ => {}
     }
     kernel()
+}
+
+/// Something that can be built for lanes of any width.
+pub(crate) trait ForLanes {
+    type Built;
+
+    fn build<T: Real>(self, zero: T) -> Self::Built;
+}
+
+/// Builds `plan` for the chosen instruction set.
+pub(crate) fn for_chosen_lanes<P: ForLanes>(plan: P) -> P::Built {
+    #[cfg(target_arch = "x86_64")]
+    match (chosen(), super::wide::Avx2::zero(), super::wide::Avx512::zero()) {
+        (2, _, Some(zero)) => return plan.build(zero),
+        (1, Some(zero), _) => return plan.build(zero),
+        _ => {}
+    }
+    plan.build(0.0)
 }
 
 /// Evaluates an expression through [`dispatch`]. What it calls must be `#[inline(always)]`.

@@ -6,7 +6,6 @@
 
 use num_complex::Complex64;
 
-use super::destination_cut::DESTINATION_CUT;
 use super::priced::{Family, priced};
 use super::{Evaluator, Facts, Protocol, tradeoff};
 use crate::channel::{Channel, Reach};
@@ -94,10 +93,6 @@ impl Cuts {
 
 impl Family for Cuts {
     const IS_BOUND: bool = true;
-
-    fn ceiling(channel: Channel) -> f64 {
-        (DESTINATION_CUT.rate)(channel)
-    }
 }
 
 impl<const M: usize> Slots<M> for Cuts {

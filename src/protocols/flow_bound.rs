@@ -4,12 +4,15 @@
 //! no relay sending, that is the source's broadcast. In every other state each listener has its own
 //! multiple-access region, and nothing ties the listeners together.
 
-use super::destination_cut::DESTINATION_CUT;
 use super::gls::LinkSelection;
 use super::priced::{Family, priced};
 use super::{Evaluator, Facts, Protocol, tradeoff};
-use crate::channel::{Channel, Reach};
+use crate::channel::Reach;
+use crate::solver::lanes::{self, Access, Stage};
 use crate::solver::{Links, Origin, Prices, Slots, broadcast, multiple_access};
+
+/// Beyond this, the table of cuts and states costs more than the price loop.
+const MAX_NODES_IN_LANES: usize = 7;
 
 pub struct FlowBound;
 
@@ -39,8 +42,12 @@ struct States;
 impl Family for States {
     const IS_BOUND: bool = true;
 
-    fn ceiling(channel: Channel) -> f64 {
-        (DESTINATION_CUT.rate)(channel)
+    fn stages(nodes: usize) -> Vec<Box<dyn Stage>> {
+        if nodes > MAX_NODES_IN_LANES {
+            return Vec::new();
+        }
+        let states = (1..1 << (nodes - 2)).map(|senders| Access { senders, listeners: !senders });
+        vec![lanes::cut_game(nodes, states.collect(), false)]
     }
 }
 

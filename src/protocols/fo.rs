@@ -1,12 +1,19 @@
 //! The flow-optimized protocol: a broadcast by each sender and a multiple access at each listener.
 
-use super::destination_cut::DESTINATION_CUT;
 use super::gls::LinkSelection;
 use super::priced::{Family, priced};
+use super::three_node::Detour;
 use super::{Evaluator, Facts, Protocol, tradeoff};
-use crate::channel::{Channel, Reach};
+use crate::channel::{Block, Reach};
+use crate::numeric::simd::vectorized;
 use crate::numeric::{capacity, larger, smaller};
-use crate::solver::{Links, Origin, Prices, Slots, broadcast, multiple_access};
+use crate::solver::lanes::{self, Access, Stage};
+use crate::solver::{Goal, Links, Origin, Prices, Slots, broadcast, multiple_access};
+
+/// Beyond this, the table of cuts costs more than the price loop.
+const MAX_NODES_FOR_CUTS: usize = 9;
+/// The draws whose relays are merged together.
+const RUN: usize = 128;
 
 pub struct FlowOptimized;
 
@@ -35,10 +42,45 @@ pub struct FlowSlots;
 impl Family for FlowSlots {
     const IS_BOUND: bool = false;
 
-    /// The source sends no faster than its best link allows.
-    fn ceiling(channel: Channel) -> f64 {
-        let strongest = (1..channel.nodes()).fold(0.0, |most, to| larger(channel.snr(0, to), most));
-        smaller(capacity(strongest), (DESTINATION_CUT.rate)(channel))
+    /// At one price for all relays, only the source's broadcast and the destination's multiple
+    /// access matter. So the relays do no better than a single one that hears as well as the best
+    /// of them and sends as strongly as all together.
+    fn ceilings(block: &Block, goal: Goal, out: &mut [f64]) {
+        let last = block.nodes() - 1;
+        vectorized!(for (run, out) in out.chunks_mut(RUN).enumerate() {
+            let (first, count) = (run * RUN, out.len().min(RUN));
+            let link = |from, to| &block.link(from, to)[first..][..count];
+            let (direct, mut heard, mut forwarded) = (link(0, last), [0.0; RUN], [0.0; RUN]);
+            for relay in 1..last {
+                let (to_relay, from_relay) = (link(0, relay), link(relay, last));
+                for draw in 0..count {
+                    heard[draw] = larger(heard[draw], to_relay[draw]);
+                    forwarded[draw] += from_relay[draw];
+                }
+            }
+            for draw in 0..count {
+                let (sd, sr, rd) = (direct[draw], heard[draw], forwarded[draw]);
+                out[draw] = capacity(larger(smaller(sr, sd + rd), sd));
+            }
+            if let Goal::Compare(target) = goal {
+                let short = target.next_down();
+                for draw in 0..count {
+                    let (sd, sr, rd) = (direct[draw], heard[draw], forwarded[draw]);
+                    let carries = Detour::decoding(sd, sr, rd).reaches(target - capacity(sd));
+                    out[draw] = if carries { out[draw] } else { smaller(out[draw], short) };
+                }
+            }
+        });
+    }
+
+    fn stages(nodes: usize) -> Vec<Box<dyn Stage>> {
+        let mut stages = vec![lanes::two_slots(nodes)];
+        if nodes <= MAX_NODES_FOR_CUTS {
+            let accesses =
+                (0..nodes - 1).map(|at| Access { senders: !(1 << at), listeners: 1 << at });
+            stages.push(lanes::cut_game(nodes, accesses.collect(), true));
+        }
+        stages
     }
 }
 

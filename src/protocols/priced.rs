@@ -1,43 +1,99 @@
-//! What the protocols that need the price loop share: screening by GLS, and the choice of bound.
+//! What the protocols that need a solver share: the order of its stages, and the choice of bound.
 
 use super::Evaluator;
 use super::gls::Lanes;
-use crate::channel::{Block, Channel};
+use crate::channel::Block;
 use crate::error::Result;
+use crate::numeric::capacity;
+use crate::numeric::simd::vectorized;
 use crate::parallel::Watch;
-use crate::solver::{CERTIFIED_GAP, Goal, Slots, Solver};
+use crate::solver::lanes::Stage;
+use crate::solver::{Bounds, CERTIFIED_GAP, Goal, Slots, Solver};
 
 /// A family of slots that includes those of GLS.
 pub trait Family {
     /// Whether to report the certificate's upper end. A bound does; a protocol reports the lower.
     const IS_BOUND: bool;
 
-    /// A quick upper bound on the rate, which spares the solver the draws that it settles.
-    fn ceiling(channel: Channel) -> f64;
+    /// Writes a quick upper bound on each rate, which spares the solver the draws that it settles.
+    fn ceilings(block: &Block, _goal: Goal, out: &mut [f64]) {
+        let last = block.nodes() - 1;
+        vectorized!({
+            out.copy_from_slice(block.link(0, last));
+            for relay in 1..last {
+                for (total, forwarded) in out.iter_mut().zip(block.link(relay, last)) {
+                    *total += forwarded;
+                }
+            }
+            for total in out {
+                *total = capacity(*total);
+            }
+        });
+    }
+
+    /// The methods to try in SIMD lanes before the price loop, from the cheapest.
+    fn stages(_nodes: usize) -> Vec<Box<dyn Stage>> {
+        Vec::new()
+    }
 }
 
 /// The evaluator of a [`Family`].
-#[derive(Default)]
 pub struct Priced<const M: usize, S> {
     screen: Lanes,
+    stages: Vec<Box<dyn Stage>>,
     solver: Solver<M, S>,
+    ceilings: Vec<f64>,
+    /// The draws that are not yet settled.
+    open: Vec<usize>,
+    /// Those that the running stage passes on.
+    passed_on: Vec<usize>,
 }
 
 impl<const M: usize, S: Slots<M> + Family> Priced<M, S> {
+    pub fn new(nodes: usize) -> Self {
+        Self {
+            screen: Lanes::default(),
+            stages: S::stages(nodes),
+            solver: Solver::default(),
+            ceilings: Vec::new(),
+            open: Vec::new(),
+            passed_on: Vec::new(),
+        }
+    }
+
+    /// Opens the draws that the lower bounds in `floors` and the ceilings do not settle.
+    fn open_unsettled(&mut self, block: &Block, goal: Goal, floors: &[f64]) {
+        self.ceilings.resize(floors.len(), 0.0);
+        S::ceilings(block, goal, &mut self.ceilings);
+        self.open.resize(floors.len(), 0);
+        let mut count = 0;
+        for (draw, (&lower, &upper)) in floors.iter().zip(&self.ceilings).enumerate() {
+            self.open[count] = draw;
+            count += usize::from(!Bounds { lower, upper }.settle(goal, 0.0));
+        }
+        self.open.truncate(count);
+    }
+
     /// Raises each lower bound in `out` to the rate, as far as `goal` needs.
     fn finish(&mut self, block: &Block, goal: Goal, out: &mut [f64], watch: &Watch) -> Result<u64> {
+        self.open_unsettled(block, goal, out);
+        let mut record = |draw: usize, bounds: Bounds| {
+            out[draw] = out[draw].max(if S::IS_BOUND { bounds.upper } else { bounds.lower });
+        };
+        for stage in &mut self.stages {
+            self.passed_on.clear();
+            self.passed_on.reserve(block.draws());
+            stage.run(block, &self.open, goal, &mut |draw, settled| match settled {
+                Some(bounds) => record(draw, bounds),
+                None => self.passed_on.push(draw),
+            });
+            std::mem::swap(&mut self.open, &mut self.passed_on);
+        }
         let mut uncertified = 0;
-        for (draw, rate) in out.iter_mut().enumerate() {
-            let channel = block.channel(draw);
-            let settled = match goal {
-                Goal::Compare(target) => *rate >= target || S::ceiling(channel) < target,
-                _ => S::ceiling(channel) <= *rate,
-            };
-            if !settled {
-                let bounds = self.solver.solve(channel, goal, watch)?;
-                uncertified += u64::from(!bounds.settle(goal, CERTIFIED_GAP));
-                *rate = rate.max(if S::IS_BOUND { bounds.upper } else { bounds.lower });
-            }
+        for &draw in &self.open {
+            let bounds = self.solver.solve(block.channel(draw), goal, watch)?;
+            uncertified += u64::from(!bounds.settle(goal, CERTIFIED_GAP));
+            record(draw, bounds);
         }
         Ok(uncertified)
     }
@@ -65,7 +121,7 @@ impl<const M: usize, S: Slots<M> + Family> Evaluator for Priced<M, S> {
 macro_rules! priced {
     ($slots:ty, $nodes:expr, [$($length:literal),+]) => {
         match $nodes {
-            $(nodes if nodes <= $length + 1 => Box::<$crate::protocols::priced::Priced<$length, $slots>>::default(),)+
+            $(nodes if nodes <= $length + 1 => Box::new($crate::protocols::priced::Priced::<$length, $slots>::new(nodes)),)+
             _ => unreachable!("Facts::admit refuses larger networks"),
         }
     };

@@ -57,8 +57,11 @@ impl Slot {
             self.power_shares = vec![0.0; channel.nodes()];
             let mut level = 0.0;
             for to in listeners {
-                let share =
-                    layer_power(channel.snr(node, to), level, flows[[node, to]] / self.duration);
+                let share = layer_power(
+                    1.0 / channel.snr(node, to),
+                    level,
+                    flows[[node, to]] / self.duration,
+                );
                 self.power_shares[to] = share.min(1.0 - level).max(0.0);
                 level += self.power_shares[to];
             }
@@ -120,7 +123,7 @@ fn flow_optimized(channel: Channel, watch: &Watch) -> Result<(Vec<Slot>, f64)> {
     let mut solver = Box::<Solver<MAX_SIZE, FlowSlots>>::default();
     let bounds = solver.solve(channel, Goal::Schedule, watch)?;
     let (links, mut slots) = (&solver.links, Vec::<Slot>::new());
-    for (column, amount) in solver.mix.iter().filter(|(_, amount)| *amount > 0.0) {
+    for (column, amount) in solver.record.mix.iter().filter(|(_, amount)| *amount > 0.0) {
         let (is_broadcast, index) = match column.origin {
             Origin::Broadcast(sender) => (true, usize::from(sender)),
             Origin::Access(listener) => (false, usize::from(listener)),
@@ -140,7 +143,7 @@ fn flow_optimized(channel: Channel, watch: &Watch) -> Result<(Vec<Slot>, f64)> {
                 slot.flows[[node, links.listener_node(to)]] += amount * flow;
             }
         } else {
-            let (prices, mut order) = (&solver.history[column.round as usize], Vec::new());
+            let (prices, mut order) = (&solver.record.history[column.round as usize], Vec::new());
             multiple_access::best(links, prices, prices.senders(links.size), |from, rates| {
                 if rates[index] > 0.0 {
                     slot.flows[[from, node]] += time * rates[index];

@@ -4,7 +4,7 @@
 //! listener with noise `n = 1/g` that owns `[u1, u2]` gets the rate `ln((n + u2) / (n + u1))`.
 
 use super::{Links, Prices};
-use crate::numeric::ln_1p_ratio;
+use crate::numeric::{Real, capacity, exp_m1, ln_1p_ratio};
 
 /// The best net flows of a broadcast, and their earning: each level `u` goes to the listener with the largest
 /// `w / (n + u)`, where `w` is the rise in price. `None` if no listener is dearer than the sender.
@@ -59,12 +59,26 @@ pub fn best<const M: usize>(
 
 /// The rate of the layer `[start, end]` at a listener that receives `snr` at full power.
 #[inline(always)]
-pub fn layer_rate(snr: f64, start: f64, end: f64) -> f64 {
-    ln_1p_ratio(snr * (end - start), 1.0 + snr * start)
+pub fn layer_rate<T: Real>(snr: T, start: T, end: T) -> T {
+    ln_1p_ratio(snr * (end - start), snr * start + 1.0)
 }
 
-/// The power share that a layer from `start` needs for `rate`.
+/// The power share that a layer from `start` needs for `rate`, at a listener with `noise = 1/g`.
 #[inline(always)]
-pub fn layer_power(snr: f64, start: f64, rate: f64) -> f64 {
-    (1.0 / snr + start) * crate::numeric::exp_m1(rate)
+pub fn layer_power<T: Real>(noise: T, start: T, rate: T) -> T {
+    (noise + start) * exp_m1(rate)
+}
+
+/// At least the earning of [`best`], without sorting. It is exact if one listener owns all levels.
+///
+/// The reciprocal of `max w / (n + u)` is concave in `u`, so it lies above its chord.
+#[inline(always)]
+pub fn ceiling<T: Real>(snrs: &[T], prices: &[T], own: T) -> T {
+    let (mut bottom, mut top) = (own.splat(1e-200), own.splat(1e-200));
+    for (&snr, &price) in snrs.iter().zip(prices) {
+        let paid = (price - own) * snr;
+        (bottom, top) = (paid.larger(bottom), (paid / (snr + 1.0)).larger(top));
+    }
+    let fall = ((bottom - top) / top).at_least(1e-30);
+    bottom * capacity(fall) / fall
 }

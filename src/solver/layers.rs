@@ -35,7 +35,8 @@ impl<const M: usize> Layers<M> {
         for &owner in &links.by_strength[sender][..links.size] {
             let listener = usize::from(owner);
             if flows[listener] > 0.0 {
-                level += layer_power(links.snr[sender][listener], level, flows[listener] / time);
+                level +=
+                    layer_power(1.0 / links.snr[sender][listener], level, flows[listener] / time);
                 layers.owners[layers.count] = owner;
                 layers.ends[layers.count] = smaller(level, 1.0);
                 layers.count += 1;
@@ -93,7 +94,7 @@ impl<const M: usize> Layers<M> {
             longest = larger(step.abs(), longest);
             let step = smaller(larger(step, -3.0), 3.0);
             let snr = links.snr[self.sender][tangent[0].0];
-            self.ends[index] += layer_power(snr, self.ends[index], step);
+            self.ends[index] += layer_power(1.0 / snr, self.ends[index], step);
         }
         let (mut kept, mut start) = (0, 0.0);
         for layer in 0..self.count {

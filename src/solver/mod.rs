@@ -8,7 +8,9 @@
 //! Vectors have a fixed length `M >= N - 1`. Relays keep their node numbers. Index 0 stands for the
 //! source among senders and for the destination among listeners, as neither plays the other role.
 
+mod bounds;
 pub mod broadcast;
+pub mod lanes;
 mod layers;
 mod links;
 pub mod multiple_access;
@@ -16,12 +18,14 @@ mod newton;
 mod price_loop;
 mod prices;
 mod simplex;
+mod steering;
 
 use crate::channel::{Channel, MAX_NODES};
 use crate::numeric::linear::add_scaled;
 use crate::numeric::{larger, smaller};
+pub use bounds::{Bounds, CERTIFIED_GAP, Goal};
 pub use links::Links;
-pub use price_loop::{CERTIFIED_GAP, Goal, Solver};
+pub use price_loop::Solver;
 pub use prices::Prices;
 
 /// A vector length that holds every network.

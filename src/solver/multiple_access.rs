@@ -1,7 +1,14 @@
 //! The Gaussian multiple-access region, by successive decoding.
 
 use super::{Links, Prices};
-use crate::numeric::ln_1p_ratio;
+use crate::numeric::{Real, ln_1p_ratio};
+
+/// The most that senders with a total of `snr` deliver together, over `noise`. That is 1 plus the
+/// SNRs of the senders who are decoded later.
+#[inline(always)]
+pub fn rate<T: Real>(snr: T, noise: T) -> T {
+    ln_1p_ratio(snr, noise)
+}
 
 /// Every listener's best rates from the `senders`, which come from the cheapest.
 ///
@@ -23,7 +30,7 @@ pub fn best<const M: usize>(
         let mut rates = [0.0; M];
         for listener in 0..M {
             let snr = if prices.of[listener] > own { links.snr[sender][listener] } else { 0.0 };
-            rates[listener] = ln_1p_ratio(snr, noise[listener]);
+            rates[listener] = rate(snr, noise[listener]);
             noise[listener] += snr;
         }
         take(sender, &rates);

@@ -1,62 +1,67 @@
-//! The loop between prices and the linear program.
+//! The loop between prices and the linear program. It takes any family of slots and any size.
 
+use super::bounds::TARGET_GAP;
 use super::newton::Newton;
 use super::simplex::Simplex;
-use super::{Column, Links, Prices, Slots, certified_rate};
+use super::steering::Steering;
+use super::{Bounds, Column, Goal, Links, Prices, Slots, certified_rate};
 use crate::channel::Channel;
 use crate::error::Result;
 use crate::numeric::simd::vectorized;
-use crate::numeric::{capacity, larger, rough_ln, smaller};
+use crate::numeric::{capacity, larger};
 use crate::parallel::Watch;
 
-/// The relative gap between the bounds within which a rate counts as certified.
-pub const CERTIFIED_GAP: f64 = 1e-8;
-/// The gap that the loop aims for, which leaves room for rounding in what callers derive.
-const TARGET_GAP: f64 = 4e-9;
-const MAX_STALLS: u32 = 100;
+const ROUNDS_BETWEEN_CHECKS: u32 = 32;
+/// From this round on, the simplex's rounding errors are worth clearing.
+const FIRST_REFINED_ROUND: u32 = 8;
 
-/// When to stop.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Goal {
-    /// Once the bounds meet.
-    Rate,
-    /// Once the bounds meet or this rate lies outside them.
-    Compare(f64),
-    /// Once the bounds meet, keeping the mix that gives the lower one.
-    Schedule,
+/// The best schedule and the best prices so far.
+#[derive(Default)]
+pub struct Record<const M: usize> {
+    /// After [`Goal::Schedule`]: the columns in use, with their amounts.
+    pub mix: Vec<(Column<M>, f64)>,
+    /// After [`Goal::Schedule`]: the prices of each round.
+    pub history: Vec<Prices<M>>,
+    /// The prices that give the upper bound.
+    pub prices: Prices<M>,
+    lower: f64,
+    upper: f64,
+    keeps_schedule: bool,
 }
 
-/// Proven bounds on a rate, in nats.
-#[derive(Clone, Copy, Debug)]
-pub struct Bounds {
-    /// The rate of a feasible schedule.
-    pub lower: f64,
-    /// The best earning at some prices.
-    pub upper: f64,
-}
-
-impl Bounds {
-    /// Whether the bounds lie within a relative `gap`, or settle a comparison.
+impl<const M: usize> Record<M> {
     #[inline(always)]
-    pub fn settle(&self, goal: Goal, gap: f64) -> bool {
-        self.upper - self.lower <= gap * self.lower
-            || matches!(goal, Goal::Compare(rate) if self.lower >= rate || self.upper < rate)
+    fn reset(&mut self, goal: Goal) {
+        self.mix.clear();
+        self.history.clear();
+        (self.lower, self.upper) = (0.0, f64::INFINITY);
+        self.keeps_schedule = goal == Goal::Schedule;
     }
 
-    /// Returns the rate of a mix, and takes it as the lower bound if it is the best so far.
     #[inline(always)]
-    fn raise<const M: usize>(
-        &mut self,
-        (columns, amounts): (&[Column<M>], &[f64]),
-        goal: Goal,
-        kept: &mut Vec<(Column<M>, f64)>,
-    ) -> f64 {
+    fn bounds(&self) -> Bounds {
+        Bounds { lower: self.lower, upper: self.upper }
+    }
+
+    #[inline(always)]
+    fn offer_prices(&mut self, prices: &Prices<M>, best_earning: f64) {
+        if self.keeps_schedule {
+            self.history.push(*prices);
+        }
+        if best_earning < self.upper {
+            (self.upper, self.prices) = (best_earning, *prices);
+        }
+    }
+
+    /// Returns the rate of the mix.
+    #[inline(always)]
+    fn offer_mix(&mut self, (columns, amounts): (&[Column<M>], &[f64])) -> f64 {
         let rate = certified_rate(columns, amounts);
         if rate > self.lower {
             self.lower = rate;
-            if goal == Goal::Schedule {
-                kept.clear();
-                kept.extend(columns.iter().copied().zip(amounts.iter().copied()));
+            if self.keeps_schedule {
+                self.mix.clear();
+                self.mix.extend(columns.iter().copied().zip(amounts.iter().copied()));
             }
         }
         rate
@@ -68,10 +73,8 @@ impl Bounds {
 pub struct Solver<const M: usize, S> {
     /// The last channel.
     pub links: Links<M>,
-    /// After [`Goal::Schedule`]: the columns in use, with their amounts.
-    pub mix: Vec<(Column<M>, f64)>,
-    /// After [`Goal::Schedule`]: the prices of each round.
-    pub history: Vec<Prices<M>>,
+    /// Its solution.
+    pub record: Record<M>,
     slots: S,
     simplex: Simplex<M>,
     newton: Newton<M>,
@@ -86,103 +89,90 @@ impl<const M: usize, S: Slots<M>> Solver<M, S> {
 
     #[inline(always)]
     fn run(&mut self, channel: Channel, goal: Goal, watch: &Watch) -> Result<Bounds> {
+        let Some(slow_rate) = self.load(channel, goal) else {
+            return Ok(Bounds { lower: 0.0, upper: 0.0 });
+        };
+        let (mut steering, mut mixed_rate) = (Steering::new(&self.links), 0.0);
+        for round in 0..self.max_rounds() {
+            self.check_now_and_then(watch)?;
+            self.gather_columns(&steering.prices(), mixed_rate, round);
+            if self.record.bounds().settle(goal, TARGET_GAP) {
+                break;
+            }
+            let improved = self.mix_columns(round);
+            mixed_rate = self.record.offer_mix(self.simplex.mix());
+            if self.record.bounds().settle(goal, TARGET_GAP) {
+                break;
+            }
+            if steering.is_stalled(&self.simplex, mixed_rate, improved)
+                && !steering.recover(&mut self.simplex, slow_rate)
+            {
+                break;
+            }
+            steering.follow_duals(&self.simplex, &self.record.prices, improved);
+            if improved
+                && steering.is_due_for_newton(mixed_rate, self.record.upper)
+                && let Some(prices) = self.newton.polish(&self.links, &self.simplex)
+            {
+                steering.jump_to(prices);
+                self.record.offer_mix(self.newton.mix());
+            }
+        }
+        Ok(self.record.bounds())
+    }
+
+    /// Returns the rate of the path that the simplex starts from, or `None` if there is no path.
+    #[inline(always)]
+    fn load(&mut self, channel: Channel, goal: Goal) -> Option<f64> {
         self.links.load(channel);
         self.slots.load(channel);
-        self.mix.clear();
-        self.history.clear();
-        let size = self.links.size;
+        self.record.reset(goal);
         // Hop by hop, the widest path is over twice this fast, so no optimum uses the slow one.
-        let slow_rate = capacity(self.links.bottleneck()) / (2 * size) as f64;
+        let slow_rate = capacity(self.links.bottleneck()) / (2 * self.links.size) as f64;
         if slow_rate == 0.0 {
-            return Ok(Bounds { lower: 0.0, upper: 0.0 });
+            return None;
         }
-        self.simplex.reset(size, slow_rate);
-        let mut bounds = Bounds { lower: 0.0, upper: f64::INFINITY };
-        let mut prices = Prices::default();
-        let mut wanted = first_prices(&self.links);
-        let mut centre = wanted;
-        let (mut at_duals, mut stalls, mut newton_gap) = (false, 0, 0.1);
-        let mut mixed_rate = 0.0;
-        for round in 0..(500 + 10 * size * size) as u32 {
-            self.rounds_run = self.rounds_run.wrapping_add(1);
-            if self.rounds_run.is_multiple_of(32) {
-                watch.check()?;
-            }
-            prices.set(&wanted, size);
-            if goal == Goal::Schedule {
-                self.history.push(prices);
-            }
-            let (simplex, mut best) = (&mut self.simplex, 0.0);
-            self.slots.respond(
-                &self.links,
-                &prices,
-                #[inline(always)]
-                |origin, net, earning| {
-                    best = larger(best, earning);
-                    if earning > mixed_rate {
-                        simplex.add(Column::new(net, origin, round));
-                    }
-                },
-            );
-            if best < bounds.upper {
-                (bounds.upper, centre) = (best, prices.of);
-            }
-            if bounds.settle(goal, TARGET_GAP) {
-                break;
-            }
-
-            let pivots = self.simplex.optimise();
-            self.simplex.prune();
-            if round >= 8 || pivots == 0 {
-                self.simplex.refine();
-            }
-            mixed_rate = bounds.raise(self.simplex.mix(), goal, &mut self.mix);
-            if bounds.settle(goal, TARGET_GAP) {
-                break;
-            }
-            // In exact arithmetic the mix matches its duals, and those yield a useful column.
-            let sound = (mixed_rate * self.simplex.duals[0] - 1.0).abs() < 1e-9;
-            if !sound || (pivots == 0 && at_duals) {
-                stalls += 1;
-                if stalls > MAX_STALLS {
-                    break;
-                }
-                if stalls % 3 == 0 {
-                    self.simplex.restart(slow_rate);
-                    self.simplex.optimise();
-                }
-            }
-
-            // The duals swing widely, so stay near the best prices while that yields new columns.
-            at_duals = pivots == 0;
-            let pull = if at_duals { 0.0 } else { size as f64 / (size + 4) as f64 };
-            let scale = (1.0 - pull) / self.simplex.duals[0];
-            wanted = std::array::from_fn(|i| pull * centre[i] + scale * self.simplex.duals[i]);
-
-            let gap = (bounds.upper - mixed_rate) / bounds.upper;
-            if pivots > 0 && gap < newton_gap {
-                newton_gap = 0.5 * gap;
-                if let Some(polished) = self.newton.polish(&self.links, &self.simplex) {
-                    wanted = polished;
-                    bounds.raise(self.newton.mix(), goal, &mut self.mix);
-                }
-            }
-        }
-        Ok(bounds)
+        self.simplex.reset(self.links.size, slow_rate);
+        Some(slow_rate)
     }
-}
 
-/// Prices each relay roughly as if it were the only one.
-#[inline(always)]
-fn first_prices<const M: usize>(links: &Links<M>) -> [f64; M] {
-    let rough = |snr: f64| rough_ln(1.0 + snr);
-    let direct = rough(links.snr[0][0]);
-    std::array::from_fn(
-        #[inline(always)]
-        |relay| {
-            let heard = rough(links.snr[0][relay]);
-            let forwarded = rough(links.snr[0][0] + links.snr[relay][0]) - direct;
-            smaller(1.0 - (heard - direct) / (heard + forwarded), 1.0)
-        },
-    )
+    /// Far more than any channel that converges has needed.
+    fn max_rounds(&self) -> u32 {
+        (500 + 10 * self.links.size.pow(2)) as u32
+    }
+
+    #[inline(always)]
+    fn check_now_and_then(&mut self, watch: &Watch) -> Result<()> {
+        self.rounds_run = self.rounds_run.wrapping_add(1);
+        if self.rounds_run.is_multiple_of(ROUNDS_BETWEEN_CHECKS) { watch.check() } else { Ok(()) }
+    }
+
+    /// Lets every slot answer the prices, and keeps the answers that earn more than the mix.
+    #[inline(always)]
+    fn gather_columns(&mut self, prices: &Prices<M>, mixed_rate: f64, round: u32) {
+        let (simplex, mut best) = (&mut self.simplex, 0.0);
+        self.slots.respond(
+            &self.links,
+            prices,
+            #[inline(always)]
+            |origin, net, earning| {
+                best = larger(best, earning);
+                if earning > mixed_rate {
+                    simplex.add(Column::new(net, origin, round));
+                }
+            },
+        );
+        self.record.offer_prices(prices, best);
+    }
+
+    /// Finds the best mix of the known columns, and returns whether it is a new one.
+    #[inline(always)]
+    fn mix_columns(&mut self, round: u32) -> bool {
+        let improved = self.simplex.optimise() > 0;
+        self.simplex.prune();
+        if round >= FIRST_REFINED_ROUND || !improved {
+            self.simplex.refine();
+        }
+        improved
+    }
 }
