@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::channel::{Block, Draws, MAX_SNR, MIN_SNR};
 use crate::error::{Result, invalid};
+use crate::numeric::MAX_LANES;
 use crate::numeric::roots::{Crossing, rising_root};
 use crate::numeric::simd::vectorized;
 use crate::parallel::{Watch, Workers};
@@ -46,10 +47,7 @@ impl<'a> Batch<'a> {
         let (facts, nodes) = (self.protocol.facts(), self.draws.nodes());
         facts.admit(nodes, self.draws.has_phases())?;
         let tile = if facts.costly {
-            // A long tile keeps the solver's lanes full, but every thread should get a few.
-            let share = out.len().div_ceil(4 * workers.threads.saturating_sub(1) + 1);
-            let cube = nodes.pow(3);
-            ((1 << 18) / cube).min(1024).min(share.max(4096 / cube)).max(1)
+            costly_tile(nodes, out.len(), workers.threads)
         } else {
             (3200 / nodes.pow(2)).clamp(64, 192) / 64 * 64
         };
@@ -197,6 +195,17 @@ impl<'a> Batch<'a> {
         self.draws.load(&facts.reach.links(nodes), 0..1, self.pick(0).1, &mut block);
         workers.once(|watch| schedule::schedule(facts.name, block.channel(0), watch))
     }
+}
+
+/// The draws that a solver takes at once: enough to keep its lanes full until near the end, but so
+/// few that each thread gets several tiles where that leaves a set of lanes to each.
+fn costly_tile(nodes: usize, draws: usize, threads: usize) -> usize {
+    let longest = ((1 << 16) / nodes.pow(2)).clamp(64, 1024);
+    if threads <= 1 {
+        return longest;
+    }
+    let shortest = (4096 / nodes.pow(3)).max(draws.div_ceil(threads).clamp(1, MAX_LANES));
+    draws.div_ceil(4 * threads).clamp(shortest, longest)
 }
 
 /// `ln(e^rate - 1)`, without overflow.

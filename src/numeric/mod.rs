@@ -7,6 +7,7 @@ mod real;
 pub mod roots;
 pub mod simd;
 pub mod symmetric;
+pub mod vectors;
 #[cfg(target_arch = "x86_64")]
 mod wide;
 

@@ -8,7 +8,7 @@ use super::gls::LinkSelection;
 use super::priced::{Family, priced};
 use super::{Evaluator, Facts, Protocol, tradeoff};
 use crate::channel::Reach;
-use crate::solver::lanes::{self, Access, Stage};
+use crate::solver::lanes::Method;
 use crate::solver::{Links, Origin, Prices, Slots, broadcast, multiple_access};
 
 /// Beyond this, the table of cuts and states costs more than the price loop.
@@ -42,12 +42,8 @@ struct States;
 impl Family for States {
     const IS_BOUND: bool = true;
 
-    fn stages(nodes: usize) -> Vec<Box<dyn Stage>> {
-        if nodes > MAX_NODES_IN_LANES {
-            return Vec::new();
-        }
-        let states = (1..1 << (nodes - 2)).map(|senders| Access { senders, listeners: !senders });
-        vec![lanes::cut_game(nodes, states.collect(), false)]
+    fn methods(nodes: usize) -> &'static [Method] {
+        if nodes <= MAX_NODES_IN_LANES { &[Method::Cuts] } else { &[] }
     }
 }
 

@@ -7,11 +7,9 @@ use super::{Evaluator, Facts, Protocol, tradeoff};
 use crate::channel::{Block, Reach};
 use crate::numeric::simd::vectorized;
 use crate::numeric::{capacity, larger, smaller};
-use crate::solver::lanes::{self, Access, Stage};
+use crate::solver::lanes::Method;
 use crate::solver::{Goal, Links, Origin, Prices, Slots, broadcast, multiple_access};
 
-/// Beyond this, the table of cuts costs more than the price loop.
-const MAX_NODES_FOR_CUTS: usize = 9;
 /// The draws whose relays are merged together.
 const RUN: usize = 128;
 
@@ -73,14 +71,8 @@ impl Family for FlowSlots {
         });
     }
 
-    fn stages(nodes: usize) -> Vec<Box<dyn Stage>> {
-        let mut stages = vec![lanes::two_slots(nodes)];
-        if nodes <= MAX_NODES_FOR_CUTS {
-            let accesses =
-                (0..nodes - 1).map(|at| Access { senders: !(1 << at), listeners: 1 << at });
-            stages.push(lanes::cut_game(nodes, accesses.collect(), true));
-        }
-        stages
+    fn methods(_: usize) -> &'static [Method] {
+        &[Method::TwoSlots, Method::Flows]
     }
 }
 

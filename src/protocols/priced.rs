@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::numeric::capacity;
 use crate::numeric::simd::vectorized;
 use crate::parallel::Watch;
-use crate::solver::lanes::Stage;
+use crate::solver::lanes::{Method, Request, Stage};
 use crate::solver::{Bounds, CERTIFIED_GAP, Goal, Slots, Solver};
 
 /// A family of slots that includes those of GLS.
@@ -32,8 +32,8 @@ pub trait Family {
     }
 
     /// The methods to try in SIMD lanes before the price loop, from the cheapest.
-    fn stages(_nodes: usize) -> Vec<Box<dyn Stage>> {
-        Vec::new()
+    fn methods(_nodes: usize) -> &'static [Method] {
+        &[]
     }
 }
 
@@ -53,7 +53,7 @@ impl<const M: usize, S: Slots<M> + Family> Priced<M, S> {
     pub fn new(nodes: usize) -> Self {
         Self {
             screen: Lanes::default(),
-            stages: S::stages(nodes),
+            stages: S::methods(nodes).iter().map(|method| method.stage(nodes)).collect(),
             solver: Solver::default(),
             ceilings: Vec::new(),
             open: Vec::new(),
@@ -83,10 +83,11 @@ impl<const M: usize, S: Slots<M> + Family> Priced<M, S> {
         for stage in &mut self.stages {
             self.passed_on.clear();
             self.passed_on.reserve(block.draws());
-            stage.run(block, &self.open, goal, &mut |draw, settled| match settled {
+            let report = &mut |draw, settled| match settled {
                 Some(bounds) => record(draw, bounds),
                 None => self.passed_on.push(draw),
-            });
+            };
+            stage.run(Request { block, draws: &self.open, goal, report }, watch)?;
             std::mem::swap(&mut self.open, &mut self.passed_on);
         }
         let mut uncertified = 0;

@@ -28,10 +28,9 @@ pub fn lowest<T: Real>(a: T, b: T) -> T {
 #[inline(always)]
 pub fn relay_broadcasts<T: Real>(links: &Ranked<T>, prices: &[T]) -> T {
     let mut best = prices[0].splat(0.0);
-    for relay in 0..links.size - 1 {
-        // The prices may be rounded sums, and a strong link would magnify their errors.
-        let own = prices[relay] * (1.0 - ROUNDING);
-        best = highest(best, broadcast::ceiling(links.sent_by(relay + 1), prices, own));
+    for relay in 0..prices.len() - 1 {
+        let snrs = links.sent_by(prices.len(), relay + 1);
+        best = highest(best, broadcast::ceiling(snrs, prices, prices[relay]));
     }
     best
 }

@@ -1,126 +1,196 @@
-//! What each slot carries across each cut.
+//! `flow_bound` as a [`Program`] with a row for each cut and a column for each state.
 //!
-//! A cut is the set of relays on the source's side, as bits by rank. A schedule's rate is the least
-//! that it carries across any cut, so with a few relays the table of all cuts replaces the flows,
-//! the decoding orders and the ties between prices.
+//! A cut is the set of relays on the source's side, and a state is the set that sends, both as bits
+//! by rank. A schedule's rate is the least that it carries across any cut. So the table needs no
+//! decoding orders, and no term in either bound is negative. A listener's price is the share of the
+//! weight on the cuts that it lies beyond.
 
+use super::certificate::{highest, lowest};
+use super::copy_lane;
+use super::program::{Point, Program, START_MARGIN};
 use super::ranked::Ranked;
 use crate::numeric::Real;
-use crate::solver::multiple_access;
+use crate::numeric::vectors::{add_outer_products, add_weighted, dots};
+use crate::solver::{Bounds, multiple_access};
 
-/// A slot in which the source and some relays send, and each listener has a multiple-access region
-/// of its own. Both sets are bits by rank, and the bit after the relays' is the destination.
-#[derive(Clone, Copy)]
-pub struct Access {
-    /// The relays that send.
-    pub senders: usize,
-    /// The nodes that listen.
-    pub listeners: usize,
+pub struct Cuts<T> {
+    /// For each state but the empty one, what it carries across each cut.
+    table: Vec<T>,
+    /// For each set of sending relays, the rate at each listener outside it.
+    heard: Vec<T>,
+    by_cut: Vec<T>,
 }
 
-/// The slots of a protocol, beside the source's broadcast.
-pub struct Rules {
-    /// `N - 1`.
-    pub size: usize,
-    pub accesses: Vec<Access>,
-    /// Whether relays may broadcast. The table leaves those slots out, as few draws use them.
-    pub relay_broadcasts: bool,
-}
-
-impl Rules {
-    #[inline(always)]
-    pub fn cuts(&self) -> usize {
-        1 << (self.size - 1)
-    }
-
-    /// The table has a column for a unit of time in each access, and then one for a nat that the
-    /// source broadcasts to each listener.
-    #[inline(always)]
-    pub fn columns(&self) -> usize {
-        self.accesses.len() + self.size
-    }
-
-    /// Fills `table` by rows of cuts. `heard` is room for `size` values for each cut.
-    #[inline(always)]
-    pub fn tabulate<T: Real>(&self, links: &Ranked<T>, heard: &mut [T], table: &mut [T]) {
-        let (size, columns) = (self.size, self.columns());
-        let (zero, one) = (heard[0].splat(0.0), heard[0].splat(1.0));
-        let everyone = (1 << size) - 1;
-        for senders in 0..self.cuts() {
-            for listener in Members(everyone & !senders) {
-                let mut snr = links.sent_by(0)[listener];
-                for relay in Members(senders) {
-                    snr = snr + links.sent_by(relay + 1)[listener];
-                }
-                heard[senders * size + listener] = multiple_access::rate(snr, one);
-            }
-        }
-        for cut in 0..self.cuts() {
-            let row = &mut table[cut * columns..][..columns];
-            let (by_access, by_broadcast) = row.split_at_mut(self.accesses.len());
-            for (carried, access) in by_access.iter_mut().zip(&self.accesses) {
-                let (heard, mut sum) = (&heard[(cut & access.senders) * size..][..size], zero);
-                for listener in Members(everyone & access.listeners & !cut) {
-                    sum = sum + heard[listener];
-                }
-                *carried = sum;
-            }
-            for (listener, carried) in by_broadcast.iter_mut().enumerate() {
-                *carried = if cut >> listener & 1 == 0 { one } else { zero };
-            }
-        }
-    }
-}
-
-/// The set bits of a word, from the lowest.
-struct Members(usize);
-
-impl Iterator for Members {
-    type Item = usize;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<usize> {
-        let lowest = (self.0 != 0).then_some(self.0.trailing_zeros() as usize);
-        self.0 &= self.0.wrapping_sub(1);
-        lowest
-    }
-}
-
-/// Writes what `amounts` of the columns carry across each cut.
+/// Writes, for each cut, the sum of the `values` of the listeners beyond it.
 #[inline(always)]
-pub fn carried<T: Real>(table: &[T], amounts: &[T], out: &mut [T]) {
-    let columns = amounts.len();
-    // Four sums at once hide the latency of an addition. There are at least four cuts.
-    for (group, out) in out.chunks_exact_mut(4).enumerate() {
-        let rows = &table[4 * group * columns..][..4 * columns];
-        let (a, b) = (&rows[..columns], &rows[columns..][..columns]);
-        let (c, d) = (&rows[2 * columns..][..columns], &rows[3 * columns..][..columns]);
-        let mut sums = [amounts[0].splat(0.0); 4];
-        for j in 0..columns {
-            let amount = amounts[j];
-            sums = [
-                sums[0] + a[j] * amount,
-                sums[1] + b[j] * amount,
-                sums[2] + c[j] * amount,
-                sums[3] + d[j] * amount,
-            ];
-        }
-        out.copy_from_slice(&sums);
+fn sum_beyond<T: Real>(values: &[T], out: &mut [T]) {
+    let last = out.len() - 1;
+    out[last] = values[values.len() - 1];
+    for cut in (0..last).rev() {
+        let relay = cut.trailing_ones() as usize;
+        out[cut] = out[cut | 1 << relay] + values[relay];
     }
 }
 
-/// Writes what each column earns when a nat across each cut is paid its weight.
-#[inline(always)]
-pub fn earned<T: Real>(table: &[T], weights: &[T], out: &mut [T]) {
-    let columns = out.len();
-    for (group, weights) in weights.chunks_exact(4).enumerate() {
-        let rows = &table[4 * group * columns..][..4 * columns];
-        let (a, b) = (&rows[..columns], &rows[columns..][..columns]);
-        let (c, d) = (&rows[2 * columns..][..columns], &rows[3 * columns..][..columns]);
-        for j in 0..columns {
-            let sum =
-                (a[j] * weights[0] + b[j] * weights[1]) + (c[j] * weights[2] + d[j] * weights[3]);
-            out[j] = if group == 0 { sum } else { out[j] + sum };
+impl<T: Real> Cuts<T> {
+    #[inline(always)]
+    fn tabulate(&mut self, size: usize, links: &Ranked<T>) {
+        let (cuts, zero) = (Self::rows(size), self.table[0].splat(0.0));
+        let heard = &mut self.heard[..cuts * size];
+        for senders in 0..cuts {
+            for listener in 0..size {
+                if senders >> listener & 1 == 0 {
+                    let mut snr = links.sent_by(size, 0)[listener];
+                    for relay in 0..size - 1 {
+                        if senders >> relay & 1 == 1 {
+                            snr = snr + links.sent_by(size, relay + 1)[listener];
+                        }
+                    }
+                    heard[senders * size + listener] = multiple_access::rate(snr, zero + 1.0);
+                }
+            }
         }
+        let table = &mut self.table[..(cuts - 1) * cuts];
+        for state in 1..cuts {
+            for cut in 0..cuts {
+                let rates = &heard[(cut & state) * size..][..size];
+                let mut sum = rates[size - 1];
+                for relay in 0..size - 1 {
+                    if (cut | state) >> relay & 1 == 0 {
+                        sum = sum + rates[relay];
+                    }
+                }
+                table[(state - 1) * cuts + cut] = sum;
+            }
+        }
+    }
+
+    /// Puts what the amounts carry across each cut in `by_cut`, and returns the least of it.
+    #[inline(always)]
+    fn weakest_cut(&mut self, size: usize, amounts: &[T]) -> T {
+        let crossings = &mut self.by_cut[..Self::rows(size)];
+        sum_beyond(&amounts[..size], crossings);
+        add_weighted(&self.table, &amounts[size..Self::columns(size)], crossings);
+        let mut weakest = crossings[0];
+        for &crossing in &crossings[1..] {
+            weakest = lowest(crossing, weakest);
+        }
+        weakest
+    }
+
+    /// Puts the columns' earnings in the point's profits. Returns the best slot's, and the total
+    /// weight, which is the price of the destination.
+    #[inline(always)]
+    fn best_earning(&self, size: usize, point: &mut Point<T>) -> (T, T) {
+        let columns = Self::columns(size);
+        let earnings = &mut point.profits[..columns];
+        self.earned(size, &point.dual[columns..], earnings);
+        let mut best = point.broadcast.best_earning(&earnings[..size]);
+        for &earning in &earnings[size..] {
+            best = highest(earning, best);
+        }
+        (best, earnings[size - 1])
+    }
+}
+
+impl<T: Real> Program<T> for Cuts<T> {
+    #[inline(always)]
+    fn rows(size: usize) -> usize {
+        1 << (size - 1)
+    }
+    #[inline(always)]
+    fn slots(size: usize) -> usize {
+        Self::rows(size) - 1
+    }
+    #[inline(always)]
+    fn columns(size: usize) -> usize {
+        size + Self::slots(size)
+    }
+    #[inline(always)]
+    fn demand(_: usize, _: usize) -> f64 {
+        1.0
+    }
+
+    fn new(size: usize, zero: T) -> Self {
+        let cuts = Self::rows(size);
+        let (table, heard) = (vec![zero; (cuts - 1) * cuts], vec![zero; cuts * size]);
+        Self { table, heard, by_cut: vec![zero; cuts] }
+    }
+
+    /// The same time for each slot, and more weight on the weaker cuts.
+    #[inline(always)]
+    fn start(&mut self, size: usize, point: &mut Point<T>) -> Bounds<T> {
+        let (cuts, columns) = (Self::rows(size), Self::columns(size));
+        self.tabulate(size, &point.links);
+        point.broadcast.load(size, &point.links, &mut point.primal);
+        point.primal[size..columns].fill(self.table[0].splat(1.0));
+        let weakest = self.weakest_cut(size, &point.primal);
+        let stretch = weakest.inverse() * START_MARGIN;
+        for amount in &mut point.primal[..columns] {
+            *amount = *amount * stretch;
+        }
+        for cut in 0..cuts {
+            let crossing = self.by_cut[cut] * stretch;
+            point.primal[columns + cut] = crossing - 1.0;
+            point.dual[columns + cut] = crossing.inverse();
+        }
+        let time = point.fit_time::<Self>(size);
+        let (best, weight) = self.best_earning(size, point);
+        point.shrink_weights::<Self>(size, best);
+        Bounds::widened(weakest * stretch / time, best / weight)
+    }
+
+    #[inline(always)]
+    fn assess(&mut self, size: usize, point: &mut Point<T>) -> Bounds<T> {
+        let time = point.fit_time::<Self>(size);
+        let weakest = self.weakest_cut(size, &point.primal);
+        let (best, weight) = self.best_earning(size, point);
+        point.charge_costs::<Self>(size);
+        Bounds::widened(weakest / time, best / weight)
+    }
+
+    #[inline(always)]
+    fn carried(&self, size: usize, amounts: &[T], out: &mut [T]) {
+        let out = &mut out[..Self::rows(size)];
+        sum_beyond(&amounts[..size], out);
+        add_weighted(&self.table, &amounts[size..Self::columns(size)], out);
+    }
+
+    #[inline(always)]
+    fn earned(&self, size: usize, weights: &[T], out: &mut [T]) {
+        let weights = &weights[..Self::rows(size)];
+        for listener in 0..size {
+            let mut price = weights[0];
+            for cut in 1..weights.len() {
+                if cut >> listener & 1 == 0 {
+                    price = price + weights[cut];
+                }
+            }
+            out[listener] = price;
+        }
+        dots(&self.table, weights, &mut out[size..Self::columns(size)]);
+    }
+
+    #[inline(always)]
+    fn gram(&mut self, size: usize, response: &[T], responses: &[T], out: &mut [T]) {
+        let cuts = Self::rows(size);
+        let (out, part) = (&mut out[..cuts * cuts], &mut self.by_cut[..cuts]);
+        // The recurrence of `sum_beyond`, on whole rows.
+        sum_beyond(&response[(size - 1) * size..][..size], &mut out[(cuts - 1) * cuts..]);
+        for relay in (0..size - 1).rev() {
+            sum_beyond(&response[relay * size..][..size], part);
+            for higher in 0..cuts >> (relay + 1) {
+                let cut = (higher << (relay + 1)) + (1 << relay) - 1;
+                for other in 0..cuts {
+                    out[cut * cuts + other] = out[(cut | 1 << relay) * cuts + other] + part[other];
+                }
+            }
+        }
+        add_outer_products(&self.table, cuts, &responses[..Self::slots(size)], out);
+    }
+
+    #[inline(always)]
+    fn copy_lane(&mut self, _: &mut Ranked<T>, to: usize, other: (&Self, &Ranked<T>), from: usize) {
+        copy_lane(&mut self.table, to, &other.0.table, from);
     }
 }

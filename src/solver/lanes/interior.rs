@@ -1,18 +1,19 @@
-//! Mehrotra's predictor-corrector step on a [`Game`].
+//! Mehrotra's predictor-corrector step on a [`Program`].
 //!
 //! Newton's method steers each product `primal * dual` to a common value that falls to zero. It has
 //! no pivots and no active set, so all lanes do the same arithmetic. With `s` the slacks, `w` the
 //! surpluses, `H` the Hessian of the broadcast's time and `a` the wanted products over the present
-//! ones, the change of the amounts solves
+//! ones, a step solves
 //!
 //! ```text
-//! (G' diag(y / w) G + diag(s / v) + H) dv = G' (a y) + a s - costs
+//! R = (H + diag(s / v))^-1,      z = profits + a s
+//! (G R G' + diag(w / y)) dy = demands + a w - G (v + R z),      dv = R (z + G' dy)
 //! ```
 
-use super::cuts::{Rules, carried, earned};
-use super::game::Game;
+use super::program::{Point, Program};
 use crate::numeric::Real;
 use crate::numeric::symmetric::Symmetric;
+use crate::numeric::vectors::dots;
 
 /// A step stops short of the boundary by a share of the way within these limits.
 const CLEARANCE: (f64, f64) = (1e-4, 0.05);
@@ -28,106 +29,132 @@ struct Pair<T> {
     changes: [T; 2],
 }
 
-/// Working memory.
+/// Working memory. Each vector has an entry for each column, and then one for each row.
 pub struct Interior<T> {
+    /// `R` for the source's flows.
+    response: Symmetric<T>,
     matrix: Symmetric<T>,
     pairs: Vec<Pair<T>>,
-    /// A value for each column, and then one for each cut.
-    values: Vec<T>,
+    /// `primal / dual`, which is `R` for the other columns.
+    ratios: Vec<T>,
+    /// `dv` and `dy`.
+    moves: Vec<T>,
+    /// `z`.
+    pulls: Vec<T>,
 }
 
 impl<T: Real> Interior<T> {
-    pub fn new(rules: &Rules, zero: T) -> Self {
-        let count = rules.columns() + rules.cuts();
+    pub fn new<P: Program<T>>(size: usize, zero: T) -> Self {
+        let count = P::columns(size) + P::rows(size);
         Self {
-            matrix: Symmetric::new(rules.columns(), zero),
+            response: Symmetric::new(size, zero),
+            matrix: Symmetric::new(P::rows(size), zero),
             pairs: vec![Pair { inverse: zero, aim: zero, changes: [zero; 2] }; count],
-            values: vec![zero; count],
+            ratios: vec![zero; count],
+            moves: vec![zero; count],
+            pulls: vec![zero; count],
         }
     }
 
     #[inline(always)]
-    pub fn step(&mut self, rules: &Rules, game: &mut Game<T>) {
-        let gap = self.factor(rules, game);
-        let zero = gap.splat(0.0);
-
+    pub fn step<P: Program<T>>(&mut self, size: usize, program: &mut P, point: &mut Point<T>) {
+        let count = P::columns(size) + P::rows(size);
+        let gap = self.factor(size, program, point);
         // The predictor aims at products of zero. How far it gets sets the corrector's aim.
-        for (value, &cost) in self.values.iter_mut().zip(&game.costs) {
-            *value = zero - cost;
+        let mut lengths = [gap.splat(1.0); 2];
+        for corrects in 0..2 {
+            let mut share = gap.splat(1.0);
+            if corrects == 1 {
+                let left = self.gap_after(count, point, lengths) / gap;
+                self.aim_at(count, left * left * gap * (1.0 / count as f64));
+                share = share - left.at_least(CLEARANCE.0).at_most(CLEARANCE.1);
+            }
+            self.solve(size, program, point);
+            lengths = self.lengths::<P>(size, point, share);
         }
-        let lengths = self.direction(rules, game, zero + 1.0);
-        let left = self.gap_after(game, lengths) / gap;
-        self.aim_at(rules, game, left * left * gap * (1.0 / self.pairs.len() as f64));
-        let clearance = left.at_least(CLEARANCE.0).at_most(CLEARANCE.1);
-        let lengths = self.direction(rules, game, zero + 1.0 - clearance);
-
-        for ((pair, primal), dual) in self.pairs.iter().zip(&mut game.primal).zip(&mut game.dual) {
-            *primal = *primal * (lengths[0] * pair.changes[0] + 1.0);
-            *dual = *dual * (lengths[1] * pair.changes[1] + 1.0);
+        let (primal, dual) = (&mut point.primal[..count], &mut point.dual[..count]);
+        for (index, pair) in self.pairs[..count].iter().enumerate() {
+            primal[index] = primal[index] * (lengths[0] * pair.changes[0] + 1.0);
+            dual[index] = dual[index] * (lengths[1] * pair.changes[1] + 1.0);
         }
     }
 
-    /// Factors the matrix, and returns the sum of the products.
+    /// Forms `R`, factors the matrix, clears the aims, and returns the sum of the products.
     #[inline(always)]
-    fn factor(&mut self, rules: &Rules, game: &Game<T>) -> T {
-        let (count, columns) = (rules.columns() + rules.cuts(), rules.columns());
-        let (pairs, ratios) = (&mut self.pairs[..count], &mut self.values[..count]);
-        let (primal, dual) = (&game.primal[..count], &game.dual[..count]);
-        let zero = game.broadcast_time.splat(0.0);
+    fn factor<P: Program<T>>(&mut self, size: usize, program: &mut P, point: &Point<T>) -> T {
+        let (rows, columns) = (P::rows(size), P::columns(size));
+        let count = columns + rows;
+        let (pairs, ratios) = (&mut self.pairs[..count], &mut self.ratios[..count]);
+        let (primal, dual) = (&point.primal[..count], &point.dual[..count]);
+        let zero = primal[0].splat(0.0);
         let mut gap = zero;
         for index in 0..count {
             let product = primal[index] * dual[index];
             let inverse = product.inverse();
             (pairs[index].inverse, pairs[index].aim) = (inverse, zero);
-            (ratios[index], gap) = (dual[index] * inverse * dual[index], gap + product);
+            (ratios[index], gap) = (primal[index] * inverse * primal[index], gap + product);
         }
-        self.matrix.set_gram(&game.table, &ratios[columns..]);
-        for column in 0..columns {
-            let diagonal = &mut self.matrix.row_mut(column)[0];
-            *diagonal = *diagonal + ratios[column];
+        let barrier = &mut self.moves[..size];
+        point.broadcast.hessian(barrier, &mut self.response.entries);
+        for flow in 0..size {
+            barrier[flow] = dual[flow] * pairs[flow].inverse * dual[flow];
         }
-        self.add_hessian(rules, game);
-        self.matrix.factor();
+        self.response.add_diagonal(size, barrier);
+        self.response.invert(size);
+        program.gram(
+            size,
+            &self.response.entries,
+            &ratios[size..columns],
+            &mut self.matrix.entries,
+        );
+        self.matrix.add_diagonal(rows, &ratios[columns..]);
+        self.matrix.factor(rows);
         gap
     }
 
-    /// With `p` the costs and `r` the rates, `H = Q' B Q / time`, where `B[i][j] = p[min(i, j)]` is
-    /// the bend of the power and `Q = I - r p'` removes the part of a change that only takes longer.
+    /// Finds the moves for the present aims.
     #[inline(always)]
-    fn add_hessian(&mut self, rules: &Rules, game: &Game<T>) {
-        let (size, first) = (rules.size, rules.accesses.len());
-        let (costs, layers) = (&game.costs[first..][..size], &game.source.layers[..size]);
-        let (pulls, zero) = (&mut self.values[..size], costs[0].splat(0.0));
-        let (mut above, mut below, mut bend) = (zero, zero, zero);
-        for i in (0..size).rev() {
-            (pulls[i], above) = (costs[i] * above, above + layers[i].rate);
+    fn solve<P: Program<T>>(&mut self, size: usize, program: &P, point: &Point<T>) {
+        let (rows, columns) = (P::rows(size), P::columns(size));
+        let count = columns + rows;
+        let (primal, dual) = (&point.primal[..count], &point.dual[..count]);
+        let (pairs, ratios) = (&self.pairs[..count], &self.ratios[..count]);
+        let (amounts, weights) = self.moves[..count].split_at_mut(columns);
+        let (pulls, profits) = (&mut self.pulls[..columns], &point.profits[..columns]);
+        for column in 0..columns {
+            pulls[column] = profits[column] + pairs[column].aim * dual[column];
         }
-        for i in 0..size {
-            below = below + costs[i] * layers[i].rate;
-            pulls[i] = pulls[i] + below;
-            bend = bend + pulls[i] * layers[i].rate;
+        respond(size, &self.response, ratios, pulls, amounts);
+        for column in 0..columns {
+            amounts[column] = amounts[column] + primal[column];
         }
-        let pace = game.broadcast_time.inverse();
-        for i in 0..size {
-            let (own, along) = (costs[i] * pace, (bend * costs[i] - pulls[i]) * pace);
-            for (entry, j) in self.matrix.row_mut(first + i).iter_mut().zip(i..size) {
-                *entry = *entry + (own - own * pulls[j] + along * costs[j]);
-            }
+        program.carried(size, amounts, weights);
+        for row in 0..rows {
+            let surplus = pairs[columns + row].aim * primal[columns + row];
+            weights[row] = surplus + P::demand(size, row) - weights[row];
         }
+        self.matrix.solve(rows, weights);
+        program.earned(size, weights, amounts);
+        for column in 0..columns {
+            pulls[column] = pulls[column] + amounts[column];
+        }
+        respond(size, &self.response, ratios, pulls, amounts);
     }
 
-    /// Solves for the right-hand side in `values`. Returns the primal and dual step lengths, up to
-    /// 1, that go a `share` of the way to the boundary.
+    /// Sets the changes from the moves. Returns the primal and dual step lengths, up to 1, that go
+    /// a `share` of the way to the boundary.
     #[inline(always)]
-    fn direction(&mut self, rules: &Rules, game: &Game<T>, share: T) -> [T; 2] {
-        let (amounts, surpluses) = self.values.split_at_mut(rules.columns());
-        self.matrix.solve(amounts);
-        carried(&game.table, amounts, surpluses);
-        let limit = share * -1.0;
+    fn lengths<P: Program<T>>(&mut self, size: usize, point: &Point<T>, share: T) -> [T; 2] {
+        let (columns, count) = (P::columns(size), P::columns(size) + P::rows(size));
+        let (primal, dual) = (&point.primal[..count], &point.dual[..count]);
+        let (moves, limit) = (&self.moves[..count], share * -1.0);
         let mut falls = [limit; 2];
-        for ((pair, &change), &dual) in self.pairs.iter_mut().zip(&self.values).zip(&game.dual) {
-            let primal_change = change * (dual * pair.inverse);
-            pair.changes = [primal_change, pair.aim - 1.0 - primal_change];
+        for (index, pair) in self.pairs[..count].iter_mut().enumerate() {
+            // The two relative changes of a pair sum to a - 1.
+            let partner = if index < columns { dual[index] } else { primal[index] };
+            let own = moves[index] * (partner * pair.inverse);
+            let other = pair.aim - 1.0 - own;
+            pair.changes = if index < columns { [own, other] } else { [other, own] };
             falls = [pair.changes[0].smaller(falls[0]), pair.changes[1].smaller(falls[1])];
         }
         [limit / falls[0], limit / falls[1]]
@@ -135,26 +162,30 @@ impl<T: Real> Interior<T> {
 
     /// The sum of the products after a step of these lengths.
     #[inline(always)]
-    fn gap_after(&self, game: &Game<T>, lengths: [T; 2]) -> T {
+    fn gap_after(&self, count: usize, point: &Point<T>, lengths: [T; 2]) -> T {
+        let (primal, dual) = (&point.primal[..count], &point.dual[..count]);
         let mut gap = lengths[0].splat(0.0);
-        for ((pair, &primal), &dual) in self.pairs.iter().zip(&game.primal).zip(&game.dual) {
+        for (index, pair) in self.pairs[..count].iter().enumerate() {
             let kept = (lengths[0] * pair.changes[0] + 1.0) * (lengths[1] * pair.changes[1] + 1.0);
-            gap = gap + primal * dual * kept;
+            gap = gap + primal[index] * dual[index] * kept;
         }
         gap
     }
 
-    /// Sets the right-hand side that aims at `product`, less the predictor's second-order error.
+    /// Aims at `product`, less the predictor's second-order error.
     #[inline(always)]
-    fn aim_at(&mut self, rules: &Rules, game: &Game<T>, product: T) {
-        for ((pair, value), &dual) in self.pairs.iter_mut().zip(&mut self.values).zip(&game.dual) {
+    fn aim_at(&mut self, count: usize, product: T) {
+        for pair in &mut self.pairs[..count] {
             pair.aim = product * pair.inverse - pair.changes[0] * pair.changes[1];
-            *value = pair.aim * dual;
         }
-        let (sides, weights) = self.values.split_at_mut(rules.columns());
-        earned(&game.table, weights, sides);
-        for (column, side) in sides.iter_mut().enumerate() {
-            *side = *side + self.pairs[column].aim * game.dual[column] - game.costs[column];
-        }
+    }
+}
+
+/// Writes `R pulls`.
+#[inline(always)]
+fn respond<T: Real>(size: usize, source: &Symmetric<T>, ratios: &[T], pulls: &[T], out: &mut [T]) {
+    dots(&source.entries, &pulls[..size], &mut out[..size]);
+    for column in size..pulls.len() {
+        out[column] = ratios[column] * pulls[column];
     }
 }

@@ -6,12 +6,15 @@
 //!
 //! Relays are ranked by their link from the source, which fixes the order of its layers in every
 //! lane. Sender 0 is the source and sender `r + 1` is the relay of rank `r`. That relay is also
-//! listener `r`, and the last listener is the destination.
+//! listener `r`, and the last listener is the destination. `size` is `N - 1`, the number of either.
 
+mod broadcast_time;
 mod certificate;
 mod cuts;
-mod game;
+mod flows;
 mod interior;
+mod orders;
+mod program;
 mod ranked;
 mod refill;
 mod source;
@@ -19,49 +22,83 @@ mod two_slots;
 
 use super::{Bounds, Goal};
 use crate::channel::Block;
+use crate::error::Result;
 use crate::numeric::Real;
 use crate::numeric::simd::{ForLanes, for_chosen_lanes};
-pub use cuts::Access;
+use crate::parallel::Watch;
 
-/// Receives a draw with the bounds that settle it, or with `None` to pass it on.
-pub type Report<'a> = &'a mut dyn FnMut(usize, Option<Bounds>);
+/// What a stage is asked, and where it answers.
+pub struct Request<'a> {
+    /// The channels.
+    pub block: &'a Block,
+    /// Those to solve.
+    pub draws: &'a [usize],
+    /// When to stop.
+    pub goal: Goal,
+    /// Receives each draw once, with the bounds that settle it or with `None` to pass it on.
+    pub report: &'a mut dyn FnMut(usize, Option<Bounds>),
+}
 
-/// One method, with its working memory.
+/// A [`Method`] with its working memory.
 pub trait Stage {
-    /// Reports each of `draws` once, in any order.
-    fn run(&mut self, block: &Block, draws: &[usize], goal: Goal, report: Report);
+    /// Reports the draws, in any order.
+    fn run(&mut self, request: Request, watch: &Watch) -> Result<()>;
 }
 
-/// FO on the guess that only the source's broadcast and the destination's multiple access are used.
-pub fn two_slots(nodes: usize) -> Box<dyn Stage> {
-    for_chosen_lanes(Plan::TwoSlots { size: nodes - 1 })
+/// A way to settle draws.
+#[derive(Clone, Copy)]
+pub enum Method {
+    /// FO, on the guess that the source broadcasts and then all send to the destination.
+    TwoSlots,
+    /// FO without broadcasts by relays, by an interior-point method on the flows.
+    Flows,
+    /// `flow_bound`, by the same method on the table of all cuts and states.
+    Cuts,
 }
 
-/// The best mix of the source's broadcast and `accesses`, by an interior-point method over all
-/// cuts. If the family has `relay_broadcasts` too, draws that may need them are passed on.
-pub fn cut_game(nodes: usize, accesses: Vec<Access>, relay_broadcasts: bool) -> Box<dyn Stage> {
-    for_chosen_lanes(Plan::CutGame(cuts::Rules { size: nodes - 1, accesses, relay_broadcasts }))
+impl Method {
+    /// The stage for networks of four or more `nodes`, in the chosen instruction set.
+    pub fn stage(self, nodes: usize) -> Box<dyn Stage> {
+        for_chosen_lanes((self, nodes - 1))
+    }
 }
 
-enum Plan {
-    TwoSlots { size: usize },
-    CutGame(cuts::Rules),
-}
-
-impl ForLanes for Plan {
+impl ForLanes for (Method, usize) {
     type Built = Box<dyn Stage>;
 
     fn build<T: Real>(self, zero: T) -> Box<dyn Stage> {
-        match self {
-            Self::TwoSlots { size } => Box::new(two_slots::TwoSlots::new(size, zero)),
-            Self::CutGame(rules) => Box::new(refill::CutGame::new(rules, zero)),
+        let (method, size) = self;
+        match method {
+            Method::TwoSlots => Box::new(two_slots::TwoSlots::new(size, zero)),
+            Method::Flows => Box::new(refill::Pool::<T, flows::Flows<T>>::new(size, zero)),
+            Method::Cuts => Box::new(refill::Pool::<T, cuts::Cuts<T>>::new(size, zero)),
         }
     }
 }
 
+/// Evaluates an expression with the instructions of `$proof`, and with the variable `$size` a
+/// constant for four and five nodes. Their loops are so short that unrolling them pays.
+macro_rules! sized {
+    ($proof:expr, $size:ident, $body:expr) => {
+        match $size {
+            3 if T::LANES > 1 => sized!($proof, $size = 3, $body),
+            4 if T::LANES > 1 => sized!($proof, $size = 4, $body),
+            _ => $crate::numeric::in_lanes!($proof, $body),
+        }
+    };
+    ($proof:expr, $size:ident = $constant:literal, $body:expr) => {
+        $crate::numeric::in_lanes!($proof, {
+            let $size: usize = $constant;
+            $body
+        })
+    };
+}
+use sized;
+
 /// Copies one lane of each value in `source` into one lane of its counterpart.
 #[inline(always)]
 fn copy_lane<T: Real>(target: &mut [T], to: usize, source: &[T], from: usize) {
+    let (to, from) = (to % T::LANES, from % T::LANES);
     for (target, source) in target.iter_mut().zip(source) {
         target.lanes_mut()[to] = source.lanes()[from];
     }

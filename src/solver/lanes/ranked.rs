@@ -5,27 +5,24 @@ use crate::numeric::Real;
 
 /// Received SNRs by sender and listener.
 pub struct Ranked<T> {
-    /// The number of senders, and of listeners: `N - 1`.
-    pub size: usize,
     /// By rows of senders. A relay's link to itself is zero.
     pub snrs: Vec<T>,
 }
 
 impl<T: Real> Ranked<T> {
     pub fn new(size: usize, zero: T) -> Self {
-        Self { size, snrs: vec![zero; size * size] }
+        Self { snrs: vec![zero; size * size] }
     }
 
     /// One sender's SNR at each listener.
     #[inline(always)]
-    pub fn sent_by(&self, sender: usize) -> &[T] {
-        &self.snrs[sender * self.size..][..self.size]
+    pub fn sent_by(&self, size: usize, sender: usize) -> &[T] {
+        &self.snrs[sender * size..][..size]
     }
 
     /// Takes a draw into each of the first lanes. The other lanes keep what they hold.
     #[inline(always)]
-    pub fn load(&mut self, block: &Block, draws: &[usize]) {
-        let size = self.size;
+    pub fn load(&mut self, size: usize, block: &Block, draws: &[usize]) {
         let (mut heard, mut nodes) = ([0.0; MAX_NODES], [0u8; MAX_NODES]);
         let (heard, nodes) = (&mut heard[..size], &mut nodes[..size + 1]);
         nodes[size] = size as u8;

@@ -3,117 +3,143 @@
 //! Draws start a full set of lanes at a time, in a spare group. From there they move into the
 //! lanes that the working group has vacated.
 
-use super::cuts::Rules;
-use super::game::Game;
+use super::certificate::highest;
 use super::interior::Interior;
-use super::{Report, Stage};
-use crate::channel::Block;
+use super::program::{Point, Program};
+use super::{Request, Stage, sized};
+use crate::error::Result;
 use crate::numeric::{MAX_LANES, Real, in_lanes};
-use crate::solver::Goal;
+use crate::parallel::Watch;
+use crate::solver::Bounds;
 
-/// Most draws need about ten.
-const MAX_STEPS: u8 = 30;
-/// A draw that is unsettled with the table's own gap this small needs a slot outside the table.
+/// A draw gets this many steps, and one more for each node. Most need a third of that.
+const BASE_STEPS: usize = 24;
+/// A draw that is unsettled with the program's own gap this small needs a slot that it lacks.
 const EXHAUSTED_GAP: f64 = 1e-10;
+/// From this size on, a step is long enough to be worth a look at the clock.
+const WATCHED_SIZE: usize = 12;
 
-/// A game, and the draws that play it.
-struct Group<T> {
-    game: Game<T>,
+/// One set of lanes.
+struct Group<T, P> {
+    size: usize,
+    program: P,
+    point: Point<T>,
     /// A bit for each lane that holds an unsettled draw.
     live: u32,
     draws: [usize; MAX_LANES],
-    steps: [u8; MAX_LANES],
+    steps: [usize; MAX_LANES],
 }
 
-pub struct CutGame<T> {
-    rules: Rules,
-    groups: [Group<T>; 2],
+pub struct Pool<T, P> {
+    groups: [Group<T, P>; 2],
     interior: Interior<T>,
-    room: Vec<T>,
 }
 
-impl<T: Real> CutGame<T> {
-    pub fn new(rules: Rules, zero: T) -> Self {
+impl<T: Real, P: Program<T>> Pool<T, P> {
+    pub fn new(size: usize, zero: T) -> Self {
         let group = || Group {
-            game: Game::new(&rules, zero),
+            size,
+            program: P::new(size, zero),
+            point: Point::new::<P>(size, zero),
             live: 0,
             draws: [0; MAX_LANES],
             steps: [0; MAX_LANES],
         };
-        Self {
-            groups: [group(), group()],
-            interior: Interior::new(&rules, zero),
-            room: vec![zero; rules.cuts() * rules.size],
-            rules,
-        }
+        Self { groups: [group(), group()], interior: Interior::new::<P>(size, zero) }
     }
 }
 
-impl<T: Real> Stage for CutGame<T> {
-    fn run(&mut self, block: &Block, draws: &[usize], goal: Goal, report: Report) {
-        let Self { rules, groups: [working, spare], interior, room } = self;
+impl<T: Real, P: Program<T>> Stage for Pool<T, P> {
+    fn run(&mut self, mut request: Request, watch: &Watch) -> Result<()> {
+        let [working, spare] = &mut self.groups;
         let (mut working, mut spare) = (working, spare);
-        let mut waiting = draws.chunks(T::LANES);
+        // An interrupted run may have left draws behind.
+        (working.live, spare.live) = (0, 0);
+        let mut waiting = request.draws.chunks(T::LANES);
         loop {
             if working.live.count_ones() < spare.live.count_ones() {
                 std::mem::swap(&mut working, &mut spare);
             }
-            working.fill_from(rules, spare);
-            if working.live != Group::<T>::FULL
+            working.fill_from(spare);
+            if !working.is_full()
                 && let Some(draws) = waiting.next()
             {
-                spare.start(rules, block, draws, room);
-                spare.retire(rules, goal, room, report);
+                let bounds = spare.start(&request, draws);
+                spare.retire(bounds, &mut request);
             } else if working.live != 0 {
-                working.step(rules, interior);
-                working.retire(rules, goal, room, report);
+                let bounds = working.step(&mut self.interior);
+                working.retire(bounds, &mut request);
             } else {
-                return;
+                return Ok(());
+            }
+            if working.size >= WATCHED_SIZE {
+                watch.check()?;
             }
         }
     }
 }
 
-impl<T: Real> Group<T> {
-    const FULL: u32 = (1 << T::LANES) - 1;
-
-    fn start(&mut self, rules: &Rules, block: &Block, draws: &[usize], room: &mut [T]) {
-        in_lanes!(self.game.broadcast_time, self.game.start(rules, block, draws, room));
-        self.draws[..draws.len()].copy_from_slice(draws);
-        (self.live, self.steps) = ((1 << draws.len()) - 1, [0; MAX_LANES]);
+impl<T: Real, P: Program<T>> Group<T, P> {
+    fn is_full(&self) -> bool {
+        self.live == (1 << T::LANES) - 1
     }
 
-    fn step(&mut self, rules: &Rules, interior: &mut Interior<T>) {
-        in_lanes!(self.game.broadcast_time, interior.step(rules, &mut self.game));
-        self.steps = self.steps.map(|steps| steps.saturating_add(1));
+    fn start(&mut self, request: &Request, draws: &[usize]) -> Bounds<T> {
+        self.draws[..draws.len()].copy_from_slice(draws);
+        (self.live, self.steps) = ((1 << draws.len()) - 1, [0; MAX_LANES]);
+        let Self { size, ref mut program, ref mut point, .. } = *self;
+        sized!(point.primal[0], size, {
+            point.links.load(size, request.block, draws);
+            program.start(size, point)
+        })
+    }
+
+    fn step(&mut self, interior: &mut Interior<T>) -> Bounds<T> {
+        self.steps = self.steps.map(|steps| steps + 1);
+        let Self { size, ref mut program, ref mut point, .. } = *self;
+        sized!(point.primal[0], size, interior.step(size, program, point));
+        sized!(point.primal[0], size, program.assess(size, point))
     }
 
     /// Reports the draws that are settled or will not be, and vacates their lanes.
-    fn retire(&mut self, rules: &Rules, goal: Goal, room: &mut [T], report: Report) {
-        let (bounds, settled, mut going) = in_lanes!(self.game.broadcast_time, {
-            let standing = self.game.assess(rules, room);
-            let (bounds, upper) = (standing.bounds, standing.table_upper);
-            let improvable = (upper * EXHAUSTED_GAP).below(upper - bounds.lower);
-            (bounds, bounds.settled_lanes(goal), improvable)
+    fn retire(&mut self, mut bounds: Bounds<T>, request: &mut Request) {
+        let (settled, mut going) = in_lanes!(bounds.lower, {
+            let improvable = (bounds.upper * EXHAUSTED_GAP).below(bounds.upper - bounds.lower);
+            // Other slots can only unsettle a lane, so they wait until there is one.
+            if bounds.settled_lanes(request.goal) & self.live != 0
+                && let Some(upper) = P::other_slots(self.size, &self.point)
+            {
+                bounds.upper = highest(Bounds::widened(upper, upper).upper, bounds.upper);
+            }
+            (bounds.settled_lanes(request.goal), improvable)
         });
         for lane in 0..T::LANES {
-            going &= !(u32::from(self.steps[lane] >= MAX_STEPS) << lane);
+            going &= !(u32::from(self.steps[lane] > BASE_STEPS + self.size) << lane);
         }
         let mut leaving = self.live & (settled | !going);
         self.live &= !leaving;
         while leaving != 0 {
             let lane = leaving.trailing_zeros() as usize;
-            report(self.draws[lane], (settled >> lane & 1 == 1).then_some(bounds.lane(lane)));
+            (request.report)(
+                self.draws[lane],
+                (settled >> lane & 1 == 1).then_some(bounds.lane(lane)),
+            );
             leaving &= leaving - 1;
         }
     }
 
     /// Moves draws from `other` into vacant lanes, until either runs out.
-    fn fill_from(&mut self, rules: &Rules, other: &mut Self) {
-        while self.live != Self::FULL && other.live != 0 {
+    fn fill_from(&mut self, other: &mut Self) {
+        while !self.is_full() && other.live != 0 {
             let (to, from) =
                 (self.live.trailing_ones() as usize, other.live.trailing_zeros() as usize);
-            self.game.copy_lane(rules, to, &other.game, from);
+            self.point.copy_lane(to, &other.point, from);
+            self.program.copy_lane(
+                &mut self.point.links,
+                to,
+                (&other.program, &other.point.links),
+                from,
+            );
             (self.draws[to], self.steps[to]) = (other.draws[from], other.steps[from]);
             self.live |= 1 << to;
             other.live &= !(1 << from);

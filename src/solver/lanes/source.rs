@@ -39,14 +39,15 @@ impl<T: Real> Source<T> {
     /// A relay that is weaker than the destination counts as just as strong. That changes no
     /// optimum, since the destination could take that layer itself.
     #[inline(always)]
-    pub fn snr(links: &Ranked<T>, listener: usize) -> T {
-        links.sent_by(0)[listener].larger(links.sent_by(0)[links.size - 1]).at_least(FAINT)
+    pub fn snr(size: usize, links: &Ranked<T>, listener: usize) -> T {
+        let snrs = links.sent_by(size, 0);
+        snrs[listener].larger(snrs[size - 1]).at_least(FAINT)
     }
 
     #[inline(always)]
-    pub fn load(&mut self, links: &Ranked<T>) {
-        for (listener, layer) in self.layers.iter_mut().enumerate() {
-            layer.noise = Self::snr(links, listener).inverse();
+    pub fn load(&mut self, size: usize, links: &Ranked<T>) {
+        for (listener, layer) in self.layers[..size].iter_mut().enumerate() {
+            layer.noise = Self::snr(size, links, listener).inverse();
         }
     }
 
@@ -69,9 +70,9 @@ impl<T: Real> Source<T> {
 
     /// The right-hand side of the tangent plane, given the `power` of all layers.
     #[inline(always)]
-    pub fn reach(&self, power: T) -> T {
+    pub fn reach(&self, size: usize, power: T) -> T {
         let mut reach = power.splat(1.0) - power;
-        for layer in &self.layers {
+        for layer in &self.layers[..size] {
             reach = reach + layer.slope * layer.rate;
         }
         reach
