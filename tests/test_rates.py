@@ -141,10 +141,18 @@ def test_every_array_form_gives_the_same_result():
     assert_allclose(rates(with_phases(plain, seed=9)), rates(plain), rtol=CERTIFIED)
 
 
-def test_a_rate_depends_on_its_own_draw_alone():
-    gains = wild(6, 300, seed=10)
-    assert_array_equal([rates(draw) for draw in gains], rates(gains))
-    assert_array_equal(rf.rate(gains, snr_db=0, threads=5), rf.rate(gains, snr_db=0, threads=1))
+@pytest.mark.parametrize(
+    ("protocol", "nodes"),
+    [("gls", 4), ("gls", 9), ("fo", 4), ("fo", 5), ("fo", 6), ("fo", 12)]
+    + [("flow_bound", nodes) for nodes in (4, 5, 6)],
+)
+def test_a_rate_depends_on_its_own_draw_alone(protocol, nodes):
+    gains = np.concatenate([wild(nodes, 150, seed=10), 3 * rayleigh(nodes, 151, seed=10)])
+    together, order = rates(gains, protocol), np.random.default_rng(10).permutation(len(gains))
+    assert_array_equal([rates(draw, protocol) for draw in gains], together)
+    assert_array_equal(rates(gains[order], protocol), together[order])
+    for threads in (1, 5):
+        assert_array_equal(rf.rate(gains, snr_db=0, protocol=protocol, threads=threads), together)
 
 
 def test_snr_broadcasts_against_the_leading_axes():

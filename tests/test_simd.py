@@ -23,6 +23,10 @@ def everything():
     found = [rf.rate(extreme, snr_db=0, protocol="gls")]
     gains = with_phases(wild(7, 300, seed=2), seed=3)
     found += [rf.rate(gains, snr_db=0, protocol=name) for name in _core.protocol_names()]
+    for nodes, draws in [(4, 1500), (5, 1000), (6, 200), (13, 40)]:
+        uneven = np.concatenate([wild(nodes, draws, seed=5, decades=d) for d in (2, 9)])
+        for name in ("fo", "flow_bound") if nodes <= 6 else ("fo",):
+            found.append(rf.rate(uneven, snr_db=0, protocol=name))
     for rate in (1e-30, 1, 200):
         found.append(rf.outage(extreme, snr_db=0, rate=rate, protocols="gls")["gls"].probability)
     curves = rf.outage(rf.Network.uniform(4), snr_db=[20, 60], rate=6, seed=4)

@@ -1,6 +1,6 @@
 //! Received SNRs of many draws, stored link by link so that kernels can run along the draws.
 
-use crate::numeric::smaller;
+use crate::numeric::{Lookahead, smaller};
 
 /// The most nodes in a network.
 pub const MAX_NODES: usize = 64;
@@ -8,6 +8,9 @@ pub const MAX_NODES: usize = 64;
 pub const MIN_SNR: f64 = 1e-100;
 /// The largest received SNR that the kernels take.
 pub const MAX_SNR: f64 = 1e100;
+
+/// The numbers in a cache line.
+const LINE: usize = 8;
 
 /// A received SNR within the range of the kernels.
 #[inline(always)]
@@ -51,18 +54,25 @@ pub struct Block {
     nodes: usize,
     len: usize,
     stride: usize,
+    /// Where the first row starts.
+    origin: usize,
     snr: Vec<f64>,
     phase: Vec<f64>,
+    /// The gains that will probably be loaded next.
+    pub(crate) upcoming: Lookahead,
 }
 
 impl Block {
     /// A full block of `capacity` draws in which every link is absent.
     pub fn new(nodes: usize, capacity: usize, phases: bool) -> Self {
-        // Padding keeps the rows of one draw out of a single cache set.
-        let stride = if capacity > 8 { capacity + 8 } else { capacity };
-        let size = nodes * nodes * stride;
-        let phase = vec![0.0; if phases { size } else { 0 }];
-        Self { nodes, len: capacity, stride, snr: vec![0.0; size], phase }
+        // Padding keeps the rows of one draw out of a single cache set. Rows start on cache lines,
+        // since a vector that straddles two takes twice as long to load.
+        let stride =
+            if capacity > LINE { capacity.next_multiple_of(LINE) + LINE } else { capacity };
+        let size = nodes * nodes * stride + LINE;
+        let (snr, phase) = (vec![0.0; size], vec![0.0; if phases { size } else { 0 }]);
+        let origin = snr.as_ptr().addr().wrapping_neg() / size_of::<f64>() % LINE;
+        Self { nodes, len: capacity, stride, origin, snr, phase, upcoming: Lookahead::default() }
     }
 
     /// The number of nodes.
@@ -88,7 +98,7 @@ impl Block {
 
     #[inline(always)]
     fn row(&self, from: usize, to: usize) -> std::ops::Range<usize> {
-        let start = (from * self.nodes + to) * self.stride;
+        let start = self.origin + (from * self.nodes + to) * self.stride;
         start..start + self.len
     }
 

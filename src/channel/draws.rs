@@ -7,6 +7,7 @@ use ndarray::ArrayView3;
 use super::block::in_range;
 use super::{Block, MAX_NODES, MAX_SNR};
 use crate::error::{Result, invalid};
+use crate::numeric::Lookahead;
 use crate::numeric::simd::vectorized;
 
 /// Power gains `(draws, N, N)`, with phases if the caller gave coefficients.
@@ -117,17 +118,22 @@ impl<'a> Draws<'a> {
     pub fn load(&self, links: &[(usize, usize)], draws: Range<usize>, snr: f64, block: &mut Block) {
         block.set_draws(draws.len());
         let size = self.nodes * self.nodes;
+        let (gains, rest) = self.gains[draws.start * size..].split_at(draws.len() * size);
+        block.upcoming = Lookahead::of(&rest[..gains.len().min(rest.len())]);
         for &(from, to) in links {
-            let (gains, row) =
-                (&self.gains[draws.start * size..draws.end * size], block.link_mut(from, to));
-            let offset = (from * self.nodes + to).min(size - 1);
-            for (received, matrix) in row.iter_mut().zip(gains.chunks_exact(size)) {
-                *received = matrix[offset];
+            let (row, offset) = (block.link_mut(from, to), from * self.nodes + to);
+            // A constant stride unrolls. This stays out of the SIMD code, whose gathers are slower.
+            match size {
+                16 => gather(gains, 16, offset, row),
+                25 => gather(gains, 25, offset, row),
+                _ => gather(gains, size, offset, row),
             }
-            vectorized!(for received in row {
-                *received = in_range(snr * *received);
-            });
         }
+        vectorized!(for &(from, to) in links {
+            for received in block.link_mut(from, to) {
+                *received = in_range(snr * *received);
+            }
+        });
         self.load_phases(links, |place| draws.start + place, block);
     }
 
@@ -161,5 +167,15 @@ impl<'a> Draws<'a> {
                 *phase = phases[(draw(place) * self.nodes + from) * self.nodes + to];
             }
         }
+    }
+}
+
+/// Fills `row` with the gain at `offset` in each matrix of `size` gains.
+#[inline(always)]
+fn gather(gains: &[f64], size: usize, offset: usize, row: &mut [f64]) {
+    // Checking once spares the loop its bounds checks.
+    assert!(offset < size);
+    for (gain, matrix) in row.iter_mut().zip(gains.chunks_exact(size)) {
+        *gain = matrix[offset];
     }
 }

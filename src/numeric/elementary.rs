@@ -44,7 +44,7 @@ pub fn capacity<T: Real>(snr: T) -> T {
     ln_1p_ratio(snr, snr.splat(1.0))
 }
 
-/// `ln x` to within 0.06, for starting guesses.
+/// `ln x` from below and to within 0.06, for starting guesses.
 #[inline(always)]
 pub fn rough_ln(x: f64) -> f64 {
     let top = f64::from_bits((x.to_bits() >> 32) | TWO_TO_52.to_bits()) - TWO_TO_52;

@@ -2,6 +2,7 @@
 
 mod elementary;
 pub mod linear;
+mod lookahead;
 pub mod quadrature;
 mod real;
 pub mod roots;
@@ -14,5 +15,6 @@ mod wide;
 pub use elementary::{
     capacity, exp, exp_m1, inverse_sqrt, larger, ln_1p_ratio, rough_ln, rough_ln_1p_ratio, smaller,
 };
+pub use lookahead::Lookahead;
 pub(crate) use real::in_lanes;
 pub use real::{MAX_LANES, Real};

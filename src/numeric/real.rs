@@ -41,6 +41,11 @@ pub trait Real:
     /// A bit for each lane, set where `self < limit`.
     fn below(self, limit: Self) -> u32;
 
+    /// The lanes whose bits are set in `chosen`, moved to the front. The rest are arbitrary.
+    fn compress(self, chosen: u32) -> Self;
+    /// The first lanes, moved to those whose bits are set in `chosen`. The rest are zero.
+    fn expand(self, chosen: u32) -> Self;
+
     /// The wrapping sum of the bit patterns.
     fn add_bits(self, other: Self) -> Self;
     /// The wrapping difference of the bit patterns.
@@ -49,6 +54,26 @@ pub trait Real:
     fn exponent_bits(self) -> Self;
     /// The bit pattern, shifted up by the length of the mantissa.
     fn bits_as_exponent(self) -> Self;
+
+    /// The first of `values`, and zeros where they run out.
+    #[inline(always)]
+    fn load(self, values: &[f64]) -> Self {
+        let mut loaded = self.splat(0.0);
+        match values.get(..Self::LANES) {
+            Some(values) => loaded.lanes_mut().copy_from_slice(values),
+            None => loaded = load_few(loaded, values),
+        }
+        loaded
+    }
+
+    /// Writes as many lanes as fit to the start of `values`.
+    #[inline(always)]
+    fn store(self, values: &mut [f64]) {
+        match values.get_mut(..Self::LANES) {
+            Some(values) => values.copy_from_slice(self.lanes()),
+            None => store_few(self, values),
+        }
+    }
 
     /// `1 / self`.
     #[inline(always)]
@@ -67,6 +92,17 @@ pub trait Real:
     fn at_most(self, ceiling: f64) -> Self {
         self.smaller(self.splat(ceiling))
     }
+}
+
+#[cold]
+fn load_few<T: Real>(mut zero: T, values: &[f64]) -> T {
+    zero.lanes_mut()[..values.len()].copy_from_slice(values);
+    zero
+}
+
+#[cold]
+fn store_few<T: Real>(lanes: T, values: &mut [f64]) {
+    values.copy_from_slice(&lanes.lanes()[..values.len()]);
 }
 
 /// The most lanes of any [`Real`].
@@ -110,6 +146,14 @@ impl Real for f64 {
     #[inline(always)]
     fn below(self, limit: Self) -> u32 {
         u32::from(self < limit)
+    }
+    #[inline(always)]
+    fn compress(self, _: u32) -> Self {
+        self
+    }
+    #[inline(always)]
+    fn expand(self, chosen: u32) -> Self {
+        if chosen & 1 == 1 { self } else { 0.0 }
     }
     #[inline(always)]
     fn add_bits(self, other: Self) -> Self {

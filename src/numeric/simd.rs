@@ -47,11 +47,6 @@ fn chosen() -> usize {
     CHOSEN.load(Relaxed)
 }
 
-/// Whether kernels should take one draw at a time.
-pub fn is_scalar() -> bool {
-    chosen() == 0
-}
-
 /// Calls `kernel` with the chosen instruction set enabled for all that is inlined into it.
 #[inline(always)]
 pub fn dispatch<R>(kernel: impl FnOnce() -> R) -> R {

@@ -86,6 +86,23 @@ macro_rules! common {
     };
 }
 
+/// AVX2 can neither compress nor expand. For each choice of lanes, these are the 32-bit halves from
+/// which a shuffle takes each half to do the one and the other, or -1 for none.
+static SHUFFLES: [([i32; 8], [i32; 8]); 16] = {
+    let mut shuffles = [([-1; 8], [-1; 8]); 16];
+    let mut entry = 0;
+    while entry < 16 * 8 {
+        let (chosen, half) = (entry / 8, entry % 8);
+        if chosen >> (half / 2) & 1 == 1 {
+            let packed =
+                2 * (chosen & ((1usize << (half / 2)) - 1)).count_ones() as usize + half % 2;
+            (shuffles[chosen].0[packed], shuffles[chosen].1[half]) = (half as i32, packed as i32);
+        }
+        entry += 1;
+    }
+    shuffles
+};
+
 operators! { Avx2:
     Add::add = avx._mm256_add_pd;
     Sub::sub = avx._mm256_sub_pd;
@@ -108,6 +125,17 @@ impl Real for Avx2 {
     #[inline(always)]
     fn below(self, limit: Self) -> u32 {
         self.1.avx._mm256_movemask_pd(cast(self.1.cmp_lt_f64x4(self.0, limit.0))) as u32
+    }
+    #[inline(always)]
+    fn compress(self, chosen: u32) -> Self {
+        let sources = cast(SHUFFLES[chosen as usize % 16].0);
+        Self(cast(self.1.avx2._mm256_permutevar8x32_epi32(cast(self.0), sources)), self.1)
+    }
+    #[inline(always)]
+    fn expand(self, chosen: u32) -> Self {
+        let (avx2, sources) = (self.1.avx2, cast(SHUFFLES[chosen as usize % 16].1));
+        let moved = avx2._mm256_permutevar8x32_epi32(cast(self.0), sources);
+        Self(cast(avx2._mm256_andnot_si256(avx2._mm256_srai_epi32::<31>(sources), moved)), self.1)
     }
 }
 
@@ -133,5 +161,13 @@ impl Real for Avx512 {
     #[inline(always)]
     fn below(self, limit: Self) -> u32 {
         self.1.cmp_lt_f64x8(self.0, limit.0).0.into()
+    }
+    #[inline(always)]
+    fn compress(self, chosen: u32) -> Self {
+        Self(cast(self.1.avx512f._mm512_maskz_compress_pd(chosen as u8, cast(self.0))), self.1)
+    }
+    #[inline(always)]
+    fn expand(self, chosen: u32) -> Self {
+        Self(cast(self.1.avx512f._mm512_maskz_expand_pd(chosen as u8, cast(self.0))), self.1)
     }
 }

@@ -12,7 +12,7 @@ use crate::solver::lanes::Method;
 use crate::solver::{Links, Origin, Prices, Slots, broadcast, multiple_access};
 
 /// Beyond this, the table of cuts and states costs more than the price loop.
-const MAX_NODES_IN_LANES: usize = 7;
+const MAX_NODES_IN_LANES: usize = 6;
 
 pub struct FlowBound;
 
@@ -37,7 +37,7 @@ impl Protocol for FlowBound {
 }
 
 #[derive(Default)]
-struct States;
+pub struct States;
 
 impl Family for States {
     const IS_BOUND: bool = true;

@@ -14,6 +14,8 @@ mod priced;
 pub mod schedule;
 mod selection;
 mod space_time;
+#[cfg(test)]
+mod tests;
 pub mod three_node;
 mod tradeoff;
 

@@ -1,7 +1,7 @@
 //! What the protocols that need a solver share: the order of its stages, and the choice of bound.
 
-use super::Evaluator;
-use super::gls::Lanes;
+use super::gls::LinkSelection;
+use super::{Evaluator, Protocol};
 use crate::channel::Block;
 use crate::error::Result;
 use crate::numeric::capacity;
@@ -39,7 +39,7 @@ pub trait Family {
 
 /// The evaluator of a [`Family`].
 pub struct Priced<const M: usize, S> {
-    screen: Lanes,
+    screen: Box<dyn Evaluator>,
     stages: Vec<Box<dyn Stage>>,
     solver: Solver<M, S>,
     ceilings: Vec<f64>,
@@ -52,7 +52,7 @@ pub struct Priced<const M: usize, S> {
 impl<const M: usize, S: Slots<M> + Family> Priced<M, S> {
     pub fn new(nodes: usize) -> Self {
         Self {
-            screen: Lanes::default(),
+            screen: LinkSelection.evaluator(nodes),
             stages: S::methods(nodes).iter().map(|method| method.stage(nodes)).collect(),
             solver: Solver::default(),
             ceilings: Vec::new(),

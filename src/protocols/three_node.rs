@@ -96,8 +96,14 @@ impl Detour {
 
     /// `phi` at `x`.
     #[inline(always)]
-    fn benefit(&self, x: f64) -> f64 {
+    pub fn benefit(&self, x: f64) -> f64 {
         ln_1p_ratio(self.advantage * x, 1.0 + self.ratio * x)
+    }
+
+    /// `k + s` at `x`.
+    #[inline(always)]
+    pub fn duration(&self, x: f64) -> f64 {
+        self.forward_rate + capacity(x)
     }
 
     /// The `x` at which `phi(s) - theta s` peaks.
@@ -155,13 +161,12 @@ impl Detour {
         if (guess > 0.0) & (guess < self.limit as f32) { f64::from(guess) } else { self.limit }
     }
 
-    /// The ratio at `x`, and whether it is proven to give the rate to within [`TOLERANCE`].
+    /// Whether the ratio `theta` at `x` is proven to give the rate to within [`TOLERANCE`].
     ///
     /// The peak height `F(theta)` is convex and bounds the missing gain. One Newton step from the
     /// slope `phi'` leaves `F <= step^2 F'' / 2`, where `F'' <= 1 / (theta (1 - theta))`.
     #[inline(always)]
-    fn step(&self, x: f64, direct_rate: f64) -> (f64, bool) {
-        let theta = self.benefit(x) / (self.forward_rate + capacity(x));
+    pub fn is_proven(&self, x: f64, theta: f64, direct_rate: f64) -> bool {
         let allowed = TOLERANCE * (direct_rate + self.forward_rate * theta);
         // The slope is advantage / noise; both sides are multiplied by noise squared.
         let noise = 1.0 + self.ratio * x;
@@ -171,30 +176,22 @@ impl Detour {
         let close = step * step <= 2.0 * allowed * flatness;
         let at_limit = (x == self.limit) & (step <= 0.0);
         let little_left = self.forward_rate * (self.advantage - theta) <= allowed;
-        (theta, close | at_limit | little_left)
+        close | at_limit | little_left
     }
 
-    /// Finds the peak, given `C(g_sd)`.
+    /// Finds the peak, given `C(g_sd)` or less.
     pub fn solve(&self, direct_rate: f64) -> Peak {
         let sketch = self.sketch();
         let guess = (0..Sketch::STEPS).fold(sketch.first_guess(), |x, _| sketch.improve(x));
         let (mut x, mut theta) = (self.start(guess), 0.0);
         for _ in 0..MAX_STEPS {
-            let proven;
-            (theta, proven) = self.step(x, direct_rate);
-            if proven {
+            theta = self.benefit(x) / self.duration(x);
+            if self.is_proven(x, theta, direct_rate) {
                 break;
             }
             x = self.peak_for(theta);
         }
         Peak { gain: self.forward_rate * theta, layer_snr: x }
-    }
-
-    /// The first step of [`Self::solve`], without branches: the gain if that proves it, else -1.
-    #[inline(always)]
-    pub fn first_try(&self, start: f64, direct_rate: f64) -> f64 {
-        let (theta, proven) = self.step(start, direct_rate);
-        if proven { self.forward_rate * theta } else { -1.0 }
     }
 }
 
@@ -252,7 +249,9 @@ mod tests {
                 Detour::compressing(sr, sd, rd),
             ] {
                 let peak = detour.solve(capacity(sd));
-                assert!(detour.step(peak.layer_snr, capacity(sd)).1, "{sd:e} {sr:e} {rd:e}");
+                let x = peak.layer_snr;
+                let theta = detour.benefit(x) / detour.duration(x);
+                assert!(detour.is_proven(x, theta, capacity(sd)), "{sd:e} {sr:e} {rd:e}");
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::bounds::TARGET_GAP;
 use super::newton::Newton;
 use super::simplex::Simplex;
-use super::steering::Steering;
+use super::steering::{Steering, TOLLS};
 use super::{Bounds, Column, Goal, Links, Prices, Slots, certified_rate};
 use crate::channel::Channel;
 use crate::error::Result;
@@ -132,7 +132,7 @@ impl<const M: usize, S: Slots<M>> Solver<M, S> {
         if slow_rate == 0.0 {
             return None;
         }
-        self.simplex.reset(self.links.size, slow_rate);
+        self.simplex.reset(self.links.size, slow_rate, TOLLS[0]);
         Some(slow_rate)
     }
 

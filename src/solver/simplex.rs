@@ -7,6 +7,16 @@ use super::{Column, Origin};
 use crate::numeric::larger;
 use crate::numeric::linear::{add_scaled, dot};
 
+/// Times that a unit of a column pays beside its own, as shares of the slow path's. They steer away
+/// from mixes in which huge flows cancel to the rate, and are no part of either bound.
+#[derive(Clone, Copy)]
+pub struct Tolls {
+    /// On flow that is thrown away.
+    pub waste: f64,
+    /// On every column.
+    pub traffic: f64,
+}
+
 fn sparse<const M: usize>(origin: Origin, time: f64, entries: &[(usize, f64)]) -> Column<M> {
     let mut net = [0.0; M];
     entries.iter().for_each(|&(row, value)| net[row] = value);
@@ -15,8 +25,8 @@ fn sparse<const M: usize>(origin: Origin, time: f64, entries: &[(usize, f64)]) -
 
 /// What a column earns beyond its time and beyond rounding errors.
 #[inline(always)]
-fn profit<const M: usize>(column: &Column<M>, duals: &[f64; M]) -> f64 {
-    dot(&column.net, duals) - column.time * (1.0 + 1e-10) - 1e-13 * duals[0]
+fn profit<const M: usize>(column: &Column<M>, duals: &[f64; M], toll: f64) -> f64 {
+    dot(&column.net, duals) - toll - column.time * (1.0 + 1e-10) - 1e-13 * duals[0]
 }
 
 /// The linear program and its basis.
@@ -31,6 +41,8 @@ pub struct Simplex<const M: usize> {
     /// `inverse[row][position]`: the columns of the basis's inverse.
     inverse: [[f64; M]; M],
     idle: Vec<Column<M>>,
+    /// What a unit of any column pays beside its time.
+    toll: f64,
 }
 
 impl<const M: usize> Default for Simplex<M> {
@@ -42,6 +54,7 @@ impl<const M: usize> Default for Simplex<M> {
             duals: [0.0; M],
             inverse: [[0.0; M]; M],
             idle: Vec::new(),
+            toll: 0.0,
         }
     }
 }
@@ -55,15 +68,14 @@ fn demand(row: usize) -> f64 {
 impl<const M: usize> Simplex<M> {
     /// Starts from a path of rate `slow_rate`, with every price at 1.
     #[inline(always)]
-    pub fn reset(&mut self, size: usize, slow_rate: f64) {
-        self.size = size;
+    pub fn reset(&mut self, size: usize, slow_rate: f64, tolls: Tolls) {
+        (self.size, self.toll) = (size, tolls.traffic / slow_rate);
         self.idle.clear();
-        // A toll on waste steers away from mixes in which huge flows cancel to the rate.
-        let toll = 1e-13 / slow_rate;
+        let waste = tolls.waste / slow_rate;
         self.basis[0] = sparse(Origin::SlowPath, 1.0 / slow_rate, &[(0, 1.0)]);
         for relay in 1..size {
-            self.basis[relay] = sparse(Origin::Waste, toll, &[(relay, 1.0), (0, -1.0)]);
-            self.idle.push(sparse(Origin::Waste, toll, &[(relay, -1.0)]));
+            self.basis[relay] = sparse(Origin::Waste, waste, &[(relay, 1.0), (0, -1.0)]);
+            self.idle.push(sparse(Origin::Waste, waste, &[(relay, -1.0)]));
         }
         self.amounts = [0.0; M];
         self.duals = [0.0; M];
@@ -71,7 +83,8 @@ impl<const M: usize> Simplex<M> {
             self.inverse[row] = [0.0; M];
             (self.inverse[row][0], self.inverse[row][row]) = (1.0, 1.0);
             add_scaled(&mut self.amounts, demand(row), &self.inverse[row]);
-            self.duals[row] = self.basis[0].time + if row == 0 { 0.0 } else { toll };
+            self.duals[row] =
+                self.basis[0].time + self.toll + if row == 0 { 0.0 } else { waste + self.toll };
         }
     }
 
@@ -88,7 +101,7 @@ impl<const M: usize> Simplex<M> {
         for pivots in 0..limit {
             let (mut entering, mut best) = (usize::MAX, 0.0);
             for (index, column) in self.idle.iter().enumerate() {
-                let gain = profit(column, &self.duals);
+                let gain = profit(column, &self.duals, self.toll);
                 if gain > best {
                     (entering, best) = (index, gain);
                 }
@@ -128,7 +141,7 @@ impl<const M: usize> Simplex<M> {
         }
         let scale = 1.0 / direction[leaving];
         let step = self.amounts[leaving] * scale;
-        let profit = dot(&column.net, &self.duals) - column.time;
+        let profit = dot(&column.net, &self.duals) - column.time - self.toll;
         direction[leaving] -= 1.0;
         add_scaled(&mut self.amounts, -step, &direction);
         self.amounts.iter_mut().for_each(|amount| *amount = larger(*amount, 0.0));
@@ -145,10 +158,10 @@ impl<const M: usize> Simplex<M> {
     pub fn prune(&mut self) {
         let keep = 8 + 2 * self.size;
         if self.idle.len() > keep + self.size {
-            let duals = &self.duals;
+            let (duals, toll) = (&self.duals, self.toll);
             let loss = |column: &Column<M>| match column.origin {
                 Origin::Waste => f64::NEG_INFINITY,
-                _ => -profit(column, duals) / column.time,
+                _ => -profit(column, duals, toll) / column.time,
             };
             self.idle.select_nth_unstable_by(keep, |a, b| loss(a).total_cmp(&loss(b)));
             self.idle.truncate(keep);
@@ -161,7 +174,7 @@ impl<const M: usize> Simplex<M> {
         let (mut shortfall, mut slack) = ([0.0; M], [0.0; M]);
         for (position, column) in self.basis[..self.size].iter().enumerate() {
             add_scaled(&mut shortfall, -self.amounts[position], &column.net);
-            slack[position] = column.time - dot(&column.net, &self.duals);
+            slack[position] = column.time + self.toll - dot(&column.net, &self.duals);
         }
         for row in 0..self.size {
             add_scaled(&mut self.amounts, demand(row) + shortfall[row], &self.inverse[row]);
@@ -171,13 +184,13 @@ impl<const M: usize> Simplex<M> {
     }
 
     /// Starts again from the slow path, keeping the columns. This clears a spoilt inverse.
-    pub fn restart(&mut self, slow_rate: f64) {
+    pub fn restart(&mut self, slow_rate: f64, tolls: Tolls) {
         let known = self.basis[..self.size].iter().chain(&self.idle);
         let known: Vec<_> = known
             .filter(|column| !matches!(column.origin, Origin::Waste | Origin::SlowPath))
             .copied()
             .collect();
-        self.reset(self.size, slow_rate);
+        self.reset(self.size, slow_rate, tolls);
         self.idle.extend(known);
     }
 

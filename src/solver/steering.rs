@@ -1,6 +1,6 @@
 //! Which prices the loop tries next, and what it does when rounding stalls it.
 
-use super::simplex::Simplex;
+use super::simplex::{Simplex, Tolls};
 use super::{Links, Prices};
 use crate::numeric::{rough_ln, smaller};
 
@@ -11,6 +11,16 @@ const WEIGHT_OF_DUALS: usize = 4;
 /// In a sound basis, the rates by the amounts and by the duals agree to this.
 const SOUND_MISMATCH: f64 = 1e-9;
 const STALLS_BEFORE_RESTART: u32 = 3;
+/// The tolls of the start and of successive restarts, in a cycle. A stalled mix tends to throw away
+/// huge flows, or to send them to and fro between tied relays, which drowns the rate in rounding
+/// errors. Heavy tolls end that but move the optimum, so lighter ones follow.
+pub const TOLLS: [Tolls; 5] = [
+    Tolls { waste: 1e-13, traffic: 0.0 },
+    Tolls { waste: 1e-5, traffic: 0.0 },
+    Tolls { waste: 1e-5, traffic: 1e-11 },
+    Tolls { waste: 1e-2, traffic: 1e-7 },
+    Tolls { waste: 1e-9, traffic: 1e-12 },
+];
 const MAX_STALLS: u32 = 100;
 
 /// The state of one search.
@@ -86,7 +96,8 @@ impl<const M: usize> Steering<M> {
     pub fn recover(&mut self, simplex: &mut Simplex<M>, slow_rate: f64) -> bool {
         self.stalls += 1;
         if self.stalls.is_multiple_of(STALLS_BEFORE_RESTART) {
-            simplex.restart(slow_rate);
+            let restarts = (self.stalls / STALLS_BEFORE_RESTART) as usize;
+            simplex.restart(slow_rate, TOLLS[restarts % TOLLS.len()]);
             simplex.optimise();
         }
         self.stalls <= MAX_STALLS

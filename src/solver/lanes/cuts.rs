@@ -7,11 +7,14 @@
 
 use super::certificate::{highest, lowest};
 use super::copy_lane;
-use super::program::{Point, Program, START_MARGIN};
+use super::program::{Point, Program};
 use super::ranked::Ranked;
 use crate::numeric::Real;
 use crate::numeric::vectors::{add_outer_products, add_weighted, dots};
 use crate::solver::{Bounds, multiple_access};
+
+/// The start lies this factor inside the nearest constraint.
+const START_MARGIN: f64 = 1.1;
 
 pub struct Cuts<T> {
     /// For each state but the empty one, what it carries across each cut.
@@ -30,6 +33,13 @@ fn sum_beyond<T: Real>(values: &[T], out: &mut [T]) {
         let relay = cut.trailing_ones() as usize;
         out[cut] = out[cut | 1 << relay] + values[relay];
     }
+}
+
+/// The factor by which the start favours a cut or a column, from its `merit` over the best one's.
+/// The floor keeps the start away from the boundary.
+#[inline(always)]
+fn favour<T: Real>(merit: T) -> T {
+    (merit * merit).at_least(0.01)
 }
 
 impl<T: Real> Cuts<T> {
@@ -78,6 +88,17 @@ impl<T: Real> Cuts<T> {
         weakest
     }
 
+    /// Moves weight to the cuts that carry least, and returns what the weakest carries.
+    #[inline(always)]
+    fn favour_weak_cuts(&mut self, size: usize, point: &mut Point<T>) -> T {
+        let weakest = self.weakest_cut(size, &point.primal);
+        let weights = &mut point.dual[Self::columns(size)..][..Self::rows(size)];
+        for (weight, &crossing) in weights.iter_mut().zip(&self.by_cut) {
+            *weight = *weight * favour(weakest / crossing);
+        }
+        weakest
+    }
+
     /// Puts the columns' earnings in the point's profits. Returns the best slot's, and the total
     /// weight, which is the price of the destination.
     #[inline(always)]
@@ -117,26 +138,35 @@ impl<T: Real> Program<T> for Cuts<T> {
         Self { table, heard, by_cut: vec![zero; cuts] }
     }
 
-    /// The same time for each slot, and more weight on the weaker cuts.
+    /// From equal times, the weights move to the weak cuts, the times to the slots that then earn
+    /// most, and the weights once more. That costs a fifth of a step and saves nearly a whole one.
     #[inline(always)]
     fn start(&mut self, size: usize, point: &mut Point<T>) -> Bounds<T> {
         let (cuts, columns) = (Self::rows(size), Self::columns(size));
         self.tabulate(size, &point.links);
         point.broadcast.load(size, &point.links, &mut point.primal);
-        point.primal[size..columns].fill(self.table[0].splat(1.0));
-        let weakest = self.weakest_cut(size, &point.primal);
+        let one = self.table[0].splat(1.0);
+        point.primal[size..columns].fill(one);
+        point.dual[columns..][..cuts].fill(one);
+        self.favour_weak_cuts(size, point);
+        let scale = self.best_earning(size, point).0.inverse();
+        for column in 0..columns {
+            let earning = point.profits[column] * scale;
+            let merit =
+                if column < size { earning / point.broadcast.costs[column] } else { earning };
+            point.primal[column] = point.primal[column] * favour(merit);
+        }
+        let weakest = self.favour_weak_cuts(size, point);
         let stretch = weakest.inverse() * START_MARGIN;
         for amount in &mut point.primal[..columns] {
             *amount = *amount * stretch;
         }
         for cut in 0..cuts {
-            let crossing = self.by_cut[cut] * stretch;
-            point.primal[columns + cut] = crossing - 1.0;
-            point.dual[columns + cut] = crossing.inverse();
+            point.primal[columns + cut] = self.by_cut[cut] * stretch - 1.0;
         }
         let time = point.fit_time::<Self>(size);
         let (best, weight) = self.best_earning(size, point);
-        point.shrink_weights::<Self>(size, best);
+        point.shrink_weights::<Self>(size, (best * START_MARGIN).inverse());
         Bounds::widened(weakest * stretch / time, best / weight)
     }
 

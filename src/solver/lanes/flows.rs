@@ -16,6 +16,8 @@ use crate::solver::Bounds;
 
 /// The first prices rise evenly with the rank between these.
 const FIRST_PRICES: (f64, f64) = (0.5, 0.85);
+/// At the start, the best slot costs this many times what it earns.
+const START_MARGIN: f64 = 1.3;
 /// An order is new if it earns this much more than both that are kept. Slots in use earn 1.
 const NEW_ORDER_GAIN: f64 = 1e-12;
 
@@ -118,7 +120,7 @@ impl<T: Real> Program<T> for Flows<T> {
             twin.copy_from_slice(net);
         }
         self.earned(size, prices, &mut point.profits);
-        point.shrink_weights::<Self>(size, best);
+        point.shrink_weights::<Self>(size, (best * START_MARGIN).inverse());
         let product = point.dual[columns + size - 1] * (1.0 / size as f64);
         for (primal, &dual) in point.primal[..columns + size].iter_mut().zip(&point.dual) {
             *primal = product / dual;

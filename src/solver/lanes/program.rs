@@ -17,8 +17,6 @@ use super::ranked::Ranked;
 use crate::numeric::Real;
 use crate::solver::Bounds;
 
-/// A start lies this factor inside the nearest constraint.
-pub const START_MARGIN: f64 = 1.3;
 /// A column's slack is reset to its true value unless that is below this share of it.
 const SLACK_RESET: f64 = 0.3;
 
@@ -115,11 +113,11 @@ impl<T: Real> Point<T> {
         }
     }
 
-    /// Scales `y`, and the earnings in `profits`, to lie inside where the best slot earns `best`.
-    /// Sets the profits and the slacks.
+    /// Multiplies `y`, and the earnings in `profits`, by `shrink`, which must leave every column at
+    /// a loss. Sets the profits and the slacks.
     #[inline(always)]
-    pub fn shrink_weights<P: Program<T>>(&mut self, size: usize, best: T) {
-        let (columns, shrink) = (P::columns(size), (best * START_MARGIN).inverse());
+    pub fn shrink_weights<P: Program<T>>(&mut self, size: usize, shrink: T) {
+        let columns = P::columns(size);
         let (slacks, weights) = self.dual[..columns + P::rows(size)].split_at_mut(columns);
         for weight in weights {
             *weight = *weight * shrink;

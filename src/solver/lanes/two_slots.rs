@@ -118,7 +118,8 @@ impl<T: Real> TwoSlots<T> {
         let advantage = snr * self.source.layers[size - 1].noise;
         let spread = capacity((advantage - 1.0).at_least(0.0)) * 0.8 + 1.0;
         let layer_snr = (total * advantage * 2.0).root() + total * advantage / spread;
-        capacity(layer_snr.smaller(snr)) / total
+        // Where no relay forwards this is 0 / 0, and a NaN would send `exp` into slow subnormals.
+        (capacity(layer_snr.smaller(snr)) / total).at_least(0.0)
     }
 
     /// Stacks the relays' layers, and returns `u`.
