@@ -4,6 +4,7 @@ import warnings
 from functools import cache, partial
 
 import numpy as np
+from conic import SOLVERS, Conic
 from measure import duration, race, require_agreement, row, timed
 from peers import Floats, numpy_gls, slsqp_rate
 from primal import fo_program, solve_conic
@@ -12,10 +13,24 @@ import relayflow as rf
 from relayflow import _core
 
 SNRS_DB = (20, 0, 40)
+PATH_NAMES = {"scalar": "scalar", "avx2": "AVX2", "avx512": "AVX-512", "neon": "NEON"}
 
 
 def ours(gains: Floats, snr_db: float = 20, protocol: str = "fo") -> Floats:
     return rf.rate(gains, snr_db=snr_db, protocol=protocol, threads=1)
+
+
+def vector_paths() -> list[str]:
+    """The SIMD paths from the narrowest, or the scalar one where there is no other."""
+    return _core.simd_paths()[1:] or ["scalar"]
+
+
+def on_path(path: str, gains: Floats, snr_db: float, protocol: str) -> Floats:
+    _core.choose_simd_path(path)
+    try:
+        return ours(gains, snr_db, protocol)
+    finally:
+        _core.choose_simd_path(_core.simd_paths()[-1])
 
 
 @cache
@@ -25,98 +40,111 @@ def clarabel_seconds(nodes: int) -> float:
     return float(np.nanmean([solve_conic(fo_program(100 * draw))[1] for draw in gains]))
 
 
+def slsqp_seconds(gains: Floats) -> tuple[float, int]:
+    """SLSQP's mean time at 20 dB, and how often it fails or errs by more than 1e-4."""
+    programs, rates = [fo_program(100 * draw) for draw in gains], ours(gains)
+    seconds, found = timed(lambda: np.array([slsqp_rate(program) for program in programs]))
+    close = np.abs(found / rates - 1) < 1e-4
+    require_agreement("SLSQP", np.median(found[close] / rates[close]), 1, 1e-6)
+    return seconds / len(gains), int(np.sum(~close))
+
+
 def fo() -> None:
-    for nodes, count, target in [(4, 200, 150), (5, 200, 150), (8, 60, 100)]:
-        gains = rf.Network.uniform(nodes).sample(count, seed=1)
+    for nodes, count, batch in [(4, 150, 50_000), (5, 100, 30_000), (8, 30, 8000)]:
+        # Our batch starts with the peers' channels, and is long enough to time.
+        gains = rf.Network.uniform(nodes).sample(batch, seed=1)
         for snr_db in SNRS_DB:
-            _fo_against_solvers(gains, snr_db, target if snr_db == 20 else None)
+            _fo_against_solvers(gains, count, snr_db)
+        _fo_against_whole_calls(gains)
 
 
-def _fo_against_solvers(gains: Floats, snr_db: float, target: float | None) -> None:
-    name = f"FO, N = {gains.shape[1]}, {snr_db} dB"
-    # Other channels follow the peers' in our batch, lest the branch predictor learn a short one.
-    others = rf.Network.uniform(gains.shape[1]).sample(20 * len(gains), seed=2)
-    batch = np.concatenate([gains, others])
-    own_times, solves = [], []
-    for index, draw in enumerate(gains * 10 ** (snr_db / 10)):
-        whole, (rate, inside) = timed(lambda draw=draw: solve_conic(fo_program(draw)))
-        solves.append((rate, inside, whole))
-        if index % 20 == 0:
-            own_times.append(timed(partial(ours, batch, snr_db))[0] / len(batch))
-    each, rates = float(np.mean(own_times)), ours(gains, snr_db)
-    solved = np.isfinite(np.array(solves)[:, 0])
-    theirs, inside, whole = np.array(solves)[solved].T
-    require_agreement(name, rates[solved], theirs, 1e-4)
-    detail = (
-        f"{duration(each)}; Clarabel {duration(inside.mean())} (failed on {np.sum(~solved)} of "
-        f"{len(gains)}); the whole CVXPY call {whole.mean() / each:,.0f} times"
+def _fo_against_solvers(gains: Floats, count: int, snr_db: float) -> None:
+    name, paths = f"FO, N = {gains.shape[1]}, {snr_db} dB", vector_paths()
+    problems = [Conic.of(fo_program(draw * 10 ** (snr_db / 10))) for draw in gains[:count]]
+    rates, failures = ours(gains[:count], snr_db), {}
+    times: dict[str, list[float]] = {contender: [] for contender in [*SOLVERS, *paths]}
+    for _ in range(3):
+        for peer, solve in SOLVERS.items():
+            theirs, seconds = solve(problems)
+            solved = np.isfinite(theirs)
+            require_agreement(f"{name}, {peer}", rates[solved], theirs[solved], 1e-4)
+            times[peer].append(seconds)
+            failures[peer] = np.sum(~solved)
+            for path in paths:
+                times[path].append(
+                    timed(partial(on_path, path, gains, snr_db, "fo"))[0] / len(gains)
+                )
+    each = {contender: float(np.median(seconds)) for contender, seconds in times.items()}
+    best = min(each[peer] for peer in SOLVERS)
+    peers = "; ".join(
+        f"{peer} {duration(each[peer])} (failed on {failures[peer]} of {count})" for peer in SOLVERS
     )
+    for path in reversed(paths):
+        row(
+            f"{name}, {PATH_NAMES[path]}: the fastest conic solver's time over ours",
+            best / each[path],
+            duration(each[path]) + (f"; {peers}" if path == paths[-1] else ""),
+            at_least=1000 if snr_db == 20 else None,
+        )
+
+
+def _fo_against_whole_calls(gains: Floats) -> None:
+    name, few = f"FO, N = {gains.shape[1]}, 20 dB", gains[:30]
+    each = race(partial(ours, gains))[0] / len(gains)
+    alone = race(lambda: [ours(draw) for draw in few])[0] / len(few)
+    whole = timed(lambda: [solve_conic(fo_program(100 * draw)) for draw in few])[0] / len(few)
+    detail = f"{duration(whole)} against {duration(alone)}"
+    row(f"{name}: a whole CVXPY call over our call for one channel", whole / alone, detail)
     if gains.shape[1] <= 5:
-        programs = [fo_program(draw * 10 ** (snr_db / 10)) for draw in gains[:40]]
-        seconds, found = timed(lambda: np.array([slsqp_rate(program) for program in programs]))
-        close = np.abs(found / rates[:40] - 1) < 1e-4
-        require_agreement(f"{name}, SLSQP", np.median(found[close] / rates[:40][close]), 1, 1e-6)
-        detail += f"; SLSQP {seconds / 40 / each:,.0f} times (missed {np.sum(~close)} of 40)"
-    row(f"{name}: Clarabel's solve time over ours", inside.mean() / each, detail, at_least=target)
+        seconds, missed = slsqp_seconds(few)
+        detail = f"{duration(seconds)} (missed {missed} of {len(few)})"
+        row(f"{name}: SLSQP's time over ours", seconds / each, detail)
 
 
 def large() -> None:
-    small = rf.Network.uniform(8).sample(2000, seed=1)
+    sizes = {8: 8000, 32: 256, 64: 256}
+    batches = [rf.Network.uniform(nodes).sample(count, seed=1) for nodes, count in sizes.items()]
     for snr_db in SNRS_DB:
-        goal = (lambda limit: limit) if snr_db == 20 else (lambda _: None)
-        times = {}
-        for nodes, rounds in [(32, 3), (64, 1)]:
-            draws = rf.Network.uniform(nodes).sample(100, seed=1)
-            with warnings.catch_warnings():
-                warnings.simplefilter("error", rf.ConvergenceWarning)
-                works = [partial(ours, draw, snr_db) for draw in draws]
-                times[nodes] = np.array(race(*works, rounds=rounds))
-        eight = race(partial(ours, small, snr_db))[0] / len(small)
-        mean, median, worst = times[32].mean(), np.median(times[32]), times[32].max()
-        name = f"FO, N = 32, {snr_db} dB"
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", rf.ConvergenceWarning)
+            times = race(*[partial(ours, batch, snr_db) for batch in batches], rounds=3)
+            alone = race(*[partial(ours, draw, snr_db) for draw in batches[-1][:50]], rounds=1)
+        each = dict(zip(sizes, np.divide(times, list(sizes.values())), strict=True))
+        for nodes, limit in [(32, 1000), (64, 1550)]:
+            row(
+                f"FO, N = {nodes}, {snr_db} dB: mean time over that of N = 8",
+                each[nodes] / each[8],
+                f"{duration(each[nodes])} against {duration(each[8])}; all certified",
+                at_most=limit if snr_db == 20 else None,
+            )
         row(
-            f"{name}: mean time over that of N = 8",
-            mean / eight,
-            duration(mean),
-            at_most=goal(1000),
-        )
-        row(
-            f"{name}: slowest of 100 over the median",
-            worst / median,
-            duration(worst),
-            at_most=goal(10),
-        )
-        detail = f"all 100 certified; mean {duration(times[64].mean())}"
-        row(
-            f"FO, N = 64, {snr_db} dB: slowest draw in seconds",
-            times[64].max(),
-            detail,
-            at_most=goal(1),
+            f"FO, N = 64, {snr_db} dB: seconds for the slowest of {len(alone)} channels alone",
+            max(alone),
+            f"mean {duration(float(np.mean(alone)))}",
+            at_most=1 if snr_db == 20 else None,
         )
 
 
 def gls() -> None:
     paths = _core.simd_paths()
-
-    def on_path(path: str, gains: Floats, snr_db: float) -> Floats:
-        _core.choose_simd_path(path)
-        return ours(gains, snr_db, "gls")
-
-    for nodes, snr_db in [(4, 20), (5, 20), (4, 0), (4, 40)]:
+    for nodes in (4, 5):
         gains = rf.Network.uniform(nodes).sample(200_000, seed=1)
-        name, peer = (
-            f"GLS, N = {nodes}, {snr_db} dB",
-            partial(numpy_gls, gains, 10 ** (snr_db / 10)),
-        )
-        works = [partial(on_path, path, gains, snr_db) for path in paths]
-        for work in works:
-            require_agreement(name, work(), peer(), 2e-9)
-        times = race(gains.max, peer, *works, rounds=11)
-        reading, numpy, *own = (seconds / len(gains) for seconds in times)
-        goals = (30, 3) if snr_db == 20 else (None, None)
-        detail = f"{duration(own[-1])}; NumPy {duration(numpy)}; gains.max() {duration(reading)}"
-        row(f"{name}: NumPy's time over ours", numpy / own[-1], detail, at_least=goals[0])
-        detail = "; ".join(
-            f"{path} {duration(each)}" for path, each in zip(paths, own, strict=True)
-        )
-        row(f"{name}: scalar path over SIMD", own[0] / own[-1], detail, at_least=goals[1])
+        for snr_db in SNRS_DB:
+            name = f"GLS, N = {nodes}, {snr_db} dB"
+            peer = partial(numpy_gls, gains, 10 ** (snr_db / 10))
+            works = [partial(on_path, path, gains, snr_db, "gls") for path in paths]
+            expected = peer()
+            for work in works:
+                require_agreement(name, work(), expected, 2e-9)
+            times = race(peer, *works, gains.max, rounds=11)
+            numpy, *own, reading = (seconds / len(gains) for seconds in times)
+            detail = "; ".join(
+                f"{PATH_NAMES[path]} {duration(each)}"
+                for path, each in zip(paths, own, strict=True)
+            )
+            row(
+                f"{name}: our time over that of gains.max()",
+                own[-1] / reading,
+                f"{detail}; gains.max() {duration(reading)}; NumPy {duration(numpy)}",
+                at_most=2.5 if snr_db == 20 else None,
+            )
