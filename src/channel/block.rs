@@ -45,7 +45,10 @@ impl Reach {
             Self::Forward => from != last && to != 0,
             Self::All => true,
         };
-        (0..nodes * nodes).map(|link| (link / nodes, link % nodes)).filter(reads).collect()
+        let mut links: Vec<_> =
+            (0..nodes * nodes).map(|link| (link / nodes, link % nodes)).collect();
+        links.retain(reads);
+        links
     }
 }
 

@@ -25,7 +25,7 @@ impl Lookahead {
         if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
             for line in 0..lines {
                 let address = std::ptr::without_provenance(self.0.start + line * CACHE_LINE);
-                sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address);
+                sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address);
             }
         }
         self.0.start += lines * CACHE_LINE;

@@ -9,14 +9,13 @@ const PIVOT_FLOOR: f64 = 1e-15;
 
 /// A symmetric matrix, of which only the upper triangle is read.
 pub struct Symmetric<T> {
-    /// By rows.
+    /// By rows, followed by room for two more.
     pub entries: Vec<T>,
-    room: Vec<T>,
 }
 
 impl<T: Real> Symmetric<T> {
     pub fn new(size: usize, zero: T) -> Self {
-        Self { entries: vec![zero; size * size], room: vec![zero; 2 * size] }
+        Self { entries: vec![zero; (size + 2) * size] }
     }
 
     #[inline(always)]
@@ -30,8 +29,8 @@ impl<T: Real> Symmetric<T> {
     /// The entries, the least value of each pivot, and room for a row.
     #[inline(always)]
     fn before_pivoting(&mut self, size: usize) -> (&mut [T], &[T], &mut [T]) {
-        let entries = &mut self.entries[..size * size];
-        let (floors, row) = self.room[..2 * size].split_at_mut(size);
+        let (entries, room) = self.entries.split_at_mut(size * size);
+        let (floors, row) = room[..2 * size].split_at_mut(size);
         for i in 0..size {
             floors[i] = entries[i * size + i] * PIVOT_FLOOR;
         }

@@ -12,7 +12,9 @@
 //! the rate with a target, and putting the peak's ratio back as `theta` converges quadratically
 //! (Dinkelbach's method). The code works in `x = e^s - 1`, the SNR of the relay's layer.
 
-use crate::numeric::{capacity, larger, ln_1p_ratio, rough_ln, rough_ln_1p_ratio, smaller};
+use std::f32::consts::LN_2;
+
+use crate::numeric::{capacity, larger, ln_1p_ratio, rough_ln_1p_ratio, smaller};
 
 /// The relative error of a rate, at most.
 pub const TOLERANCE: f64 = 1e-9;
@@ -59,7 +61,10 @@ impl Sketch {
     #[inline(always)]
     pub fn first_guess(&self) -> f32 {
         let [ratio, _, limit, k] = self.0;
-        let spread = 1.0 - 0.8 * rough_ln(f64::from(ratio)) as f32;
+        // As an integer, a float's bits are nearly its logarithm.
+        let log_ratio =
+            (ratio.to_bits() as i32).wrapping_sub(127 << 23) as f32 * (LN_2 / (1 << 23) as f32);
+        let spread = 1.0 - 0.8 * log_ratio;
         Self::at_most(((2.0 * k * ratio).sqrt() * spread + k) / (ratio * spread), limit)
     }
 

@@ -53,7 +53,7 @@ impl<const M: usize> Default for Simplex<M> {
             amounts: [0.0; M],
             duals: [0.0; M],
             inverse: [[0.0; M]; M],
-            idle: Vec::new(),
+            idle: Vec::with_capacity(8 * M),
             toll: 0.0,
         }
     }

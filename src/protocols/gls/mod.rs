@@ -37,7 +37,7 @@ impl ForLanes for LinkSelection {
     type Built = Box<dyn Evaluator>;
 
     fn build<T: Real>(self, zero: T) -> Box<dyn Evaluator> {
-        Box::new(Lanes { zero, queue: Queue::default(), champions: Vec::new() })
+        Box::new(Lanes { zero, queue: Queue::default(), gains: Vec::new() })
     }
 }
 
@@ -63,67 +63,65 @@ pub fn best(channel: Channel) -> (usize, f64) {
 struct Lanes<T> {
     zero: T,
     queue: Queue,
-    /// In each draw, the `g_sr` and `g_rd` of the relay with their largest product.
-    champions: Vec<(T, T)>,
+    /// Each draw's best gain over the direct link.
+    gains: Vec<T>,
 }
 
 impl<T: Real> Lanes<T> {
+    /// Queues each relay that helps, unless the one with the largest product of hops is as good on
+    /// both and better on one.
     #[inline(always)]
-    fn find_champions(&mut self, block: &Block, count: usize) {
-        let (zero, last) = (self.zero, block.nodes() - 1);
-        self.champions.resize(count.div_ceil(T::LANES), (zero, zero));
-        for relay in 1..last {
-            let (heard, forwarded) =
-                (&block.link(0, relay)[..count], &block.link(relay, last)[..count]);
-            for (first, champion) in (0..count).step_by(T::LANES).zip(&mut self.champions) {
-                let (sr, rd) = (zero.load(&heard[first..]), zero.load(&forwarded[first..]));
-                let (top_sr, top_rd) = if relay == 1 { (sr, rd) } else { *champion };
+    fn enqueue(&mut self, block: &Block, last: usize, upcoming: &mut Lookahead) {
+        let zero = self.zero;
+        for set in 0..self.gains.len() {
+            self.gains[set] = zero;
+            if !self.queue.has_room(last - 1, T::LANES) {
+                self.queue.drain(zero, &mut self.gains, upcoming);
+            }
+            let first = set * T::LANES;
+            let (mut top_sr, mut top_rd) = hops(zero, block, 1, first);
+            for relay in 2..last {
+                let (sr, rd) = hops(zero, block, relay, first);
                 let (top, product) = (top_sr * top_rd, sr * rd);
-                *champion = (top.if_below(product, sr, top_sr), top.if_below(product, rd, top_rd));
+                (top_sr, top_rd) =
+                    (top.if_below(product, sr, top_sr), top.if_below(product, rd, top_rd));
+            }
+            let sd = zero.load(&block.link(0, last)[first..]);
+            for relay in 1..last {
+                let (sr, rd) = hops(zero, block, relay, first);
+                let helps = sd.below(sr) & zero.below(rd);
+                let leads = top_sr.below(sr) | top_rd.below(rd);
+                let trails = sr.below(top_sr) | rd.below(top_rd);
+                self.queue.push(set, helps & (leads | !trails), [sd, sr, rd]);
+                upcoming.fetch(LINES_BY_PUSH);
             }
         }
     }
+}
 
-    /// Queues a relay where it helps, unless the champion is as good on both hops and better on one.
-    #[inline(always)]
-    fn enqueue(
-        &mut self,
-        block: &Block,
-        relay: usize,
-        gains: &mut [f64],
-        upcoming: &mut Lookahead,
-    ) {
-        let (zero, last, count) = (self.zero, block.nodes() - 1, gains.len());
-        let (heard, forwarded) =
-            (&block.link(0, relay)[..count], &block.link(relay, last)[..count]);
-        let direct = &block.link(0, last)[..count];
-        for (first, &(top_sr, top_rd)) in (0..count).step_by(T::LANES).zip(&self.champions) {
-            if self.queue.is_full() {
-                self.queue.drain(zero, gains, upcoming);
-            }
-            let (sr, rd) = (zero.load(&heard[first..]), zero.load(&forwarded[first..]));
-            let sd = zero.load(&direct[first..]);
-            let helps = sd.below(sr) & zero.below(rd);
-            let leads = top_sr.below(sr) | top_rd.below(rd);
-            let trails = sr.below(top_sr) | rd.below(top_rd);
-            self.queue.push(first, helps & (leads | !trails), [sd, sr, rd]);
-            upcoming.fetch(LINES_BY_PUSH);
-        }
-    }
+/// The `(g_sr, g_rd)` of a relay, in the draws from `first`.
+#[inline(always)]
+fn hops<T: Real>(zero: T, block: &Block, relay: usize, first: usize) -> (T, T) {
+    let (heard, forwarded) = (block.link(0, relay), block.link(relay, block.nodes() - 1));
+    (zero.load(&heard[first..]), zero.load(&forwarded[first..]))
 }
 
 impl<T: Real> Evaluator for Lanes<T> {
     fn rates(&mut self, block: &Block, out: &mut [f64], _: &Watch) -> Result<u64> {
-        let (last, mut upcoming) = (block.nodes() - 1, block.upcoming.clone());
-        in_lanes!(self.zero, {
-            out.fill(0.0);
-            self.find_champions(block, out.len());
-            for relay in 1..last {
-                self.enqueue(block, relay, out, &mut upcoming);
+        let (zero, last, mut upcoming) = (self.zero, block.nodes() - 1, block.upcoming.clone());
+        self.gains.resize(out.len().div_ceil(T::LANES), zero);
+        in_lanes!(zero, {
+            // With a constant number of relays, their loops unroll.
+            match last {
+                1 => {}
+                3 => self.enqueue(block, 3, &mut upcoming),
+                4 => self.enqueue(block, 4, &mut upcoming),
+                _ => self.enqueue(block, last, &mut upcoming),
             }
-            self.queue.drain(self.zero, out, &mut upcoming);
-            for (rate, &direct) in out.iter_mut().zip(block.link(0, last)) {
-                *rate += capacity(direct);
+            self.queue.drain(zero, &mut self.gains, &mut upcoming);
+            let direct = block.link(0, last).chunks(T::LANES);
+            for ((out, direct), &gain) in out.chunks_mut(T::LANES).zip(direct).zip(&self.gains) {
+                (capacity(zero.load(direct)) + gain).store(out);
             }
         });
         Ok(0)

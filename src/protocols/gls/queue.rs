@@ -1,10 +1,13 @@
 //! Relays that wait to be solved together, packed so that no lane idles.
 
+use crate::channel::MAX_NODES;
 use crate::numeric::{Lookahead, MAX_LANES, Real, in_lanes, larger, rough_ln};
 use crate::protocols::three_node::{Detour, Sketch};
 
-/// The most relays, and the most pushes, that wait. Their arrays fit the first-level cache.
-const CAPACITY: usize = 256;
+/// The most relays that wait: a full set of lanes for each relay of the largest network.
+const CAPACITY: usize = MAX_NODES * MAX_LANES;
+/// The most pushes that wait.
+const PUSHES: usize = 128;
 /// The relays that go through each stage together.
 const RUN: usize = 64;
 /// A run is padded to a multiple of this, so that no scalar remainder is left.
@@ -25,8 +28,8 @@ pub struct Queue {
     /// `x`, and `theta` there.
     starts: [f64; RUN],
     ratios: [f64; RUN],
-    /// The first draw and the chosen lanes of each push.
-    pushes: [(usize, u32); CAPACITY],
+    /// The set of draws and the chosen lanes of each push.
+    pushes: [(usize, u32); PUSHES],
     pushed: usize,
     relays: usize,
 }
@@ -37,7 +40,7 @@ impl Default for Queue {
             inputs: [[1.0; CAPACITY]; 3],
             gains: [0.0; CAPACITY + MAX_LANES],
             relays: 0,
-            pushes: [(0, 0); CAPACITY],
+            pushes: [(0, 0); PUSHES],
             pushed: 0,
             terms: [[0.0; RUN]; 4],
             sketches: [[0.0; RUN]; 4],
@@ -61,24 +64,24 @@ fn least_rate(snr: f64) -> f64 {
 
 impl Queue {
     #[inline(always)]
-    pub fn is_full(&self) -> bool {
-        self.relays > CAPACITY - MAX_LANES || self.pushed >= CAPACITY
+    pub fn has_room(&self, pushes: usize, lanes: usize) -> bool {
+        self.relays + pushes * lanes <= CAPACITY - MAX_LANES && self.pushed + pushes <= PUSHES
     }
 
-    /// Queues the `chosen` lanes of one relay's inputs, which belong to the draws from `first`.
+    /// Queues the `chosen` lanes of one relay's inputs, which belong to one `set` of draws.
     #[inline(always)]
-    pub fn push<T: Real>(&mut self, first: usize, chosen: u32, inputs: [T; 3]) {
+    pub fn push<T: Real>(&mut self, set: usize, chosen: u32, inputs: [T; 3]) {
         let place = self.relays.min(CAPACITY - MAX_LANES);
         for input in 0..3 {
             inputs[input].compress(chosen).store(&mut self.inputs[input][place..]);
         }
-        self.pushes[self.pushed % CAPACITY] = (first, chosen);
+        self.pushes[self.pushed % PUSHES] = (set, chosen);
         (self.relays, self.pushed) = (place + chosen.count_ones() as usize, self.pushed + 1);
     }
 
     /// Empties the queue, and raises each draw's gain in `out` to its relays'.
     #[inline(never)]
-    pub fn drain<T: Real>(&mut self, zero: T, out: &mut [f64], upcoming: &mut Lookahead) {
+    pub fn drain<T: Real>(&mut self, zero: T, out: &mut [T], upcoming: &mut Lookahead) {
         in_lanes!(zero, {
             self.pad();
             for run in 0..self.relays.div_ceil(RUN).min(CAPACITY / RUN) {
@@ -90,9 +93,9 @@ impl Queue {
                 }
             }
             let mut place = 0;
-            for &(first, chosen) in &self.pushes[..self.pushed] {
+            for &(set, chosen) in &self.pushes[..self.pushed] {
                 let gains = zero.load(&self.gains[place..]).expand(chosen);
-                gains.larger(zero.load(&out[first..])).store(&mut out[first..]);
+                out[set] = gains.larger(out[set]);
                 place += chosen.count_ones() as usize;
             }
         });
@@ -120,12 +123,7 @@ impl Queue {
             let detour = Detour::decoding(direct[at], heard[at], forwarded[at]);
             for term in 0..4 {
                 self.terms[term][place] = detour.terms()[term];
-            }
-        }
-        for place in 0..count {
-            let sketch = Detour::from_terms(column(&self.terms, place)).sketch();
-            for term in 0..4 {
-                self.sketches[term][place] = sketch.0[term];
+                self.sketches[term][place] = detour.sketch().0[term];
             }
         }
         upcoming.fetch(LINES_BY_STAGE);

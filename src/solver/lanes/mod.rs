@@ -59,7 +59,26 @@ pub enum Method {
 impl Method {
     /// The stage for networks of four or more `nodes`, in the chosen instruction set.
     pub fn stage(self, nodes: usize) -> Box<dyn Stage> {
-        for_chosen_lanes((self, nodes - 1))
+        Box::new(ByCount { plan: (self, nodes - 1), wide: None, single: None })
+    }
+}
+
+/// Gives a lone draw a single lane, which is quicker than idle ones and yields the same bits. Each
+/// width gets its memory when it is first needed.
+struct ByCount {
+    plan: (Method, usize),
+    wide: Option<Box<dyn Stage>>,
+    single: Option<Box<dyn Stage>>,
+}
+
+impl Stage for ByCount {
+    fn run(&mut self, request: Request, watch: &Watch) -> Result<()> {
+        let stage = match request.draws {
+            [] => return Ok(()),
+            [_] => self.single.get_or_insert_with(|| self.plan.build(0.0)),
+            _ => self.wide.get_or_insert_with(|| for_chosen_lanes(self.plan)),
+        };
+        stage.run(request, watch)
     }
 }
 

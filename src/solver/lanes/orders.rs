@@ -7,15 +7,13 @@ use crate::solver::multiple_access;
 
 /// The answers to some prices.
 pub struct Accesses<T> {
-    /// By rows of relays: the rate to each listener.
+    /// By rows of relays: the rate to each listener. One more row is room to work in.
     rates: Vec<T>,
-    /// 1 for the relays that are decoded after the one at hand, and 0 for the others.
-    later: Vec<T>,
 }
 
 impl<T: Real> Accesses<T> {
     pub fn new(size: usize, zero: T) -> Self {
-        Self { rates: vec![zero; (size - 1) * size], later: vec![zero; size - 1] }
+        Self { rates: vec![zero; size * size] }
     }
 
     /// Answers the listeners' `prices`. Cheaper senders are decoded later, and of two relays at one
@@ -24,8 +22,9 @@ impl<T: Real> Accesses<T> {
     pub fn respond(&mut self, links: &Ranked<T>, prices: &[T]) {
         let (size, relays) = (prices.len(), prices.len() - 1);
         let (zero, one) = (prices[0].splat(0.0), prices[0].splat(1.0));
-        let (table, later) = (&mut self.rates[..relays * size], &mut self.later[..relays]);
-        // First the table holds the noise over which each relay is decoded.
+        let (table, later) = self.rates[..relays * size + relays].split_at_mut(relays * size);
+        // First the table holds the noise over which each relay is decoded. `later` is 1 for
+        // the relays that are decoded after the one at hand, and 0 for the others.
         for relay in 0..relays {
             for other in 0..relays {
                 later[other] = if other < relay {
