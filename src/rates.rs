@@ -1,17 +1,17 @@
 //! Rates, required SNRs and chosen relays over batches of channels. Rates are in bit/s/Hz here.
 
-use std::f64::consts::{LN_2, LN_10};
+mod required_snr;
+
+use std::f64::consts::LN_2;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::channel::{Block, Draws, MAX_SNR, MIN_SNR};
+use crate::channel::{Block, Draws, MIN_SNR};
 use crate::error::{Result, invalid};
 use crate::numeric::MAX_LANES;
-use crate::numeric::roots::{Crossing, rising_root};
 use crate::numeric::simd::vectorized;
 use crate::parallel::{Watch, Workers};
 use crate::protocols::schedule::{self, Schedule};
 use crate::protocols::{self, Evaluator, Protocol};
-use crate::solver::CERTIFIED_GAP;
 
 /// A protocol on channels, each paired with an SNR or a rate.
 pub struct Batch<'a> {
@@ -138,55 +138,6 @@ impl<'a> Batch<'a> {
         })
     }
 
-    /// Writes the least SNRs in dB that carry the rates, and returns how many are not certified.
-    pub fn required_snrs_db(&self, out: &mut [f64], workers: Workers) -> Result<u64> {
-        self.draws.check(0..self.draws.count(), 1.0)?;
-        let nodes = self.draws.nodes();
-        let facts = self.protocol.facts();
-        let links = facts.reach.links(nodes);
-        // A solver's rate jitters within its gap as the last bits of the SNR change.
-        let margin = if facts.costly { 1.0 + 0.5 * CERTIFIED_GAP } else { 1.0 };
-        self.run(out, workers, |Scratch { block, evaluator }, first, out, watch| {
-            let mut doubtful = 0;
-            for (answer, snr_db) in (first..).zip(out) {
-                let (draw, target) = self.pick(answer);
-                let gains =
-                    links.iter().map(|&(from, to)| self.draws.matrix(draw)[from * nodes + to]);
-                let strongest = gains.fold(MIN_SNR, f64::max);
-                let (mut uncertified, mut latest) = (0, [0.0]);
-                // In the logarithm of the strongest received SNR, the miss is close to linear.
-                let mut miss = |log_snr: f64| {
-                    self.draws.load(&links, draw..draw + 1, log_snr.exp() / strongest, block);
-                    uncertified += evaluator.rates(block, &mut latest, watch)?;
-                    Ok(log_snr_for(latest[0]).max(-1e3) - log_snr_for(margin * target * LN_2))
-                };
-                let limits = (MIN_SNR.ln() + 1.0, MAX_SNR.ln());
-                *snr_db = match rising_root(
-                    &mut miss,
-                    log_snr_for(target * LN_2) + 1.0,
-                    limits,
-                    1e-9,
-                )? {
-                    Crossing::At(mut log_snr) => {
-                        // The root may lie on either side. End on the one that carries the rate.
-                        let mut nudge = 1e-12;
-                        while nudge < 1e-4 && miss(log_snr)? < 1e-13 {
-                            (log_snr, nudge) = (log_snr + nudge, 8.0 * nudge);
-                        }
-                        (log_snr - strongest.ln()) * 10.0 / LN_10
-                    }
-                    Crossing::Above if latest[0] == 0.0 => f64::INFINITY,
-                    _ => invalid!(
-                        "rate {target} needs a received SNR outside {MIN_SNR:e} to {MAX_SNR:e} in \
-                         draw {draw}; give the rate in bit/s/Hz"
-                    ),
-                };
-                doubtful += u64::from(uncertified > 0);
-            }
-            Ok(doubtful)
-        })
-    }
-
     /// The schedule of the only draw, in nats.
     pub fn schedule(&self, workers: Workers) -> Result<Schedule> {
         let (facts, nodes) = (self.protocol.facts(), self.draws.nodes());
@@ -206,9 +157,4 @@ fn costly_tile(nodes: usize, draws: usize, threads: usize) -> usize {
     }
     let shortest = (4096 / nodes.pow(3)).max(draws.div_ceil(threads).clamp(1, MAX_LANES));
     draws.div_ceil(4 * threads).clamp(shortest, longest)
-}
-
-/// `ln(e^rate - 1)`, without overflow.
-fn log_snr_for(rate: f64) -> f64 {
-    rate + (-(-rate).exp_m1()).ln()
 }

@@ -1,5 +1,6 @@
 //! Numerical kernels that know nothing of relays.
 
+pub mod crossing;
 mod elementary;
 pub mod linear;
 mod lookahead;
