@@ -81,6 +81,37 @@ def test_flow_bound_certifies_where_huge_flows_cancel():
     assert rates(gains, "flow_bound") >= rates(gains, "fo")
 
 
+def test_flow_bound_certifies_where_the_simplex_cycles():
+    links = {
+        (0, 2): 7.2125178794101166e-06,
+        (0, 5): 0.0006060949862698749,
+        (1, 2): 23119190.564289205,
+        (1, 3): 6.470779499103926e-08,
+        (2, 4): 2.0271558185161474e-08,
+        (2, 5): 576519.8859488681,
+        (3, 2): 2732.3499663504444,
+        (4, 1): 33.05700888103559,
+        (4, 2): 47275.120219518154,
+        (5, 2): 9883.644202729856,
+        (5, 4): 390691786.0017109,
+        (5, 6): 0.9156858053853018,
+    }
+    gains = np.zeros((7, 7))
+    for link, gain in links.items():
+        gains[link] = gain
+    assert rates(gains, "flow_bound") >= rates(gains, "fo")
+
+
+def test_a_rate_that_is_not_certified_warns():
+    """The one known channel on which rounding stalls the bound, at a gap just above 1e-8."""
+    weak, middle, strong = 6.613016435079342e-14, 6.613016435079343e-10, 6.613016435079342e-6
+    gains = [[0, weak, middle, weak], [0, 0, strong, middle], [0, strong, 0, 0], [0, 0, 0, 0]]
+    with pytest.warns(
+        rf.ConvergenceWarning, match="1 of 1 flow_bound rates could not be certified"
+    ):
+        assert rates(gains, "flow_bound") >= rates(gains, "fo")
+
+
 def test_fo_is_gls_with_three_nodes_or_with_idle_relays():
     three = wild(3, 20_000, seed=3)
     padded = np.zeros((len(three), 4, 4))

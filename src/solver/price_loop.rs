@@ -104,7 +104,8 @@ impl<const M: usize, S: Slots<M>> Solver<M, S> {
             if self.record.bounds().settle(goal, TARGET_GAP) {
                 break;
             }
-            if steering.is_stalled(&self.simplex, mixed_rate, improved)
+            let gap = self.record.upper - self.record.lower;
+            if steering.is_stalled(&self.simplex, mixed_rate, improved, gap)
                 && !steering.recover(&mut self.simplex, slow_rate)
             {
                 break;

@@ -10,6 +10,10 @@ const FIRST_NEWTON_GAP: f64 = 0.1;
 const WEIGHT_OF_DUALS: usize = 4;
 /// In a sound basis, the rates by the amounts and by the duals agree to this.
 const SOUND_MISMATCH: f64 = 1e-9;
+/// Pivots that leave the gap above this share of its last value, for so many rounds for each
+/// listener, are going round in a cycle.
+const PROGRESS: f64 = 0.999;
+const IDLE_ROUNDS: usize = 8;
 const STALLS_BEFORE_RESTART: u32 = 3;
 /// The tolls of the start and of successive restarts, in a cycle. A stalled mix tends to throw away
 /// huge flows, or to send them to and fro between tied relays, which drowns the rate in rounding
@@ -31,6 +35,8 @@ pub struct Steering<const M: usize> {
     at_duals: bool,
     newton_gap: f64,
     stalls: u32,
+    /// The gap at the last progress, and the rounds since.
+    progress: (f64, usize),
 }
 
 impl<const M: usize> Steering<M> {
@@ -47,7 +53,14 @@ impl<const M: usize> Steering<M> {
                 smaller(1.0 - (heard - direct) / (heard + forwarded), 1.0)
             },
         );
-        Self { size: links.size, wanted, at_duals: false, newton_gap: FIRST_NEWTON_GAP, stalls: 0 }
+        Self {
+            size: links.size,
+            wanted,
+            at_duals: false,
+            newton_gap: FIRST_NEWTON_GAP,
+            stalls: 0,
+            progress: (f64::INFINITY, 0),
+        }
     }
 
     /// The prices to try.
@@ -84,11 +97,20 @@ impl<const M: usize> Steering<M> {
         due
     }
 
-    /// In exact arithmetic the mix matches its duals, and those yield a useful column.
+    /// In exact arithmetic the mix matches its duals, those yield a useful column, and the `gap`
+    /// between the bounds narrows.
     #[inline(always)]
-    pub fn is_stalled(&self, simplex: &Simplex<M>, mixed_rate: f64, improved: bool) -> bool {
+    pub fn is_stalled(
+        &mut self,
+        simplex: &Simplex<M>,
+        mixed_rate: f64,
+        improved: bool,
+        gap: f64,
+    ) -> bool {
+        let (last_gap, idle) = self.progress;
+        self.progress = if gap < PROGRESS * last_gap { (gap, 0) } else { (last_gap, idle + 1) };
         let sound = (mixed_rate * simplex.duals[0] - 1.0).abs() < SOUND_MISMATCH;
-        !sound || (self.at_duals && !improved)
+        !sound || (self.at_duals && !improved) || self.progress.1 > IDLE_ROUNDS * self.size
     }
 
     /// Counts a stall, now and then rebuilds the basis, and returns whether to go on.
@@ -99,6 +121,7 @@ impl<const M: usize> Steering<M> {
             let restarts = (self.stalls / STALLS_BEFORE_RESTART) as usize;
             simplex.restart(slow_rate, TOLLS[restarts % TOLLS.len()]);
             simplex.optimise();
+            self.progress.1 = 0;
         }
         self.stalls <= MAX_STALLS
     }
