@@ -3,6 +3,7 @@
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from bench_rates import PATH_NAMES, on_path, slsqp_seconds, vector_paths
 from conic import SOLVERS, Conic
 from matplotlib.figure import Figure
@@ -77,7 +78,7 @@ def chart() -> None:
     ours, peers = _our_curves(), _peer_curves()
     _draw(ours, peers).savefig(CHART, dpi=120)
     widest, nodes = next(iter(ours.values())), max(PEER_SIZES)
-    best = min(peers[name][nodes] for name in SOLVERS)
+    best = np.nanmin([peers[name][nodes] for name in SOLVERS])
     detail = f"{duration(widest[nodes])} against {duration(best)}; drew {CHART.name}"
     row(
         f"FO, N = {nodes}, 20 dB: the fastest conic solver's time over ours",

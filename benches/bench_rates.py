@@ -75,9 +75,10 @@ def _fo_against_solvers(gains: Floats, count: int, snr_db: float) -> None:
                     timed(partial(on_path, path, gains, snr_db, "fo"))[0] / len(gains)
                 )
     each = {contender: float(np.median(seconds)) for contender, seconds in times.items()}
-    best = min(each[peer] for peer in SOLVERS)
+    best = np.nanmin([each[peer] for peer in SOLVERS])
+    shown = {peer: duration(each[peer]) if failures[peer] < count else "-" for peer in SOLVERS}
     peers = "; ".join(
-        f"{peer} {duration(each[peer])} (failed on {failures[peer]} of {count})" for peer in SOLVERS
+        f"{peer} {shown[peer]} (failed on {failures[peer]} of {count})" for peer in SOLVERS
     )
     for path in reversed(paths):
         row(

@@ -1,7 +1,8 @@
 """FO's primal on three conic solvers, each through its own interface and on one thread."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import clarabel
@@ -11,9 +12,6 @@ import numpy as np
 from peers import Floats
 from primal import Program
 from scipy import sparse
-
-# Moreau spreads a batch over a rayon pool, which reads this when it starts.
-os.environ["RAYON_NUM_THREADS"] = "1"
 
 
 @dataclass
@@ -55,7 +53,8 @@ Answer = tuple[Floats, float]
 
 def _one_by_one(solve: Callable[[Conic], tuple[float, float]], problems: Sequence[Conic]) -> Answer:
     costs, seconds = np.array([solve(problem) for problem in problems]).T
-    return -costs / np.log(2), float(seconds[np.isfinite(costs)].mean())
+    seconds = seconds[np.isfinite(costs)]
+    return -costs / np.log(2), float(seconds.mean()) if len(seconds) else np.nan
 
 
 def _clarabel(problem: Conic) -> tuple[float, float]:
@@ -95,6 +94,18 @@ def _ecos(problem: Conic) -> tuple[float, float]:
     return found["pcost"] if found["exitFlag"] == 0 else np.nan, found["timing"]["tsolve"]
 
 
+@contextmanager
+def _one_core() -> Iterator[None]:
+    """Moreau starts a thread for each core that it may use, and has no setting for that."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+@_one_core()
 def _moreau_batch(problems: Sequence[Conic]) -> Answer:
     """One compiled solver, on the union of the problems' patterns."""
     first = problems[0]
@@ -114,7 +125,9 @@ def _moreau_batch(problems: Sequence[Conic]) -> Answer:
         ),
         settings=moreau.Settings(device="cpu", batch_size=len(problems)),
     )
-    solver.setup(np.zeros((len(problems), 0)), np.array([problem.matrix[used] for problem in problems]))
+    solver.setup(
+        np.zeros((len(problems), 0)), np.array([problem.matrix[used] for problem in problems])
+    )
     solver.solve(np.array([p.cost for p in problems]), np.array([p.bound for p in problems]))
     solved = np.array([status == moreau.SolverStatus.Solved for status in solver.info.status])
     rates = np.where(solved, -np.array(solver.info.obj_val) / np.log(2), np.nan)
@@ -124,6 +137,8 @@ def _moreau_batch(problems: Sequence[Conic]) -> Answer:
 def _moreau(problems: Sequence[Conic]) -> Answer:
     """A batch has one clock, so one with failures is timed again without them."""
     rates, seconds = _moreau_batch(problems)
+    if np.isnan(rates).all():
+        return rates, np.nan
     if np.isnan(rates).any():
         _, seconds = _moreau_batch([problems[i] for i in np.flatnonzero(np.isfinite(rates))])
     return rates, seconds
