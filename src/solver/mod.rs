@@ -2,11 +2,13 @@
 //!
 //! Give each node a price in `[0, 1]`, 0 at the source and 1 at the destination, and pay each unit
 //! of flow the rise in price along its link. The best earning of any slot is an upper bound on the
-//! rate. The flows that earn it are columns of a small linear program, whose mix is a feasible
-//! schedule, hence a lower bound, and whose duals are the next prices.
+//! rate, and any feasible schedule is a lower one. [`lanes`] finds both for several draws at once.
+//! The price loop takes the rest: the flows that earn most are columns of a small linear program,
+//! whose mix is a schedule and whose duals are the next prices.
 //!
-//! Vectors have a fixed length `M >= N - 1`. Relays keep their node numbers. Index 0 stands for the
-//! source among senders and for the destination among listeners, as neither plays the other role.
+//! In the price loop, vectors have a fixed length `M >= N - 1`, and relays keep their node numbers.
+//! Index 0 stands for the source among senders and for the destination among listeners, as neither
+//! plays the other role.
 
 mod bounds;
 pub mod broadcast;
