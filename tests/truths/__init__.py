@@ -1,0 +1,1 @@
+"""Outage problems whose answers are known without sampling, to judge the estimator by."""
