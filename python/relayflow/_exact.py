@@ -23,8 +23,9 @@ def exact_outage(
 ) -> Floats:
     """The outage probability at each SNR, by quadrature, to a relative 1e-5.
 
-    It covers ``direct``, ``destination_cut``, ``max_min`` and ``gls`` on any network, and ``fo``
-    on up to three nodes. For the rest, use `outage`.
+    It covers ``fo`` and ``flow_bound`` on up to three nodes, and every other built-in protocol
+    except ``cutset`` on any network. For the rest, use `outage`. An integral that misses its
+    tolerance raises a ``RuntimeError``.
 
     >>> print(f"{exact_outage(Network.uniform(4), snr_db=40, rate=1):.3e}")
     2.703e-12

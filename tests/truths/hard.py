@@ -87,8 +87,8 @@ def thin_set():
     return Case("thin set beside a tail", "thin set", network, protocol, 160, 1, truth, slow=True)
 
 
-def built_in(protocol, where, network, snr_db, rate, truth=None):
-    truth = truth or rf.exact_outage(network, snr_db=snr_db, rate=rate, protocol=protocol)
+def built_in(protocol, where, network, snr_db, rate):
+    truth = rf.exact_outage(network, snr_db=snr_db, rate=rate, protocol=protocol)
     return Case(f"{protocol}, {where}", protocol, network, protocol, snr_db, rate, float(truth))
 
 
@@ -119,10 +119,10 @@ CASES = [
     two_layers(),
     shadowed_interferer(),
     built_in("gls", "log-normal star", NO_DIRECT_LINK, 18, 1),
-    built_in("dynamic_df", "log-normal star", NO_DIRECT_LINK, 18, 1, 1.750e-9),
-    built_in("space_time", "clustered relays", CLUSTER, 48, 6, 2.496e-11),
-    built_in("space_time", "log-normal star", WIDE_STAR, 38, 6, 3.978e-6),
-    built_in("selection_cooperation", "log-normal star", NARROW_STAR, -7, 0.1, 1.460e-15),
+    built_in("dynamic_df", "log-normal star", NO_DIRECT_LINK, 18, 1),
+    built_in("space_time", "clustered relays", CLUSTER, 48, 6),
+    built_in("space_time", "log-normal star", WIDE_STAR, 38, 6),
+    built_in("selection_cooperation", "log-normal star", NARROW_STAR, -7, 0.1),
     second_best(5, 40),
     second_best(6, 33),
     best_first_hop(5, 28),

@@ -1,11 +1,13 @@
 //! The law of a link's received SNR, and integrals against it.
 
+use super::lobatto::integrate;
 use crate::channel::{Fading, Network};
 use crate::error::Result;
-use crate::numeric::quadrature::integrate;
 
 /// Levels whose gains mark where a law has its mass, however narrow it is. The last leaves 4e-18.
-const LANDMARKS: [f64; 7] = [1e-100, 1e-30, 1e-10, 1e-3, 0.5, 5.0, 40.0];
+const LANDMARKS: [f64; 9] = [1e-290, 1e-200, 1e-100, 1e-30, 1e-10, 1e-3, 0.5, 5.0, 40.0];
+/// A relative change of an SNR that is too small to matter, even in the tail of the narrowest law.
+pub const NEAREST: f64 = 1e-11;
 /// The longest first piece of an integral, in the logarithm of the SNR.
 const LONGEST_PIECE: f64 = 6.0;
 
@@ -34,9 +36,45 @@ impl Link<'_> {
         self.fading.law.at(snr / self.mean).above
     }
 
+    /// The probability of an SNR between two others, from the tail that does not cancel.
+    pub fn between(&self, low: f64, high: f64) -> f64 {
+        let mass = match low {
+            0.0 => self.below(high),
+            _ if low < self.mean => self.below(high) - self.below(low),
+            _ => self.above(low) - self.above(high),
+        };
+        mass.max(0.0)
+    }
+
     /// The SNR at a level.
     pub fn at_level(&self, level: f64) -> f64 {
         self.mean * self.fading.gain(level)
+    }
+
+    /// Where the integral of a falling function may end.
+    pub fn top(&self) -> f64 {
+        self.at_level(LANDMARKS[LANDMARKS.len() - 1])
+    }
+
+    /// Where the integral of a rising function up to `threshold` may start.
+    pub fn bottom(&self, threshold: f64) -> f64 {
+        self.at_level(1e-9 * self.below(threshold)).min(NEAREST * threshold).max(1e-300)
+    }
+
+    /// An SNR beyond which every law's density underflows. The table of levels ends before it.
+    fn end(&self) -> f64 {
+        if self.mean > 0.0 { self.top() * (self.top() / self.at_level(5.0)).powi(6) } else { 0.0 }
+    }
+
+    /// The expectation of a falling `function` of the SNR, over SNRs below `threshold`.
+    pub fn expect_below(
+        &self,
+        function: impl FnMut(f64) -> Result<f64>,
+        threshold: f64,
+        tolerance: f64,
+    ) -> Result<f64> {
+        let span = (0.0, NEAREST * threshold.min(1.0), threshold.min(self.top()));
+        self.expect(function, span, 0.0, tolerance)
     }
 
     /// The expectation of `function` of the SNR over `from < snr < to`, plus `base`. The function is
@@ -48,10 +86,9 @@ impl Link<'_> {
         base: f64,
         tolerance: f64,
     ) -> Result<f64> {
-        let skipped = self.below(from + nearest) - if from > 0.0 { self.below(from) } else { 0.0 };
-        let base = base + skipped.max(0.0) * function(from + nearest)?;
+        let base = base + self.between(from, from + nearest) * function(from + nearest)?;
         let landmarks = LANDMARKS.map(|level| self.at_level(level) - from);
-        let farthest = (to - from).min(landmarks[LANDMARKS.len() - 1]);
+        let farthest = to.min(self.end()) - from;
         if farthest <= nearest {
             return Ok(base);
         }
@@ -74,6 +111,18 @@ impl Link<'_> {
     }
 }
 
+/// The probability that a relay's first hop is below `least`, or else its second hop is below what
+/// that first hop needs. A stronger first hop must not need more.
+pub fn relay_fails(
+    [first, second]: [Link; 2],
+    least: f64,
+    needed: impl Fn(f64) -> f64,
+    tolerance: f64,
+) -> Result<f64> {
+    let span = (least, NEAREST * least, first.top());
+    first.expect(|heard| Ok(second.below(needed(heard))), span, first.below(least), tolerance)
+}
+
 /// The links that the protocols of one relay read.
 pub struct Links<'a> {
     pub direct: Link<'a>,
@@ -92,13 +141,18 @@ impl<'a> Links<'a> {
         }
     }
 
-    /// The distinct kinds of relay that have both hops, each with its number.
+    /// The relays that have both hops.
+    pub fn connected(&self) -> impl Iterator<Item = [Link<'a>; 2]> {
+        self.relays.iter().copied().filter(|hops| hops.iter().all(|hop| hop.mean > 0.0))
+    }
+
+    /// The distinct kinds of connected relay, each with its number.
     pub fn kinds(&self) -> Vec<([Link<'a>; 2], i32)> {
         let mut kinds: Vec<([Link; 2], i32)> = Vec::new();
-        for hops in self.relays.iter().filter(|hops| hops.iter().all(|hop| hop.mean > 0.0)) {
-            match kinds.iter_mut().find(|kind| kind.0 == *hops) {
+        for hops in self.connected() {
+            match kinds.iter_mut().find(|kind| kind.0 == hops) {
                 Some(kind) => kind.1 += 1,
-                None => kinds.push((*hops, 1)),
+                None => kinds.push((hops, 1)),
             }
         }
         kinds

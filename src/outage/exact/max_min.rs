@@ -1,7 +1,7 @@
 //! Max-min selection: an integral over the weaker hop of the chosen relay.
 
 use super::TOLERANCE;
-use super::link::Links;
+use super::link::{Links, NEAREST};
 use crate::error::Result;
 use crate::numeric::exp_m1;
 use crate::parallel::Watch;
@@ -14,9 +14,7 @@ pub fn outage(links: &Links, rate: f64, watch: &Watch) -> Result<f64> {
         return Ok(direct_fails);
     }
     let hops = kinds.iter().flat_map(|kind| kind.0);
-    let nearest =
-        hops.map(|hop| hop.at_level(1e-9 * hop.below(threshold))).fold(1e-9 * threshold, f64::min);
-    let span = (0.0, nearest.max(1e-300), threshold);
+    let span = (0.0, hops.map(|hop| hop.bottom(threshold)).fold(threshold, f64::min), threshold);
     let mut total = 0.0;
     for (chosen, ([first, second], count)) in kinds.iter().enumerate() {
         watch.check()?;
@@ -29,9 +27,9 @@ pub fn outage(links: &Links, rate: f64, watch: &Watch) -> Result<f64> {
         };
         let first_is_weaker = |snr| Ok(others_are_weaker(snr) * second.above(snr) * direct_fails);
         let second_is_weaker = |snr| {
-            let unheard = (first.below(threshold) - first.below(snr)).max(0.0) * direct_fails;
+            let unheard = first.between(snr, threshold) * direct_fails;
             let short = first.above(threshold)
-                * links.direct.below((threshold - snr).max(f64::MIN_POSITIVE));
+                * links.direct.below((threshold - snr).max(NEAREST * threshold));
             Ok(others_are_weaker(snr) * (unheard + short))
         };
         let either = first.expect(first_is_weaker, span, 0.0, 0.1 * TOLERANCE)?;

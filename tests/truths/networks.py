@@ -1,0 +1,85 @@
+"""Random uneven networks under the built-in protocols, with truths by quadrature."""
+
+import numpy as np
+
+import relayflow as rf
+
+from .case import DEPTHS, Case, snr_db_for
+from .sketch import fading_of, log_uniform
+
+# `fo` has a quadrature on three nodes only, and so has `flow_bound`.
+THREE_NODES = ("fo", "flow_bound")
+PROTOCOLS = (
+    "gls",
+    "space_time",
+    "selection_cooperation",
+    "dynamic_df",
+    "amplify_forward",
+    "compress_forward",
+    "harmonic_mean",
+    "max_min",
+    "destination_cut",
+    "direct",
+    *THREE_NODES,
+)
+# Each family with a range for the parameters of a network's links.
+LAWS = (
+    ("Rayleigh", 1, 1),
+    ("Rician", 0.3, 10),
+    ("Rician", 5, 100),
+    ("Nakagami", 0.5, 4),
+    ("Nakagami", 3, 200),
+    ("LogNormal", 2, 12),
+    ("LogNormal", 0.5, 3),
+)
+LAYOUTS = ("star", "full", "map")
+
+
+def mirrored(matrix):
+    return np.triu(matrix) + np.triu(matrix, 1).T
+
+
+def mean_gains(rng, nodes, layout):
+    if layout == "map":
+        places = np.vstack([[0, 0], rng.uniform([-0.1, -0.5], [1.1, 0.5], (nodes - 2, 2)), [1, 0]])
+        return rf.Network.from_positions(places, path_loss_exponent=rng.uniform(2, 4)).mean_gains
+    means = log_uniform(rng, 0.2, rng.choice([5, 1000]), (nodes, nodes))
+    if layout == "star":
+        means[1:, :-1] = 0
+    return mirrored(means) if layout == "full" and rng.random() < 0.5 else means
+
+
+def random_network(rng, nodes, law, needs_direct_link=False):
+    """A network, and some words on it."""
+    layout, (family, low, high) = rng.choice(LAYOUTS), law
+    means, words = mean_gains(rng, nodes, layout).copy(), [f"{nodes}-node {layout}", family]
+    if rng.random() < 0.3 and not needs_direct_link:
+        means[0, -1] = means[-1, 0] = 0
+        words.append("no direct link")
+    shared = rng.random() < 0.25
+    parameters = log_uniform(rng, low, high, None if shared else (nodes, nodes))
+    fading = fading_of(family, parameters if shared else mirrored(parameters))
+    power_db = rng.uniform(-6, 6, nodes) if rng.random() < 0.3 else None
+    return rf.Network(means, fading=fading, power_db=power_db), ", ".join(words)
+
+
+def case(index, seed=0, target=None):
+    """Any 84 indices in a row pair every protocol with every law."""
+    rng = np.random.default_rng([seed, index])
+    protocol, law = PROTOCOLS[index % len(PROTOCOLS)], LAWS[index % len(LAWS)]
+    nodes = 3 if protocol in THREE_NODES else int(rng.integers(3, 10))
+    network, words = random_network(rng, nodes, law, needs_direct_link=protocol == "direct")
+    rate, depth = float(log_uniform(rng, 0.1, 6)), 10 ** rng.uniform(*DEPTHS)
+    known = {}
+
+    def outage(snr_db):
+        known[snr_db] = rf.exact_outage(network, snr_db=snr_db, rate=rate, protocol=protocol)
+        return known[snr_db]
+
+    snr_db = snr_db_for(outage, target or depth, slack=0.7)
+    name = f"{protocol} {seed}.{index} ({words})"
+    return Case(name, protocol, network, protocol, snr_db, rate, float(known[snr_db]))
+
+
+def cases(count, seed=0):
+    return [case(index, seed) for index in range(count)]
