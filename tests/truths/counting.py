@@ -1,6 +1,7 @@
 """Plain Monte Carlo on draws that relayflow has no part in."""
 
 import numpy as np
+from scipy import stats
 
 import relayflow as rf
 
@@ -37,3 +38,9 @@ def count_outages(case, draws, seed):
             rates = rf.rate(gains, snr_db=case.snr_db, protocol=case.protocol, threads=1)
         failures += np.count_nonzero(rates < case.rate)
     return failures
+
+
+def assert_counted(case, draws, seed):
+    """A right truth fails this once in 100,000 times."""
+    failures = count_outages(case, draws, seed)
+    assert stats.binomtest(failures, draws, case.truth).pvalue > 1e-5, (case, failures / draws)

@@ -8,6 +8,7 @@ import relayflow as rf
 from .case import Case, snr_db_for
 from .kinds.interference import drowned
 from .laws import Law, any_of, at_least
+from .networks import log_normal_star
 from .sketch import capacity
 
 FIVE_PLACES = [[0, 0], [0.3, 0.2], [0.5, -0.2], [0.7, 0.1], [1, 0]]
@@ -16,14 +17,6 @@ FIVE_PLACES = [[0, 0], [0.3, 0.2], [0.5, -0.2], [0.7, 0.1], [1, 0]]
 def fades(snr_db, needed):
     """The probability that a unit-mean Rayleigh link is below `needed`."""
     return -np.expm1(-needed * 10 ** (-snr_db / 10))
-
-
-def log_normal_star(first, second, direct=(0, 1)):
-    """Each argument holds means, and then sigmas in dB."""
-    means, sigmas = np.zeros((len(first[0]) + 2,) * 2), np.ones((len(first[0]) + 2,) * 2)
-    for place, values in ((np.s_[0, 1:-1], first), (np.s_[1:-1, -1], second), ((0, -1), direct)):
-        means[place], sigmas[place] = values
-    return rf.Network(means, fading=rf.LogNormal(sigmas))
 
 
 def best_first_hop(nodes, snr_db, direct=True):
@@ -77,13 +70,16 @@ def shadowed_interferer():
     return Case("shadowed interferer", "interference", network, protocol, 24, 1, truth)
 
 
+def thin_set_outage(width):
+    """Two Rayleigh amplitudes of unit power differ by a variable of density sqrt(pi / 8) at 0."""
+    return any_of([2 * width * np.sqrt(np.pi / 8), fades(0, width)])
+
+
 def thin_set():
     def protocol(g):
         return np.minimum(np.abs(np.sqrt(g[:, 0, 1]) - np.sqrt(g[:, 0, 2])), g[:, 1, 2] / 1e8)
 
-    # Two Rayleigh amplitudes of unit power differ by a variable of density sqrt(pi / 8) at zero.
-    truth = any_of([2e-8 * np.sqrt(np.pi / 8), fades(160, 1e8)])
-    network = rf.Network.uniform(3)
+    network, truth = rf.Network.uniform(3), thin_set_outage(1e-8)
     return Case("thin set beside a tail", "thin set", network, protocol, 160, 1, truth, slow=True)
 
 

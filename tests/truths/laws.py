@@ -34,6 +34,9 @@ class Law:
     def above(self, snr):
         return self._call("sf", np.maximum(snr, 0))
 
+    def density(self, snr):
+        return self._call("pdf", snr)
+
     def between(self, low, high):
         from_below = self.below(high) - self.below(low)
         return np.where(low < self.mean, from_below, self.above(low) - self.above(high))
@@ -53,7 +56,7 @@ class Law:
         if end <= start:
             return 0.0
         snr = np.exp(start + (end - start) * _NODES)
-        return float((end - start) * (self._call("pdf", snr) * snr * function(snr)) @ _WEIGHTS)
+        return float((end - start) * (self.density(snr) * snr * function(snr)) @ _WEIGHTS)
 
     def _support(self):
         """SNRs that leave out less than 1e-24 at each end."""

@@ -32,6 +32,7 @@ LAWS = (
     ("LogNormal", 2, 12),
     ("LogNormal", 0.5, 3),
 )
+SHADOWED_STAR = "gls, shadowed star"
 LAYOUTS = ("star", "full", "map")
 
 
@@ -63,6 +64,26 @@ def random_network(rng, nodes, law, needs_direct_link=False):
     return rf.Network(means, fading=fading, power_db=power_db), ", ".join(words)
 
 
+def log_normal_star(first, second, direct=(0, 1)):
+    """Each argument holds means, and then sigmas in dB."""
+    means, sigmas = np.zeros((len(first[0]) + 2,) * 2), np.ones((len(first[0]) + 2,) * 2)
+    for place, values in ((np.s_[0, 1:-1], first), (np.s_[1:-1, -1], second), ((0, -1), direct)):
+        means[place], sigmas[place] = values
+    return rf.Network(means, fading=rf.LogNormal(sigmas))
+
+
+def solved(name, kind, network, protocol, rate, target):
+    """The case at an SNR whose outage is within a factor of 2 of `target`."""
+    known = {}
+
+    def outage(snr_db):
+        known[snr_db] = rf.exact_outage(network, snr_db=snr_db, rate=rate, protocol=protocol)
+        return known[snr_db]
+
+    snr_db = snr_db_for(outage, target, slack=np.log(2))
+    return Case(name, kind, network, protocol, snr_db, rate, float(known[snr_db]))
+
+
 def case(index, seed=0, target=None):
     """Any 84 indices in a row pair every protocol with every law."""
     rng = np.random.default_rng([seed, index])
@@ -70,15 +91,20 @@ def case(index, seed=0, target=None):
     nodes = 3 if protocol in THREE_NODES else int(rng.integers(3, 10))
     network, words = random_network(rng, nodes, law, needs_direct_link=protocol == "direct")
     rate, depth = float(log_uniform(rng, 0.1, 6)), 10 ** rng.uniform(*DEPTHS)
-    known = {}
-
-    def outage(snr_db):
-        known[snr_db] = rf.exact_outage(network, snr_db=snr_db, rate=rate, protocol=protocol)
-        return known[snr_db]
-
-    snr_db = snr_db_for(outage, target or depth, slack=0.7)
     name = f"{protocol} {seed}.{index} ({words})"
-    return Case(name, protocol, network, protocol, snr_db, rate, float(known[snr_db]))
+    return solved(name, protocol, network, protocol, rate, target or depth)
+
+
+def shadowed_star(index, seed=0):
+    """GLS where links of very unlike means and spreads give it unlike ways to fail."""
+    rng = np.random.default_rng([seed, index, 1])
+    relays = rng.integers(2, 7)
+    links = [
+        (log_uniform(rng, 0.2, 1000, n), rng.uniform(2, 12, n)) for n in (relays, relays, None)
+    ]
+    network = log_normal_star(*links[: rng.integers(2, 4)])
+    rate, depth = float(log_uniform(rng, 0.1, 6)), 10 ** rng.uniform(*DEPTHS)
+    return solved(f"shadowed star {seed}.{index}", SHADOWED_STAR, network, "gls", rate, depth)
 
 
 def cases(count, seed=0):
