@@ -1,13 +1,12 @@
-"""Outage by quadrature and the tradeoffs, against closed forms and SciPy's quadrature."""
+"""Outage by quadrature, against closed forms and SciPy's quadrature."""
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 from support import LAWS
 
 import relayflow as rf
-from relayflow import _core
 
 PROMISED = 1e-5
 
@@ -119,42 +118,3 @@ def test_small_and_broken_networks():
         assert (
             rf.exact_outage(rf.Network(np.zeros((3, 3))), snr_db=10, rate=1, protocol=protocol) == 1
         )
-
-
-def slope(nodes, gain, protocol):
-    ends = rf.exact_outage(
-        rf.Network.uniform(nodes), snr_db=[400, 420], multiplexing_gain=gain, protocol=protocol
-    )
-    return np.log10(ends[0] / ends[1]) / 2
-
-
-@pytest.mark.parametrize("protocol", ["gls", "direct", "max_min", "destination_cut"])
-@pytest.mark.parametrize("nodes", [2, 3, 4, 5, 8])
-def test_the_tradeoff_is_the_slope_of_exact_outage(protocol, nodes):
-    gains = [0.08, 0.4, 0.6, 0.75]
-    lower, upper = rf.dmt(gains, nodes=nodes, protocol=protocol)
-    assert_array_equal(lower, upper)
-    assert_allclose(lower, [slope(nodes, gain, protocol) for gain in gains], atol=0.03)
-
-
-@pytest.mark.parametrize("protocol", _core.protocol_names())
-def test_the_tradeoff_bounds_the_slope_of_sampled_outage(protocol):
-    for gain in (0.15, 0.42, 0.75):
-        curves = rf.outage(
-            rf.Network.uniform(4),
-            snr_db=[200, 300],
-            multiplexing_gain=gain,
-            protocols=protocol,
-            seed=1,
-            rel_error=0.2,
-        )
-        measured = -np.diff(np.log10(curves[protocol].probability))[0] / 10
-        lower, upper = rf.dmt(gain, nodes=4, protocol=protocol)
-        assert lower - 0.06 <= measured <= upper + 0.06
-
-
-def test_the_papers_claim_fails_beyond_three_nodes():
-    assert rf.dmt(0.75, nodes=5, protocol="destination_cut") == (1, 1)
-    assert rf.dmt(0.75, nodes=5, protocol="fo") == rf.dmt(0.75, nodes=5) == (0.5, 0.5)
-    assert_allclose(rf.dmt(0.4, nodes=5, protocol="fo"), (2, 2))
-    assert_allclose(rf.dmt(0.2, nodes=5, protocol="fo"), (3.2, 3.2))

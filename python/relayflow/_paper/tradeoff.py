@@ -34,11 +34,11 @@ def measured_slopes(seed: int) -> dict[str, Floats]:
 
 def plot_tradeoff(slopes: dict[str, Floats], ax: Axes) -> Axes:
     gains = np.linspace(0, 1, 1201)
-    fo, span = dmt(gains, nodes=NODES, protocol="fo"), f"{SPAN_DB[0]} to {SPAN_DB[1]} dB"
-    claim = dmt(gains, nodes=NODES, protocol="destination_cut").upper
-    ax.plot(gains, claim, "k--", label="The paper's claim, (N - 1)(1 - r)")
-    ax.plot(gains, dmt(gains, nodes=NODES).upper, color="#D55E00", label="GLS, exact")
-    ax.fill_between(gains, *fo, color="#0072B2", alpha=0.2, lw=0, label="FO lies here, or on GLS")
+    span = f"{SPAN_DB[0]} to {SPAN_DB[1]} dB"
+    bounds, fo = (dmt(gains, nodes=NODES, protocol=name).upper for name in ("flow_bound", "fo"))
+    claim = "(N - 1)(1 - r): the paper's claim for FO and GLS,\nand exact for flow_bound and cutset"
+    ax.plot(gains, bounds, "k--", label=claim)
+    ax.plot(gains, fo, color="0.35", label="FO and GLS, exact")
     ax.plot(
         GAINS, slopes["gls"], "s", color="#D55E00", ms=8, mfc="none", label=f"GLS slope, {span}"
     )
