@@ -1,13 +1,19 @@
-"""`make coverage`: how often the 95% interval holds the exact GLS outage."""
+"""`make coverage`: how often the 95% interval of `outage` holds a truth found without sampling."""
 
+import argparse
+import itertools
+import multiprocessing
 import sys
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 from scipy.optimize import brentq
+from truths import functions, hard, networks, verdicts
 
 import relayflow as rf
 from relayflow._paper.scenarios import case
 
+PARTS = ("gls", "hard", "networks", "functions")
 NETWORKS = {f"{nodes} nodes": rf.Network.uniform(nodes) for nodes in (3, 4, 5)} | {
     "case B": case("B")
 }
@@ -22,23 +28,119 @@ def trial(network, rate, seeds):
 
     snr_db = [brentq(miss, 0, 110, (wanted,), xtol=1e-3) for wanted in PROBABILITIES]
     exact = rf.exact_outage(network, snr_db=snr_db, rate=rate)
-    runs = [
-        rf.outage(network, snr_db=snr_db, rate=rate, protocols="gls", seed=s)["gls"] for s in seeds
-    ]
+    point = {"snr_db": snr_db, "rate": rate, "protocols": "gls", "threads": 1, "progress": False}
+    runs = [rf.outage(network, **point, seed=seed)["gls"] for seed in seeds]
     covered = [(run.lower <= exact) & (exact <= run.upper) for run in runs]
     return np.array(covered), np.array([run.probability / exact - 1 for run in runs])
 
 
-def main():
+def gls_table(pool, options):
+    """Prints its table and returns its faults, as the other parts do."""
+    rows, count, faults = list(itertools.product(NETWORKS, (1, 6))), options.seeds or 200, []
+    first = 2**32 * options.seed
+    trials = [
+        pool.submit(
+            trial, NETWORKS[name], rate, range(first + count * row, first + count * (row + 1))
+        )
+        for row, (name, rate) in enumerate(rows)
+    ]
     print("| Network | R | 1e-3 | 1e-8 | 1e-12 | Largest mean error |\n|---|---|---|---|---|---|")
-    worst = 1
-    for row, (name, rate) in enumerate((name, rate) for name in NETWORKS for rate in (1, 6)):
-        covered, errors = trial(NETWORKS[name], rate, range(200 * row, 200 * (row + 1)))
+    for (name, rate), future in zip(rows, trials, strict=True):
+        covered, errors = future.result()
         shares = " | ".join(f"{share:.1%}" for share in covered.mean(axis=0))
         print(f"| {name} | {rate} | {shares} | {max(errors.mean(axis=0), key=abs):+.1%} |")
-        worst = min(worst, covered.mean(axis=0).min())
-    return 0 if worst >= 0.9 else 1
+        if covered.mean(axis=0).min() < 0.9:
+            faults.append(f"gls, {name}, R = {rate}: a cell is below 90%")
+    return faults
+
+
+def judge_hard(index, repeat):
+    return verdicts.judge(hard.CASES[index], repeat)
+
+
+def judge_generated(generator, which, seed):
+    return verdicts.judge(generator(which, seed))
+
+
+def hard_table(pool, options):
+    count = options.seeds or 100
+    repeats = range(count * options.seed, count * (options.seed + 1))
+    futures = {
+        problem.name: [pool.submit(judge_hard, index, repeat) for repeat in repeats]
+        for index, problem in enumerate(hard.CASES)
+        if options.only in problem.name and not (problem.slow and options.skip_slow)
+    }
+    faults = []
+    print(verdicts.header("Case"))
+    for name, runs in futures.items():
+        found = [run.result() for run in runs]
+        print(verdicts.row(name, found))
+        faults += verdicts.faults(name, found, least_held=0.9, must_converge=True)
+    return faults
+
+
+def generated_jobs(options):
+    """The arguments of `judge_generated` for each chosen problem."""
+    if "networks" in options.parts:
+        for index, protocol in zip(range(options.networks), itertools.cycle(networks.PROTOCOLS)):
+            if options.only in protocol:
+                yield networks.case, index, options.seed
+        if options.only in networks.SHADOWED_STAR:
+            for index in range(options.networks // 3):
+                yield networks.shadowed_star, index, options.seed
+    if "functions" in options.parts:
+        count = options.instances
+        for kind, instance in itertools.product(functions.KINDS, range(count)):
+            if options.only in kind:
+                yield functions.case, kind, count * options.seed + instance
+
+
+def generated_table(pool, options):
+    futures = [pool.submit(judge_generated, *job) for job in generated_jobs(options)]
+    found = [future.result() for future in futures]
+    if not found:
+        return []
+    print(verdicts.header("Kind"))
+    for kind in dict.fromkeys(verdict.kind for verdict in found):
+        print(verdicts.row(kind, [verdict for verdict in found if verdict.kind == kind]))
+    print(verdicts.row("All", found), end="\n\n")
+    print(verdicts.worst_table(found))
+    return verdicts.faults("the generated suite", found, least_held=0.93)
+
+
+def parse(words):
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all")
+    add("--seeds", type=int, help="runs of each GLS cell (200) and each hard case (100)")
+    add("--networks", type=int, default=336, help="random networks; a third as many stars follow")
+    add("--instances", type=int, default=8, help="instances of each kind of function")
+    add("--seed", type=int, default=0, help="another number gives other problems and other runs")
+    add("--only", default="", help="only the hard cases and kinds with this in their name")
+    add("--skip-slow", action="store_true", help="leave out the hard cases marked slow")
+    add("--processes", type=int, help="by default one for each core")
+    options = parser.parse_args(words)
+    options.parts = options.parts or PARTS
+    if unknown := set(options.parts) - set(PARTS):
+        parser.error(f"unknown parts {sorted(unknown)}; choose from {', '.join(PARTS)}")
+    return options
+
+
+def main(words=None):
+    options, faults = parse(words), []
+    tables = {gls_table: {"gls"}, hard_table: {"hard"}, generated_table: {"networks", "functions"}}
+    pool = ProcessPoolExecutor(options.processes, multiprocessing.get_context("spawn"))
+    try:
+        for table, parts in tables.items():
+            if parts.intersection(options.parts):
+                faults += table(pool, options)
+                print()
+    finally:
+        pool.shutdown(cancel_futures=True)
+    print("\n".join(f"FAILED {fault}" for fault in faults) or "Passed.")
+    return 1 if faults else 0
 
 
 if __name__ == "__main__":
+    sys.stdout.reconfigure(line_buffering=True)
     sys.exit(main())

@@ -1,0 +1,45 @@
+"""A small part of `make coverage`: one run of each hard case, each kind and each protocol."""
+
+from dataclasses import replace
+from functools import cache, partial
+
+import pytest
+from truths import functions, hard, networks, verdicts
+
+PROBLEMS = {
+    **{case.name: lambda case=case: case for case in hard.CASES if not case.slow},
+    **{kind: partial(functions.case, kind, 0) for kind in functions.KINDS},
+    **{name: partial(networks.case, index) for index, name in enumerate(networks.PROTOCOLS)},
+}
+
+
+@cache
+def verdict(name):
+    return verdicts.judge(PROBLEMS[name]())
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_a_point_converges_near_its_truth(name):
+    assert verdicts.faults(name, [verdict(name)], least_held=0, must_converge=True) == []
+
+
+def test_most_intervals_hold():
+    """Honest 95% intervals fall below this share about once in 5,000 choices of seeds."""
+    assert verdicts.faults("all", list(map(verdict, PROBLEMS)), least_held=0.85) == []
+
+
+def test_the_judge_finds_each_kind_of_fault():
+    good = verdicts.Verdict("case", "kind", 0, 1e-9, 1e-9, 0.95e-9, 1.05e-9, True, 0.0)
+    near, far = replace(good, truth=1.1e-9), replace(good, truth=1.2e-9)
+    stuck = replace(good, lower=0, converged=False)
+
+    def faults(odd, count, **options):
+        return "".join(
+            verdicts.faults("all", [odd] * count + [good] * (100 - count), 0.93, **options)
+        )
+
+    assert faults(near, 7) == faults(stuck, 7) == ""
+    assert "92.0% of the intervals hold" in faults(near, 8)
+    assert "92.0% of the intervals hold" in faults(stuck, 8)
+    assert "4.0 half-widths off" in faults(far, 1)
+    assert "1 of 100 runs did not converge" in faults(stuck, 1, must_converge=True)
