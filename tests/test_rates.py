@@ -75,13 +75,10 @@ def test_protocols_are_ordered(nodes, draws):
         assert np.all(found[:-1] <= found[1:] * (1 + CERTIFIED)), chain
 
 
-def test_a_rate_that_is_not_certified_warns():
-    """One of the few known channels on which rounding stalls the bound, at a gap of 5e-8."""
+def test_flow_bound_certifies_where_huge_flows_cancel():
+    """Each relay listens while the other sends 1e7 times what it has received."""
     gains = [[0, 1e-6, 1e-6, 1e-9], [0, 0, 0, 1e9], [0, 0, 0, 1e9], [0, 0, 0, 0]]
-    with pytest.warns(
-        rf.ConvergenceWarning, match="1 of 1 flow_bound rates could not be certified"
-    ):
-        assert rates(gains, "flow_bound") >= rates(gains, "fo")
+    assert rates(gains, "flow_bound") >= rates(gains, "fo")
 
 
 def test_fo_is_gls_with_three_nodes_or_with_idle_relays():
@@ -144,10 +141,18 @@ def test_every_array_form_gives_the_same_result():
     assert_allclose(rates(with_phases(plain, seed=9)), rates(plain), rtol=CERTIFIED)
 
 
-def test_a_rate_depends_on_its_own_draw_alone():
-    gains = wild(6, 300, seed=10)
-    assert_array_equal([rates(draw) for draw in gains], rates(gains))
-    assert_array_equal(rf.rate(gains, snr_db=0, threads=5), rf.rate(gains, snr_db=0, threads=1))
+@pytest.mark.parametrize(
+    ("protocol", "nodes"),
+    [("gls", 4), ("gls", 9), ("fo", 4), ("fo", 5), ("fo", 6), ("fo", 12)]
+    + [("flow_bound", nodes) for nodes in (4, 5, 6)],
+)
+def test_a_rate_depends_on_its_own_draw_alone(protocol, nodes):
+    gains = np.concatenate([wild(nodes, 150, seed=10), 3 * rayleigh(nodes, 151, seed=10)])
+    together, order = rates(gains, protocol), np.random.default_rng(10).permutation(len(gains))
+    assert_array_equal([rates(draw, protocol) for draw in gains], together)
+    assert_array_equal(rates(gains[order], protocol), together[order])
+    for threads in (1, 5):
+        assert_array_equal(rf.rate(gains, snr_db=0, protocol=protocol, threads=threads), together)
 
 
 def test_snr_broadcasts_against_the_leading_axes():
