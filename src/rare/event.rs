@@ -1,0 +1,68 @@
+//! What the estimator knows of a problem.
+
+use serde::{Deserialize, Serialize};
+
+use super::Points;
+use crate::error::Result;
+use crate::parallel::Watch;
+use crate::streams::Lane;
+
+/// The end of a variable's range that usually lowers the outcome.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Tail {
+    /// Small values.
+    Lower,
+    /// Large values.
+    Upper,
+    /// Neither. The variable is always drawn from its true law.
+    Idle,
+}
+
+/// One variable, or two.
+pub type Group = [Option<usize>; 2];
+
+/// The variables, and what is known of them in advance.
+#[derive(Default)]
+pub struct Shape {
+    /// Each variable's stream.
+    pub lanes: Vec<Lane>,
+    /// Each variable's tail, if failures are known to lie in no other. Else a survey finds out, and
+    /// the searches try all tails.
+    pub tails: Option<Vec<Tail>>,
+    /// Whether a draw that fails still does with any variable lowered.
+    pub monotone: bool,
+    /// Whether an evaluation takes far longer than making and weighing its draw.
+    pub costly: bool,
+    /// A first guess at the structure: all variables, in groups that act together, the first of
+    /// which acts on all others. A bad guess only costs draws.
+    pub groups: Vec<Group>,
+}
+
+/// Why draws are evaluated.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scrutiny {
+    /// They count, so a draw without an outcome is an error.
+    Counted,
+    /// They may be absurdly unlikely. A draw without an outcome fails, which leads the counted
+    /// draws there if it matters.
+    Explored,
+}
+
+/// A function of independent uniform variables, which fails where its outcome is below a threshold.
+pub trait Event {
+    /// The variables.
+    fn shape(&self) -> &Shape;
+
+    /// Outcomes below this fail.
+    fn threshold(&self) -> f64;
+
+    /// Writes each point's outcome, and returns how many are not certified. Where the tails are
+    /// known, any number on the right side of the threshold will do.
+    fn evaluate(
+        &mut self,
+        points: &Points,
+        scrutiny: Scrutiny,
+        outcomes: &mut [f64],
+        watch: &Watch,
+    ) -> Result<u64>;
+}

@@ -1,0 +1,82 @@
+//! The coordinate in which a search moves a variable.
+//!
+//! A depth `x` lies where the probability of a more extreme value has fallen by `e^-|x|`. It is
+//! exponential under the true law, and a wide law only lowers its rate of decay.
+
+use rand::RngExt;
+use rand_distr::Exp1;
+
+use super::Path;
+use crate::numeric::simd::vectorized;
+use crate::numeric::{exp_m1, larger, smaller};
+use crate::rare::Tail;
+use crate::streams::Stream;
+
+/// The odds that a variable can take. Values beyond have no probability to speak of.
+const ODDS: (f64, f64) = (1e-280, 1e35);
+
+/// Where a variable's depths lead.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Axis {
+    /// From the top of its range downwards.
+    Down,
+    /// From the bottom upwards.
+    Up,
+    /// From the median, to the side of the depth's sign.
+    Outwards,
+    /// Like `Down`, but never widened.
+    Idle,
+}
+
+impl Axis {
+    pub fn new(path: Path, tail: Tail) -> Self {
+        match (path, tail) {
+            (_, Tail::Idle) => Self::Idle,
+            (Path::Both | Path::Plain | Path::Levels, _) => Self::Outwards,
+            (Path::Along, Tail::Lower) | (Path::Against, Tail::Upper) => Self::Down,
+            (Path::Along, Tail::Upper) | (Path::Against, Tail::Lower) => Self::Up,
+        }
+    }
+
+    fn mean_depth(self, decay: f64) -> f64 {
+        if self == Self::Idle { 1.0 } else { 1.0 / decay }
+    }
+
+    /// Draws depths afresh.
+    pub fn draw(self, decay: f64, rng: &mut Stream, depths: &mut [f64]) {
+        let mean = self.mean_depth(decay);
+        depths.fill_with(|| mean * rng.sample::<f64, _>(Exp1));
+        if self == Self::Outwards {
+            for chunk in depths.chunks_mut(64) {
+                let signs: u64 = rng.random();
+                for (bit, depth) in chunk.iter_mut().enumerate() {
+                    *depth = f64::from_bits(depth.to_bits() | signs >> bit << 63);
+                }
+            }
+        }
+    }
+
+    /// Moves depths within a random window of `width` mean depths. This is slice sampling, so it
+    /// keeps their law and rejects nothing.
+    pub fn step(self, decay: f64, width: f64, rng: &mut Stream, depths: &mut [f64]) {
+        let mean = self.mean_depth(decay);
+        for depth in depths {
+            let deepest = depth.abs() + mean * rng.sample::<f64, _>(Exp1);
+            let shallowest = if self == Self::Outwards { -deepest } else { 0.0 };
+            let start = *depth - width * mean * rng.random::<f64>();
+            let (from, to) = (larger(start, shallowest), smaller(start + width * mean, deepest));
+            *depth = from + (to - from) * rng.random::<f64>();
+        }
+    }
+
+    /// Writes the odds at each depth.
+    pub fn odds(self, depths: &[f64], odds: &mut [f64]) {
+        let (factor, offset) = if self == Self::Outwards { (2.0, 1.0) } else { (1.0, 0.0) };
+        let (is_up, is_signed) = (self == Self::Up, self == Self::Outwards);
+        vectorized!(for (odds, &depth) in odds.iter_mut().zip(depths) {
+            let outwards = factor * exp_m1(smaller(depth.abs(), 700.0)) + offset;
+            let value = if is_up | (is_signed & (depth > 0.0)) { outwards } else { 1.0 / outwards };
+            *odds = smaller(larger(value, ODDS.0), ODDS.1);
+        });
+    }
+}
