@@ -1,0 +1,114 @@
+//! Draws blocks, and finds the draws that fail.
+
+use std::ops::Range;
+
+use rand::RngExt;
+
+use super::points::below;
+use super::splitting::Splitting;
+use super::{Density, Event, Points, Proposal, Scrutiny, Tally};
+use crate::error::Result;
+use crate::numeric::simd::vectorized;
+use crate::parallel::Watch;
+use crate::streams::{BLOCK_DRAWS, Lane, Streams};
+
+/// A scheme, ready to be drawn from.
+#[derive(Default)]
+pub struct Drawing {
+    /// The proposal, or `None` for the true law.
+    pub density: Option<Box<dyn Density>>,
+    /// The search that takes over what the proposal does not reach.
+    pub splitting: Option<Splitting>,
+}
+
+impl Drawing {
+    pub(super) fn of(proposal: &Proposal) -> Self {
+        Self { density: Some(proposal.density()), splitting: None }
+    }
+}
+
+/// A draw that fails.
+#[derive(Clone, Copy)]
+pub struct Hit {
+    /// Its place in the block.
+    pub draw: usize,
+    /// Its outcome.
+    pub outcome: f64,
+    /// Its likelihood ratio.
+    pub weight: f64,
+}
+
+/// One thread's working memory.
+pub struct Sampler {
+    points: Points,
+    outcomes: Vec<f64>,
+    failing: Vec<usize>,
+    /// The last block's failing draws, if it had a proposal.
+    pub(super) hit_points: Points,
+    /// The last block's failing draws.
+    pub hits: Vec<Hit>,
+}
+
+impl Sampler {
+    /// Memory for an event of this many variables.
+    pub fn new(variables: usize) -> Self {
+        let points = Points::new(variables, BLOCK_DRAWS);
+        Self { hit_points: points.clone(), points, outcomes: vec![], failing: vec![], hits: vec![] }
+    }
+
+    /// Takes the first `count` draws of a block, and returns how many are not certified.
+    pub fn draw(
+        &mut self,
+        event: &mut dyn Event,
+        drawing: &Drawing,
+        streams: Streams,
+        count: usize,
+        watch: &Watch,
+    ) -> Result<u64> {
+        // A block's draws must not depend on how many of them are taken.
+        self.points.set_count(BLOCK_DRAWS);
+        for (variable, &lane) in event.shape().lanes.iter().enumerate() {
+            let (mut rng, row) = (streams.get(lane), self.points.row_mut(variable));
+            row.fill_with(|| rng.random());
+            vectorized!(for uniform in row {
+                *uniform /= 1.0 - *uniform;
+            });
+        }
+        if let Some(density) = &drawing.density {
+            density.tilt(&mut self.points, streams.get(Lane::Choices(0)));
+        }
+        self.points.set_count(count);
+        self.outcomes.resize(count, 0.0);
+        watch.check()?;
+        let mut uncertified =
+            event.evaluate(&self.points, Scrutiny::Counted, &mut self.outcomes, watch)?;
+        below(&self.outcomes, event.threshold(), &mut self.failing);
+        let mut weights = vec![1.0; self.failing.len()];
+        self.hit_points.set_count(0);
+        if let Some(density) = &drawing.density {
+            self.hit_points.gather(&self.points, &self.failing);
+            density.weigh(&self.hit_points, &mut weights);
+        }
+        self.hits.clear();
+        let hit = |(&draw, weight)| Hit { draw, outcome: self.outcomes[draw], weight };
+        self.hits.extend(self.failing.iter().zip(weights).map(hit));
+        if let Drawing { density: Some(density), splitting: Some(splitting) } = drawing {
+            let rng = streams.get(Lane::Choices(1));
+            uncertified +=
+                splitting.complete(event, &**density, &mut self.hits, count, rng, watch)?;
+        }
+        Ok(uncertified)
+    }
+
+    /// Adds the last block's hits among `draws` to a tally, in multiples of `unit`.
+    pub fn count(&self, drawing: &Drawing, draws: Range<usize>, unit: f64, tally: &mut Tally) {
+        tally.draws += draws.len() as u64;
+        let weights = self.hits.iter().filter(|hit| draws.contains(&hit.draw));
+        let weights = weights.map(|hit| hit.weight / unit);
+        match drawing.splitting {
+            // The draws of a search depend on each other, so they count as one.
+            Some(_) => tally.hit(weights.sum()),
+            None => weights.for_each(|weight| tally.hit(weight)),
+        }
+    }
+}
