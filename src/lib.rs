@@ -2,7 +2,7 @@
 //!
 //! This crate is the core of the Python package `relayflow`, whose interface is the stable one.
 //! Imports run one way: `python` to [`outage`] and [`rates`], to [`protocols`], to `solver`, to
-//! [`channel`], to `numeric`.
+//! [`channel`], to `numeric`. Of those, the estimator [`rare`] needs `numeric` alone.
 
 pub mod channel;
 pub mod error;
@@ -12,7 +12,9 @@ pub mod parallel;
 pub mod protocols;
 #[cfg(feature = "python")]
 mod python;
+pub mod rare;
 pub mod rates;
 mod solver;
+pub mod streams;
 
 pub use numeric::simd;

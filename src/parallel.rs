@@ -12,6 +12,8 @@ use std::time::{Duration, Instant};
 use crate::error::{Error, Result};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
+/// Progress counts in this many parts of an item.
+const PARTS: usize = 1 << 12;
 
 /// Runs on the calling thread with the share of the work that is done. An error stops the work.
 pub type Poll<'a> = &'a dyn Fn(f64) -> Result<()>;
@@ -30,6 +32,8 @@ pub struct Watch<'a> {
     shared: &'a Shared,
     poll: Option<Poll<'a>>,
     polled: Cell<Instant>,
+    /// The parts of the present item that count as done.
+    credited: Cell<usize>,
 }
 
 struct Shared {
@@ -41,7 +45,14 @@ struct Shared {
 impl<'a> Watch<'a> {
     fn new(shared: &'a Shared, poll: Option<Poll<'a>>) -> Self {
         let polled = Cell::new(Instant::now());
-        Self { shared, poll, polled }
+        Self { shared, poll, polled, credited: Cell::new(0) }
+    }
+
+    /// Counts a little more of an item of unknown length as done.
+    pub fn creep(&self) {
+        let parts = (PARTS - self.credited.get()) / 64;
+        self.credited.set(self.credited.get() + parts);
+        self.shared.done.fetch_add(parts, Relaxed);
     }
 
     /// Fails once the work should stop. Long loops call this every few milliseconds at most.
@@ -52,7 +63,7 @@ impl<'a> Watch<'a> {
         match self.poll {
             Some(poll) if self.polled.get().elapsed() >= POLL_INTERVAL => {
                 self.polled.set(Instant::now());
-                poll(self.shared.done.load(Relaxed) as f64 / self.shared.total as f64)
+                poll(self.shared.done.load(Relaxed) as f64 / (PARTS * self.shared.total) as f64)
             }
             _ => Ok(()),
         }
@@ -92,7 +103,7 @@ impl Workers<'_> {
             while let Some(item) = next() {
                 watch.check()?;
                 work(state.get_or_insert_with(&scratch), item, watch)?;
-                shared.done.fetch_add(1, Relaxed);
+                shared.done.fetch_add(PARTS - watch.credited.take(), Relaxed);
             }
             Ok(())
         };

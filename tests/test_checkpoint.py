@@ -1,7 +1,6 @@
 """Checkpoints, with real interrupted and killed processes."""
 
 import json
-import shutil
 import signal
 import subprocess
 import sys
@@ -9,7 +8,7 @@ import time
 
 import numpy as np
 import pytest
-from support import DATA, assert_estimates
+from support import DATA
 
 import relayflow as rf
 
@@ -128,10 +127,3 @@ def test_a_damaged_checkpoint_is_refused_and_kept(tmp_path, change, message):
     with pytest.raises(ValueError, match=f"run .*{message}.*left untouched"):
         rf.outage(FOUR, **SHORT, checkpoint=tmp_path / "run")
     assert (tmp_path / "run").read_text() == damaged
-
-
-def test_version_1_opens_whole_and_resumes(tmp_path):
-    options = {**SHORT, "checkpoint": shutil.copy(DATA / "checkpoint_v1.json", tmp_path)}
-    assert dict(rf.outage(FOUR, **options)) == dict(rf.OutageCurves.load(DATA / "outage_v1.json"))
-    tighter = rf.outage(FOUR, **options, rel_error=0.01)["gls"]
-    assert_estimates(tighter, rf.exact_outage(FOUR, snr_db=SHORT["snr_db"], rate=1))

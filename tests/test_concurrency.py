@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import relayflow as rf
+from relayflow._progress import Progress
 
 FOUR = rf.Network.uniform(4)
 # Only a hang takes this long.
@@ -44,6 +45,7 @@ def test_calls_from_forked_children():
         "rf.rate(U(64).sample(1), snr_db=[20] * 10**6, threads=1)",
         "rf.required_snr_db(U(32).sample(1), rate=[8] * 10**6)",
         "rf.outage(U(5), snr_db=40, rate=6, samples=10**14)",
+        "rf.outage(U(64), snr_db=[30] * 10**3, rate=6, protocols='fo')",
         "rf.ergodic_rate(U(40), snr_db=20, samples=10**9)",
         "rf.exact_outage(U(5), snr_db=[20] * 10**6, rate=6)",
     ],
@@ -86,3 +88,15 @@ def test_the_bar_shows_on_long_work_in_a_terminal(
     rf.outage(FOUR, snr_db=10, rate=1, seed=1, progress=progress)
     out, err = capsys.readouterr()
     assert (out, "outage: 100%" in err, bool(err)) == ("", shown, shown)
+
+
+def test_the_bar_moves_during_a_search(monkeypatch):
+    shares = []
+    monkeypatch.setattr(Progress, "__call__", lambda _, share: shares.append(share))
+
+    def slow(snr):
+        time.sleep(0.001)
+        return snr[:, 0, 1]
+
+    rf.outage(FOUR, snr_db=90, rate=1, protocols=slow, seed=1)
+    assert len({share for share in shares if 0 < share < 0.3}) > 1

@@ -1,10 +1,14 @@
 """Importance sampling in the far tail."""
 
+import json
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
 import numpy as np
 import pytest
 from interval_coverage import NETWORKS, trial
 from scipy.optimize import brentq
-from support import LAWS, assert_estimates, on_map, only_curve, reference
+from support import LAWS, assert_estimates, on_map, only_curve, reference, wild
 
 import relayflow as rf
 from relayflow import _core
@@ -108,3 +112,57 @@ def test_too_few_weighted_draws_are_not_trusted():
     assert not curve.trusted[0]
     assert not curve.converged[0]
     assert curve.upper[0] > 1e3 * 1.686e-16 > 1e4 * curve.lower[0]
+
+
+@pytest.mark.parametrize("protocol", ["gls", "max_min"])
+def test_a_large_network_converges(protocol):
+    network, point = rf.Network.uniform(40), {"snr_db": 9, "rate": 1}
+    curve = only_curve(network, protocol, **point, seed=9)
+    assert_estimates(curve, rf.exact_outage(network, **point, protocol=protocol))
+
+
+def thin(g):
+    return np.minimum(abs(g[:, 0, 1] - g[:, 0, 2]), g[:, 1, 2])
+
+
+def test_a_thin_set_beside_a_tail_is_split_and_repeats_its_bits(tmp_path):
+    run = partial(only_curve, rf.Network.uniform(3), thin, snr_db=60, rate=1, seed=10)
+    with pytest.warns(rf.ConvergenceWarning):
+        run(max_samples=8192, checkpoint=tmp_path / "run")
+    curve = run(rel_error=0.1, checkpoint=tmp_path / "run")
+    assert curve.method[0] == "splitting"
+    assert_estimates(curve, -np.expm1(-2e-6))
+    with ThreadPoolExecutor(2) as executor:
+        assert run(rel_error=0.1, executor=executor) == curve
+
+
+def test_a_window_on_a_flat_rate_is_found_by_plain_draws():
+    def windowed(g):
+        return 2.0 * (g[:, 0, 1] > 1) * (abs(g[:, 0, 1] / 1e9 - 1) > 3e-4)
+
+    curve = only_curve(rf.Network.uniform(2), windowed, snr_db=90, rate=1, seed=11)
+    assert_estimates(curve, 6e-4 / np.e)
+
+
+def test_a_tight_goal_brings_more_audits_and_the_bits_of_an_unbroken_run(tmp_path):
+    run = partial(only_curve, rf.Network.uniform(4), "gls", snr_db=50, rate=6, seed=12)
+    rounds = []
+    for rel_error in (0.05, 0.004):
+        curve = run(rel_error=rel_error, checkpoint=tmp_path / "run")
+        (point,) = json.loads(json.loads((tmp_path / "run").read_text())["points"])
+        rounds.append(point["plan"]["audit"]["rounds"])
+    assert rounds[0] == 1 < rounds[1]
+    assert curve == run(rel_error=0.004, threads=1)
+    assert_estimates(curve, rf.exact_outage(rf.Network.uniform(4), snr_db=50, rate=6))
+
+
+@pytest.mark.parametrize(
+    "protocol",
+    ["fo", "gls", "flow_bound", "destination_cut", "selection_cooperation", "space_time", "amplify_forward", "dynamic_df"],
+)
+def test_a_monotone_protocol_never_loses_by_a_stronger_link(protocol):
+    """Their searches rest on it."""
+    gains = wild(5, 4000, seed=13, decades=4)
+    raised = np.random.default_rng(14).random(gains.shape) < 0.1
+    before, after = rf.rate([gains, gains * (1 + raised)], snr_db=0, protocol=protocol)
+    assert np.all(after >= before * (1 - 2e-8))

@@ -5,8 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import special, stats
 from support import rayleigh
+from truths import hard
 
 import relayflow as rf
+from relayflow import _core
 
 FOUR = rf.Network.uniform(4)
 
@@ -75,3 +77,28 @@ def test_threads_do_not_change_the_bits():
         rf.outage_rate(FOUR, snr_db=20, probability=1e-4, seed=5, threads=n) for n in (1, 3)
     )
     assert (one.value, one.lower, one.upper) == (many.value, many.lower, many.upper)
+
+
+@pytest.mark.parametrize("name", ["best first hop, 6 nodes, 40 dB", "shadowed interferer"])
+def test_the_outage_rate_inverts_a_hard_outage(name):
+    (case,) = (case for case in hard.CASES if case.name == name)
+    options = {"snr_db": case.snr_db, "probability": case.truth, "protocol": case.protocol}
+    assert_near(rf.outage_rate(case.network, **options, seed=6), case.rate)
+
+
+def test_the_outage_rate_of_a_thin_set():
+    def thin(g):
+        return abs(g[:, 0, 1] - g[:, 0, 2])
+
+    options = {"snr_db": 70, "probability": 1e-7, "protocol": thin, "rel_error": 0.1}
+    found = rf.outage_rate(rf.Network.uniform(3), **options, seed=7)
+    assert abs(found.value - 1) < found.upper - found.lower < 0.25
+
+
+@pytest.mark.parametrize("options", [{}, {"probability": 0.1}])
+def test_uncertified_rates_warn(options, monkeypatch):
+    """No channel is known that the solver fails on, so the core's count stands in for one."""
+    real, call = _core.rate_statistic, rf.outage_rate if options else rf.ergodic_rate
+    monkeypatch.setattr(_core, "rate_statistic", lambda *given: (*real(*given)[:-1], 3))
+    with pytest.warns(rf.ConvergenceWarning, match=r"3 of \d+ fo rates could not be certified"):
+        assert not call(FOUR, snr_db=20, **options, rel_error=0.1).converged

@@ -44,6 +44,8 @@ class Network:
         if means.ndim != 2:
             raise ValueError(f"mean_gains has shape {means.shape}; it must be (N, N)")
         Draws(means, "mean_gains")._to_core().check()
+        # No link, but a function that reads it gets a warning.
+        self._diagonal = means.diagonal().copy()
         np.fill_diagonal(means, 0)
         if not isinstance(fading, Fading):
             raise TypeError(f"fading is {fading!r}; give a law such as Rayleigh() or Rician(4)")
@@ -73,7 +75,9 @@ class Network:
     ) -> "Network":
         """A network in which every link has the mean gain 1."""
         count = arguments.node_count(arguments.whole(nodes, "nodes", -(2**53)), "nodes")
-        return cls(np.ones((count, count)), fading=fading, reciprocal=reciprocal, power_db=power_db)
+        means = np.ones((count, count))
+        means[0, 0] = means[-1, -1] = 0
+        return cls(means, fading=fading, reciprocal=reciprocal, power_db=power_db)
 
     @classmethod
     def from_positions(
@@ -106,6 +110,7 @@ class Network:
         for a, b in np.argwhere(np.triu(distances == 0, 1)):
             raise ValueError(f"positions: nodes {a} and {b} are at the same place; move them apart")
         means = (distances[0, -1] / distances) ** exponent
+        means[0, 0] = means[-1, -1] = 0
         network = cls(means, fading=fading, reciprocal=reciprocal, power_db=power_db)
         network._positions = places
         return network

@@ -8,8 +8,11 @@ from numpy.typing import ArrayLike
 
 from . import _arguments as arguments
 from . import _core
+from ._arguments import Flags, Floats
 from ._curve import OutageCurve, curve_from_columns
 from ._curves import OutageCurves
+from ._functions.habits import Trial, warn_of
+from ._functions.own import OwnProtocol
 from ._io.atomic import FilePath
 from ._network import Network
 from ._protocols import Protocol, labelled, name_of
@@ -21,8 +24,8 @@ from ._source import Source, fixed_draws, random_or_measured
 from ._warnings import warn
 
 METHODS = ("auto", "monte_carlo", "importance")
-# For a point of plain draws, and for one of weighted draws.
-_MAX_SAMPLES = (10**8, 2 * 10**7)
+# For a point of plain draws, of weighted draws, and of repeated searches.
+_MAX_SAMPLES = (10**8, 2 * 10**7, 5 * 10**5)
 
 
 def outage(
@@ -59,8 +62,8 @@ def outage(
         executor: A Dask ``Client`` or a ``concurrent.futures.Executor`` to do the work.
         checkpoint: A file that keeps the progress. The same call resumes from it.
         progress: Whether to show a bar. By default, on long work in a terminal or Jupyter.
-        max_samples: The cap on a point's draws: by default 1e8 plain or 2e7 weighted ones. A point
-            that reaches it has ``converged`` false, and a `ConvergenceWarning` says so.
+        max_samples: The cap on a point's draws: by default 1e8 plain ones, 2e7 weighted ones or
+            5e5 by splitting. A point that reaches it has ``converged`` false, and warns.
 
     >>> curves = outage(Network.uniform(4), rate=1, snr_db=[10, 15, 20], seed=1)
     >>> print(f"{curves['fo'].snr_db_at(1e-4):.0f} dB")
@@ -82,6 +85,7 @@ def outage(
         seed = 0  # Counting draws nothing, so equal calls give equal results.
     seed = arguments.seed_or_fresh(saved.seed if saved and seed is None else seed)
 
+    chosen, habits = _vetted(chosen, source, snrs_db, saved.habits if saved else {})
     study = Study(source, chosen, snrs_db, rates, seed, method)
     core = study.to_core()
     ledger = _core.Ledger(core, rel_error, fixed is not None, most_draws)
@@ -94,8 +98,11 @@ def outage(
         "samples": fixed,
     }
     if saved:
-        identity = {**settings, "snr_db": snrs_db.tolist(), "protocols": study.fingerprints()}
-        saved.resume(identity, core, ledger)
+        identity = {**settings, "snr_db": snrs_db.tolist(), "protocols": study.fingerprints(habits)}
+        saved.resume(identity, habits, core, ledger)
+    is_plain = method == "monte_carlo" or not isinstance(source, Network)
+    for label, found in habits.items():
+        warn_of(label, found, harmless=["random"] if is_plain else [])
     complete(
         study, core, ledger, threads=threads, executor=executor, checkpoint=saved, progress=progress
     )
@@ -103,16 +110,36 @@ def outage(
     names = {label: name_of(getattr(p, "function", p)) for label, p in chosen.items()}
     settings |= {"protocols": names, "rel_error": rel_error, "relayflow": _core.VERSION}
     settings["max_samples"] = None if max_samples is None else most_draws[0]
-    curves = OutageCurves(_collect(study, ledger), settings)
-    _warn_of_doubts(curves, stopped_by_cap=fixed is None)
+    collected, redone = _collect(study, ledger)
+    curves = OutageCurves(collected, settings)
+    _warn_of_doubts(curves, redone, stopped_by_cap=fixed is None)
     return curves
 
 
-def _most_draws(fixed: int | None, max_samples: int | None) -> tuple[int, int]:
+def _vetted(
+    protocols: dict[str, str | OwnProtocol],
+    source: Source,
+    snrs_db: Floats,
+    known: dict[str, list[str]],
+) -> tuple[dict[str, str | OwnProtocol], dict[str, list[str]]]:
+    """The protocols ready to be sampled, and the habits of those that are functions."""
+    functions = {label: p for label, p in protocols.items() if isinstance(p, OwnProtocol)}
+    if not functions:
+        return protocols, {}
+    trial = Trial(source, arguments.linear(snrs_db))
+    habits = {
+        label: known[label] if label in known else trial.habits(own)
+        for label, own in functions.items()
+    }
+    vouched = {label: trial.vouch(own, habits[label]) for label, own in functions.items()}
+    return {**protocols, **vouched}, habits
+
+
+def _most_draws(fixed: int | None, max_samples: int | None) -> tuple[int, int, int]:
     if fixed is not None and max_samples is not None:
         raise ValueError("max_samples has no use with samples or measured draws; leave it out")
     most = fixed if max_samples is None else arguments.whole(max_samples, "max_samples", 1)
-    return _MAX_SAMPLES if most is None else (most, most)
+    return _MAX_SAMPLES if most is None else (most, most, most)
 
 
 def _check_method(method: str, source: Source) -> None:
@@ -125,32 +152,39 @@ def _check_method(method: str, source: Source) -> None:
         )
 
 
-def _collect(study: Study, ledger: _core.Ledger) -> dict[str, OutageCurve]:
+def _collect(study: Study, ledger: _core.Ledger) -> tuple[dict[str, OutageCurve], dict[str, Flags]]:
+    """The curves, and which of their points replace stored ones."""
     results, count = ledger.results(), len(study.snr_db)
     plain = "monte_carlo" if isinstance(study.source, Network) else "measured"
-    curves = {}
+    methods = np.array([plain, "importance", "splitting"])
+    curves, redone = {}, {}
     for index, label in enumerate(study.protocols):
-        *columns, weighted = zip(*results[index * count : (index + 1) * count], strict=True)
-        curves[label] = curve_from_columns(
-            study.snr_db, *columns, np.where(weighted, "importance", plain)
+        *columns, kinds, flags = zip(*results[index * count : (index + 1) * count], strict=True)
+        curves[label] = curve_from_columns(study.snr_db, *columns, methods[list(kinds)])
+        redone[label] = np.array(flags)
+    return curves, redone
+
+
+def _warn_of_doubts(curves: OutageCurves, redone: dict[str, Flags], stopped_by_cap: bool) -> None:
+    def where(flags: dict[str, Flags]) -> str:
+        snrs = {label: curve.snr_db[flags[label]] for label, curve in curves.items()}
+        listed = {label: ", ".join(f"{snr:g}" for snr in each) for label, each in snrs.items()}
+        return "; ".join(f"{label!r} at {each} dB" for label, each in listed.items() if each)
+
+    if points := where(redone):
+        warn(
+            "stored points of the checkpoint failed their audit and were computed again: "
+            f"{points}. Replace the earlier results for them"
         )
-    return curves
-
-
-def _warn_of_doubts(curves: OutageCurves, stopped_by_cap: bool) -> None:
-    def where(flag: str) -> str:
-        missed = {label: c.snr_db[~getattr(c, flag)] for label, c in curves.items()}
-        listed = {label: ", ".join(f"{snr:g}" for snr in snrs) for label, snrs in missed.items()}
-        return "; ".join(f"{label!r} at {snrs} dB" for label, snrs in listed.items() if snrs)
-
-    if stopped_by_cap and (points := where("converged")):
+    if stopped_by_cap and (points := where({label: ~c.converged for label, c in curves.items()})):
         warn(
             f"outage did not converge to rel_error={curves.settings['rel_error']:g} within the cap "
             f"on draws: {points}. Raise max_samples, loosen rel_error"
             + (", or use method='auto'" if curves.settings["method"] == "monte_carlo" else "")
         )
-    if points := where("trusted"):
+    if points := where({label: ~curve.trusted for label, curve in curves.items()}):
         warn(
-            "the importance weights are too uneven to trust, or a rate was not certified: "
-            f"{points}. See .trusted, and take more draws"
+            "the importance weights are too uneven to trust, the audit found failures that the "
+            f"draws do not reach, or a rate was not certified: {points}. See .trusted, and take "
+            "more draws"
         )

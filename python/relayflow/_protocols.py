@@ -1,15 +1,11 @@
 """Protocol arguments: built-in names, and users' own functions."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-
-import numpy as np
-from numpy.typing import ArrayLike
+from collections.abc import Iterable, Mapping
 
 from . import _core
-from ._arguments import Floats, reals
+from ._functions.own import Function, OwnProtocol
 
-Protocol = str | Callable[[Floats], ArrayLike]
+Protocol = str | Function
 
 
 def built_in(protocol: object) -> str:
@@ -21,28 +17,10 @@ def built_in(protocol: object) -> str:
     return protocol
 
 
-@dataclass(frozen=True)
-class OwnProtocol:
-    """A user's function, with a check of what it returns."""
-
-    label: str
-    function: Callable[[Floats], ArrayLike]
-
-    def __call__(self, received: Floats) -> Floats:
-        name = f"the result of protocol {self.label!r}"
-        shape = received.shape
-        rates = reals(self.function(received), name)
-        if rates.shape != shape[:1]:
-            raise ValueError(
-                f"{name} has shape {rates.shape}; for received SNRs of shape {shape} it must be "
-                f"{shape[:1]}, one rate for each draw"
-            )
-        for draw in np.flatnonzero(np.isnan(rates) | (rates == np.inf))[:1]:
-            raise ValueError(
-                f"{name} is {'NaN' if np.isnan(rates[draw]) else 'infinite'} at draw {draw}; "
-                f"return a finite rate for these received SNRs too: {received[draw].tolist()}"
-            )
-        return np.maximum(rates, 0)
+def to_core(protocol: str | OwnProtocol) -> "_core._Protocol":
+    if isinstance(protocol, str):
+        return protocol
+    return protocol, None if protocol.witness is None else protocol.lenient
 
 
 def resolve(protocol: object, label: str | None = None) -> str | OwnProtocol:

@@ -8,11 +8,13 @@ from numpy.typing import ArrayLike, NDArray
 from . import _arguments as arguments
 from . import _core
 from ._arguments import Flags, Floats
+from ._functions.habits import Trial, warn_of
+from ._functions.own import OwnProtocol
 from ._network import Network
 from ._progress import Progress
-from ._protocols import Protocol, resolve
+from ._protocols import Protocol, name_of, resolve, to_core
 from ._source import fixed_draws, random_or_measured
-from ._warnings import warn
+from ._warnings import warn, warn_uncertified
 
 _MAX_SAMPLES = 10**7
 
@@ -96,18 +98,29 @@ def _estimate(
     seed, fixed = arguments.seed_or_fresh(seed), fixed_draws(source, samples)
     rel_error = arguments.fraction(rel_error, "rel_error")
     precision = (seed, rel_error, fixed is not None, fixed or _MAX_SAMPLES)
-    core = source._to_core()
-    found: list[tuple[float, float, float, int, bool]] = []
+    if isinstance(resolved, OwnProtocol) and snrs.size:
+        trial = Trial(source, snrs)
+        habits = trial.habits(resolved)
+        is_plain = probability is None or not isinstance(source, Network)
+        # The mean of a flag is a probability, which may well be meant.
+        harmless = ["random"] * is_plain + ["boolean"] * (probability is None)
+        warn_of(resolved.label, habits, harmless)
+        resolved = trial.vouch(resolved, habits)
+    core, rule = source._to_core(), to_core(resolved)
+    found: list[tuple[float, float, float, int, bool, int]] = []
     with Progress("rate") as progress:
-        run = (arguments.thread_count(threads), lambda _: progress(len(found) / snrs.size))
+        run = (arguments.thread_count(threads), lambda x: progress((len(found) + x) / snrs.size))
         for snr in snrs.flat:
-            found.append(_core.rate_statistic(core, resolved, snr, probability, precision, run))
-    value, lower, upper, draws, converged = np.moveaxis(np.reshape(found, (*snrs.shape, 5)), -1, 0)
-    if fixed is None and not converged.all():
+            found.append(_core.rate_statistic(core, rule, snr, probability, precision, run))
+    columns = np.moveaxis(np.reshape(found, (*snrs.shape, 6)), -1, 0)
+    value, lower, upper, draws, narrow, uncertified = columns
+    warn_uncertified(int(uncertified.sum()), int(draws.sum()), name_of(protocol))
+    if fixed is None and not narrow.all():
         warn(
-            f"the rate missed rel_error={rel_error:g} within {_MAX_SAMPLES:,} draws; see "
+            f"the rate missed rel_error={rel_error:g} within {int(draws.max()):,} draws; see "
             ".converged, and loosen rel_error or set samples"
         )
-    elif np.any(np.isinf(upper) | ((lower == 0) & (value > 0))):
+    elif np.any(np.isinf(upper) | ((lower == 0) & (upper > 0))):
         warn(f"{fixed:,} draws are too few to bound this rate on both sides; give more")
-    return RateEstimate(value, lower, upper, draws.astype(np.int64), converged.astype(bool), seed)
+    converged = (narrow > 0) & (uncertified == 0)
+    return RateEstimate(value, lower, upper, draws.astype(np.int64), converged, seed)

@@ -3,9 +3,11 @@
 import inspect
 import warnings
 
+from . import _core
+
 
 class ConvergenceWarning(UserWarning):
-    """An answer is less precise than was asked, or could not be certified."""
+    """An answer is less precise than was asked, is not certified, or may not be what was meant."""
 
 
 def warn(message: str, category: type[Warning] = ConvergenceWarning) -> None:
@@ -13,3 +15,12 @@ def warn(message: str, category: type[Warning] = ConvergenceWarning) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith("relayflow."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+def warn_uncertified(count: int, total: int, protocol: str) -> None:
+    if count:
+        warn(
+            f"{count} of {total} {protocol} rates could not be certified to a relative "
+            f"{_core.CERTIFIED_GAP:g}; a protocol's rate is then achievable but may be low, and a "
+            "bound holds but may be loose"
+        )

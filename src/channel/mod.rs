@@ -1,11 +1,10 @@
-//! Networks, fading laws, random streams, and the blocks of draws that protocols read.
+//! Networks, fading laws, and the blocks of draws that protocols read.
 
 mod block;
 mod draws;
 mod fading;
 mod network;
 mod quantile;
-mod streams;
 mod variables;
 
 pub use block::{Block, Channel, MAX_NODES, MAX_SNR, MIN_SNR, Reach};
@@ -13,5 +12,4 @@ pub use draws::Draws;
 pub use fading::Law;
 pub use network::Network;
 pub use quantile::Fading;
-pub use streams::{BLOCK_DRAWS, Purpose, Streams};
 pub use variables::Variables;

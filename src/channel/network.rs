@@ -8,9 +8,10 @@ use ndarray::{Array2, ArrayView2, ArrayViewMut3, Axis};
 use rand::RngExt;
 
 use super::quantile::Fading;
-use super::{BLOCK_DRAWS, Law, MAX_NODES, Purpose, Reach, Streams, Variables};
+use super::{Law, MAX_NODES, Reach, Variables};
 use crate::error::{Result, invalid};
 use crate::parallel::Workers;
+use crate::streams::{BLOCK_DRAWS, Lane, Purpose, Streams};
 
 /// Links that fade independently, except that a reciprocal pair shares one draw.
 #[derive(Clone)]
@@ -74,7 +75,7 @@ impl Network {
             out,
             workers,
             |streams, link, values| {
-                let (law, mut rng) = (self.fading(link).law, streams.gain(link));
+                let (law, mut rng) = (self.fading(link).law, streams.get(Lane::Gain(link)));
                 values.fill_with(|| law.sample(&mut rng));
             },
             |link| self.mean_gain(link),
@@ -123,7 +124,7 @@ impl Network {
     }
 }
 
-pub(super) fn draw_phases(streams: &Streams, link: (usize, usize), phases: &mut [f64]) {
-    let mut rng = streams.phase(link);
+fn draw_phases(streams: &Streams, link: (usize, usize), phases: &mut [f64]) {
+    let mut rng = streams.get(Lane::Phase(link));
     phases.fill_with(|| TAU * rng.random::<f64>());
 }

@@ -1,13 +1,15 @@
-//! From a link's level to its power gain.
+//! From a link's quantile to its power gain.
 //!
 //! A level is `-ln(1 - quantile)`, a unit exponential variable that keeps both tails precise. Under
-//! Rayleigh fading it is the gain; other laws interpolate `ln gain` in a table, which moves a
-//! probability by less than a relative 2e-6.
+//! Rayleigh fading it is the gain; other laws interpolate `ln gain` in a table. Draws take a faster
+//! table of cubics in the quantile's odds, which needs no logarithm. Together they move a
+//! probability by less than a relative 3e-6.
 
 use std::sync::OnceLock;
 
 use super::Law;
-use crate::numeric::exp;
+use crate::numeric::simd::vectorized;
+use crate::numeric::{capacity, exp, ln_1p_ratio};
 
 /// The table is uniform in `sqrt(TOP - ln level)`, which is dense where the laws bend most.
 const TOP: f64 = 5.0;
@@ -15,42 +17,78 @@ const KNOTS_PER_UNIT: f64 = 64.0;
 /// These cover levels from 86 down to 1e-291.
 const KNOTS: std::ops::Range<usize> = 47..1665;
 
+/// The bits of some odds below those that name their cubic, of which each octave has eight.
+const CUBIC_SHIFT: u32 = 49;
+/// The cubics cover odds from 2^-100 to 2^28.
+const FIRST_CUBIC: u64 = (1023 - 100) << 3;
+const CUBICS: usize = 1024;
+
 /// A law with its inverse.
 pub struct Fading {
     /// The law.
     pub law: Law,
     /// `ln gain` and its slope at each knot, built on first use.
     table: OnceLock<Vec<(f64, f64)>>,
+    /// The gain's polynomial in the share of each span of odds, built on first use.
+    cubics: OnceLock<Box<[[f64; 4]; CUBICS]>>,
 }
 
 impl Fading {
     pub(super) fn new(law: Law) -> Self {
-        Self { law, table: OnceLock::new() }
+        Self { law, table: OnceLock::new(), cubics: OnceLock::new() }
     }
 
-    /// Replaces each level by its gain.
-    pub fn to_gains(&self, levels: &mut [f64]) {
+    /// Writes the gains at quantiles with these odds, within the lowest share `given` of the law.
+    pub fn gains(&self, odds: &[f64], given: f64, gains: &mut [f64]) {
         if self.law == Law::Rayleigh {
-            return;
+            return vectorized!(for (gain, odds) in gains.iter_mut().zip(odds) {
+                *gain = ln_1p_ratio(given * odds, 1.0 + (1.0 - given) * odds);
+            });
         }
-        let table = self.table.get_or_init(|| tabulate(self.law));
-        for level in levels {
-            let place = (TOP - libm::log(*level)).max(0.0).sqrt() * KNOTS_PER_UNIT;
-            let place = (place - KNOTS.start as f64).clamp(0.0, table.len() as f64 - 1.000001);
-            let knot = place as usize;
-            let (t, (start, lead), (end, trail)) =
-                (place - knot as f64, table[knot], table[knot + 1]);
-            let rise = end - start;
-            let bend = (1.0 - t) * (lead - rise) - t * (trail - rise);
-            *level = exp(start + t * (rise + (1.0 - t) * bend));
+        let cubics =
+            self.cubics.get_or_init(|| Box::new(std::array::from_fn(|span| self.cubic(span))));
+        let gain_at = |odds: f64| {
+            let span = (odds.to_bits() >> CUBIC_SHIFT).wrapping_sub(FIRST_CUBIC);
+            let Some([a, b, c, d]) = cubics.get(span as usize) else {
+                return self.gain(capacity(odds));
+            };
+            let rest = odds.to_bits() << (64 - CUBIC_SHIFT) >> 12;
+            let t = f64::from_bits(rest | 1f64.to_bits()) - 1.0;
+            (a + b * t) + (t * t) * (c + d * t)
+        };
+        if given == 1.0 {
+            gains.iter_mut().zip(odds).for_each(|(gain, &odds)| *gain = gain_at(odds));
+        } else {
+            vectorized!(for (lower, odds) in gains.iter_mut().zip(odds) {
+                *lower = given * odds / (1.0 + (1.0 - given) * odds);
+            });
+            gains.iter_mut().for_each(|odds| *odds = gain_at(*odds));
         }
+    }
+
+    /// The cubic through the gains at the ends and the thirds of a span.
+    fn cubic(&self, span: usize) -> [f64; 4] {
+        let [from, to] =
+            [0, 1].map(|end| f64::from_bits((FIRST_CUBIC + span as u64 + end) << CUBIC_SHIFT));
+        let gain = |third: f64| self.gain(capacity(from + (to - from) * third / 3.0));
+        let start = gain(0.0);
+        let [p, q, r] = [1.0, 2.0, 3.0].map(|third| gain(third) - start);
+        [start, 9.0 * p - 4.5 * q + r, -22.5 * p + 18.0 * q - 4.5 * r, 13.5 * (p - q) + 4.5 * r]
     }
 
     /// The gain at one level.
     pub fn gain(&self, level: f64) -> f64 {
-        let mut levels = [level];
-        self.to_gains(&mut levels);
-        levels[0]
+        if self.law == Law::Rayleigh {
+            return level;
+        }
+        let table = self.table.get_or_init(|| tabulate(self.law));
+        let place = (TOP - libm::log(level)).max(0.0).sqrt() * KNOTS_PER_UNIT;
+        let place = (place - KNOTS.start as f64).clamp(0.0, table.len() as f64 - 1.000001);
+        let knot = place as usize;
+        let (t, (start, lead), (end, trail)) = (place - knot as f64, table[knot], table[knot + 1]);
+        let rise = end - start;
+        let bend = (1.0 - t) * (lead - rise) - t * (trail - rise);
+        exp(start + t * (rise + (1.0 - t) * bend))
     }
 }
 
@@ -100,6 +138,14 @@ mod tests {
                 let level = (f64::from(step) / 100.0).exp();
                 let back = law.at(fading.gain(level)).level();
                 assert!((back / level - 1.0).abs() < 2e-6, "{law:?}: {back:e} for {level:e}");
+            }
+            let odds: Vec<f64> =
+                (-8000..2500).map(|step| (f64::from(step) / 100.0).exp()).collect();
+            let mut gains = odds.clone();
+            fading.gains(&odds, 1.0, &mut gains);
+            for (odds, &gain) in odds.iter().zip(&gains) {
+                let (back, level) = (law.at(gain).level(), odds.ln_1p());
+                assert!((back / level - 1.0).abs() < 3e-6, "{law:?}: {back:e} for {level:e}");
             }
             assert!(fading.gain(0.0) >= 0.0 && fading.gain(1e9).is_finite());
         }

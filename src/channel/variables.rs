@@ -1,8 +1,9 @@
 //! The independent random variables behind the links that a protocol reads.
 
+use std::f64::consts::TAU;
+
 use super::block::in_range;
-use super::network::draw_phases;
-use super::{Block, Network, Reach, Streams};
+use super::{Block, Network, Reach};
 use crate::numeric::simd::vectorized;
 
 /// One fading draw, and the one or two links that share it.
@@ -14,24 +15,21 @@ pub struct Variable {
 }
 
 impl Variable {
-    /// Sets its links in `block` from `levels`, which become gains, and from the phase stream.
-    pub fn write(
-        &self,
-        network: &Network,
-        levels: &mut [f64],
-        snr: f64,
-        streams: &Streams,
-        block: &mut Block,
-    ) {
-        network.fading(self.drawn).to_gains(levels);
+    /// Sets its links in `block` from gains of unit mean.
+    pub fn write(&self, network: &Network, gains: &[f64], snr: f64, block: &mut Block) {
         for &(from, to) in &self.links {
             let (mean, row) = (snr * network.mean_gain((from, to)), block.link_mut(from, to));
-            vectorized!(for (received, gain) in row.iter_mut().zip(&*levels) {
+            vectorized!(for (received, gain) in row.iter_mut().zip(gains) {
                 *received = in_range(mean * gain);
             });
-            if block.has_phases() {
-                draw_phases(streams, self.drawn, block.phase_mut(from, to));
-            }
+        }
+    }
+
+    /// Sets the phases of its links in `block` from the odds of a uniform variable.
+    pub fn write_phases(&self, odds: &[f64], block: &mut Block) {
+        for &(from, to) in &self.links {
+            let phases = block.phase_mut(from, to).iter_mut().zip(odds);
+            phases.for_each(|(phase, odds)| *phase = TAU * odds / (1.0 + odds));
         }
     }
 }
@@ -62,5 +60,10 @@ impl Variables {
     /// The variable behind a link.
     pub fn of(&self, link: (usize, usize)) -> Option<usize> {
         self.all.iter().position(|variable| variable.links.contains(&link))
+    }
+
+    /// The variables of each relay's links from the source and to the destination.
+    pub fn hops(&self, nodes: usize) -> impl Iterator<Item = [Option<usize>; 2]> {
+        (1..nodes - 1).map(move |relay| [(0, relay), (relay, nodes - 1)].map(|link| self.of(link)))
     }
 }

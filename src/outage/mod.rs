@@ -1,19 +1,21 @@
 //! Statistics of the rate under fading: outage by sampling and by quadrature, the outage rate and
 //! the ergodic rate. Rates are in nats and SNRs are linear.
 
+mod correlation;
+mod event;
 pub mod exact;
-mod importance;
 mod ledger;
+mod point;
 mod rate_statistics;
-mod sampler;
+mod source;
 mod study;
-mod tally;
+mod version_1;
 
-pub use ledger::{Ledger, Stopping};
+pub use ledger::Ledger;
+pub use point::{Stopping, Summary};
 pub use rate_statistics::{Precision, RateEstimate, ergodic_rate, outage_rate};
-pub use sampler::Source;
+pub use source::{Rule, Source};
 pub use study::{Job, Method, Report, Study};
-pub use tally::Estimate;
 
 /// An operating point.
 #[derive(Clone, Copy, Debug)]

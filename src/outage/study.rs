@@ -1,24 +1,24 @@
 //! What is to be estimated, and the pure work of estimating it, which any machine can do.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use super::Condition;
-use super::importance::{self, Plan};
-use super::sampler::{Sampler, Source};
-use super::tally::Tally;
-use crate::error::Result;
+use super::event::Outage;
+use super::{Condition, Rule, Source};
+use crate::error::{Result, invalid};
 use crate::parallel::{Watch, Workers};
-use crate::protocols::Protocol;
+use crate::rare::{self, Audit, Drawing, Plan, Sampler, Tally};
+use crate::streams::BLOCK_DRAWS;
 
 /// How to draw channels.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Method {
     /// From the true law, given a direct link weak enough for outage.
     MonteCarlo,
-    /// From an adapted proposal.
+    /// From a fitted proposal.
     Importance,
     /// By whichever of the two is cheaper at each point.
     Auto,
@@ -29,7 +29,7 @@ pub struct Study<'a> {
     /// The channels.
     pub source: Source<'a>,
     /// The protocols, which [`Source::admit`] has passed.
-    pub protocols: Vec<&'a dyn Protocol>,
+    pub rules: Vec<Rule<'a>>,
     /// The operating points.
     pub conditions: &'a [Condition],
     /// The seed of every stream.
@@ -38,87 +38,156 @@ pub struct Study<'a> {
     pub method: Method,
 }
 
-/// Work on one point: its plan if it has none, or else a tally of each range of draws.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) enum Task {
+    /// Make a plan that takes in this many rounds of searches.
+    Plan(u64),
+    /// Audit the plan by one more round of searches.
+    Audit,
+    /// Count these draws, and their outages in batches of a size if there is one.
+    Count(Range<u64>, Option<u64>),
+}
+
+/// Work on one point.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Assignment {
     pub point: usize,
+    /// How often the point has been begun again.
+    pub attempt: u32,
     pub plan: Option<Plan>,
-    pub ranges: Vec<Range<u64>>,
+    pub tasks: Vec<Task>,
 }
 
 /// A portion of a study's work.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Job(pub(super) Vec<Assignment>);
 
+/// What a range of draws showed.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Count {
+    pub tally: Tally,
+    /// The batches with outages, each with their number.
+    pub batches: Vec<(usize, u64)>,
+}
+
 #[derive(Serialize, Deserialize)]
 pub(super) enum Finding {
     Plan(Plan),
-    /// The tally of the range that starts at this draw.
-    Tally(u64, Tally),
+    Audit(Audit),
+    /// Of the range that starts at this draw.
+    Count(u64, Count),
 }
 
-/// What a job found: each finding with its point and the seconds that it took.
 #[derive(Serialize, Deserialize)]
-pub struct Report(pub(super) Vec<(usize, Finding, f64)>);
+pub(super) struct Entry {
+    pub point: usize,
+    pub attempt: u32,
+    pub finding: Finding,
+    pub seconds: f64,
+}
 
-type Task<'a> = (&'a Assignment, Option<Range<u64>>);
+/// What a job found.
+#[derive(Serialize, Deserialize)]
+pub struct Report(pub(super) Vec<Entry>);
+
+/// A task, with its assignment and that one's plan once it is ready to be drawn from.
+type Errand<'a> = (&'a Task, &'a Assignment, &'a OnceLock<Option<Drawing>>);
 
 impl<'a> Study<'a> {
     /// The number of points.
     pub fn points(&self) -> usize {
-        self.protocols.len() * self.conditions.len()
+        self.rules.len() * self.conditions.len()
     }
 
-    /// A point's protocol, by its index, and its condition.
-    pub(super) fn locate(&self, point: usize) -> (usize, Condition) {
-        (point / self.conditions.len(), self.conditions[point % self.conditions.len()])
+    /// A point's protocol and its condition.
+    pub(super) fn locate(&self, point: usize) -> (Rule<'a>, Condition) {
+        (self.rules[point / self.conditions.len()], self.conditions[point % self.conditions.len()])
     }
 
     /// Does a job. The findings depend on the study and the job alone.
     pub fn run(&self, job: &Job, workers: Workers) -> Result<Report> {
-        let tasks = job.0.iter().flat_map(|assignment| {
-            // Later ranges are longer. Ending on short ones lets the threads finish together.
-            let ranges = assignment.ranges.iter().rev().cloned().map(Some);
-            ranges
-                .chain(assignment.plan.is_none().then_some(None))
-                .map(move |range| (assignment, range))
+        let drawings: Vec<_> = job.0.iter().map(|_| OnceLock::new()).collect();
+        // Later tasks are longer. Ending on short ones lets the threads finish together.
+        let errands = job.0.iter().zip(&drawings).flat_map(|(assignment, drawing)| {
+            assignment.tasks.iter().rev().map(move |task| (task, assignment, drawing))
         });
-        let (shared, own): (Vec<Task>, _) =
-            tasks.partition(|task| self.protocols[self.locate(task.0.point).0].facts().thread_safe);
-        let mut findings = Vec::new();
-        for (tasks, threads) in [(shared, workers.threads), (own, 1)] {
-            let workers = Workers { threads, ..workers };
-            findings.extend(workers.map(
-                &tasks,
-                || None,
-                |kept, task, watch| self.perform(kept, task, watch),
-            )?);
+        let (shared, own): (Vec<Errand>, _) =
+            errands.partition(|errand| self.locate(errand.1.point).0.facts().thread_safe);
+        let mut entries = Vec::new();
+        for (errands, threads) in [(shared, workers.threads), (own, 1)] {
+            let perform =
+                |kept: &mut _, errand: &_, watch: &Watch| self.perform(kept, errand, watch);
+            entries.extend(Workers { threads, ..workers }.map(&errands, || None, perform)?);
         }
-        Ok(Report(findings))
+        Ok(Report(entries))
     }
 
     fn perform(
         &self,
-        kept: &mut Option<(usize, Sampler<'a>)>,
-        (Assignment { point, plan, .. }, range): &Task,
+        kept: &mut Option<(usize, Outage<'a>, Sampler)>,
+        &(task, &Assignment { point, attempt, ref plan, .. }, drawing): &Errand,
         watch: &Watch,
-    ) -> Result<(usize, Finding, f64)> {
-        let (protocol, condition) = self.locate(*point);
-        kept.take_if(|(last, _)| *last != protocol);
-        let (_, sampler) = kept
-            .get_or_insert_with(|| (protocol, Sampler::new(self.source, self.protocols[protocol])));
-        sampler.aim(condition);
+    ) -> Result<Entry> {
+        let ((rule, condition), curve) = (self.locate(point), point / self.conditions.len());
+        kept.take_if(|kept| kept.0 != curve);
+        let (_, event, sampler) = kept.get_or_insert_with(|| {
+            let event = Outage::new(self.source, rule, condition);
+            let sampler = event.sampler();
+            (curve, event, sampler)
+        });
+        event.aim(condition);
+        let drawing = drawing.get_or_init(|| plan.as_ref().map(Plan::drawing));
         let started = Instant::now();
-        let finding = match (plan, range, self.source) {
-            (Some(plan), Some(range), _) => Finding::Tally(
-                range.start,
-                sampler.tally(self.seed, plan.proposal.as_ref(), range.clone(), watch)?,
-            ),
-            (_, _, Source::Network(network)) if self.method != Method::MonteCarlo => Finding::Plan(
-                importance::plan(sampler, network, self.seed, self.method == Method::Auto, watch)?,
-            ),
-            _ => Finding::Plan(Plan::default()),
+        let finding = match (task, plan, drawing) {
+            (&Task::Plan(known), ..)
+                if self.method != Method::MonteCarlo && self.source.may_tilt(rule) =>
+            {
+                let may_be_plain = self.method == Method::Auto;
+                Finding::Plan(rare::plan(event, self.seed, may_be_plain, known, watch)?)
+            }
+            (Task::Plan(_), ..) => Finding::Plan(Plan::plain(Tally::default())),
+            (Task::Audit, Some(plan), Some(drawing)) => {
+                Finding::Audit(plan.audit_further(event, drawing, self.seed, watch)?)
+            }
+            (Task::Count(draws, batch), Some(plan), Some(drawing)) => {
+                let mut count = Count { tally: Tally::default(), batches: Vec::new() };
+                for block in
+                    draws.start / BLOCK_DRAWS as u64..draws.end.div_ceil(BLOCK_DRAWS as u64)
+                {
+                    count.tally.uncertified +=
+                        event.draw(sampler, drawing, (self.seed, block), draws.end, watch)?;
+                    count.add(sampler, drawing, plan.unit, block, draws, *batch);
+                }
+                Finding::Count(draws.start, count)
+            }
+            _ => invalid!("a job does not fit its study"),
         };
-        Ok((*point, finding, started.elapsed().as_secs_f64()))
+        Ok(Entry { point, attempt, finding, seconds: started.elapsed().as_secs_f64() })
+    }
+}
+
+impl Count {
+    /// Adds those of a block's hits that are among `draws`.
+    fn add(
+        &mut self,
+        sampler: &Sampler,
+        drawing: &Drawing,
+        unit: f64,
+        block: u64,
+        draws: &Range<u64>,
+        batch_size: Option<u64>,
+    ) {
+        let first = block * BLOCK_DRAWS as u64;
+        let place = |draw: u64| draw.saturating_sub(first).min(BLOCK_DRAWS as u64) as usize;
+        sampler.count(drawing, place(draws.start)..place(draws.end), unit, &mut self.tally);
+        let Some(size) = batch_size else { return };
+        for draw in
+            sampler.hits.iter().map(|hit| first + hit.draw as u64).filter(|d| draws.contains(d))
+        {
+            match self.batches.last_mut() {
+                Some((batch, hits)) if *batch == (draw / size) as usize => *hits += 1,
+                _ => self.batches.push(((draw / size) as usize, 1)),
+            }
+        }
     }
 }

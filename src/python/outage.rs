@@ -9,7 +9,8 @@ use super::Run;
 use super::channel::{PyNetwork, PySource};
 use super::protocol::PyProtocol;
 use crate::error::Result;
-use crate::outage::{self, Condition, Ledger, Method, Precision, Stopping, Study};
+use crate::outage::{self, Condition, Ledger, Method, Precision, Stopping, Study, Summary};
+use crate::parallel::Workers;
 use crate::protocols;
 
 fn conditions(pairs: Vec<(f64, f64)>) -> Vec<Condition> {
@@ -34,10 +35,10 @@ pub struct PyStudy {
 impl PyStudy {
     fn borrowed<T>(&self, py: Python, work: impl FnOnce(&Study) -> PyResult<T>) -> PyResult<T> {
         self.source.borrowed(py, |source| {
-            let protocols = self.protocols.iter().map(PyProtocol::get).collect::<Result<_>>()?;
+            let rules = self.protocols.iter().map(PyProtocol::get).collect::<Result<_>>()?;
             work(&Study {
                 source,
-                protocols,
+                rules,
                 conditions: &self.conditions,
                 seed: self.seed,
                 method: self.method,
@@ -64,7 +65,7 @@ impl PyStudy {
         };
         let highest = points.iter().fold(0.0, |highest: f64, point| highest.max(point.0));
         let study = Self { source, protocols, conditions: conditions(points), seed, method };
-        study.borrowed(py, |study| Ok(study.source.admit(&study.protocols, highest)?))?;
+        study.borrowed(py, |study| Ok(study.source.admit(&study.rules, highest)?))?;
         Ok(study)
     }
 
@@ -75,6 +76,9 @@ impl PyStudy {
         json(serde_json::to_string(&report))
     }
 }
+
+/// Probability, lower, upper, draws, converged, trusted, kind and redone.
+type PySummary = (f64, f64, f64, u64, bool, bool, usize, bool);
 
 #[pyclass(name = "Ledger", module = "relayflow._core")]
 pub struct PyLedger(Ledger);
@@ -87,18 +91,23 @@ impl PyLedger {
         study: &PyStudy,
         rel_error: f64,
         exhaust: bool,
-        most_draws: [u64; 2],
+        most_draws: [u64; 3],
     ) -> PyResult<Self> {
         study.borrowed(py, |study| {
             Ok(Self(Ledger::new(study, Stopping { rel_error, exhaust, most_draws })))
         })
     }
 
-    /// Takes the next job, does it in this process and accepts its report.
+    /// Takes the next job, does it in this process and accepts its report. It polls with the
+    /// progress of the whole study.
     fn advance(&mut self, py: Python, study: &PyStudy, seconds: f64, run: Run) -> PyResult<()> {
         if let Some(job) = self.0.next_job(seconds, run.0) {
+            let (start, worth) = (self.0.progress(), self.0.worth(&job));
+            let work = |study: &Study, Workers { threads, poll }: Workers| {
+                study.run(&job, Workers { threads, poll: &|done| poll(start + worth * done) })
+            };
             self.0.accept(
-                study.borrowed(py, |study| run.detach(py, |workers| study.run(&job, workers)))?,
+                study.borrowed(py, |study| run.detach(py, |workers| work(study, workers)))?,
             );
         }
         Ok(())
@@ -117,22 +126,19 @@ impl PyLedger {
         self.0.progress()
     }
 
-    /// For each point: probability, lower, upper, draws, converged, trusted, weighted.
-    fn results(&self) -> Vec<(f64, f64, f64, u64, bool, bool, bool)> {
-        let results = self.0.results().flatten();
-        results
-            .map(|(e, draws, converged, weighted)| {
-                (e.probability, e.lower, e.upper, draws, converged, e.trusted, weighted)
-            })
-            .collect()
+    fn results(&self) -> Vec<PySummary> {
+        let row = |Summary { estimate: e, draws, converged, kind, redone }| {
+            (e.probability, e.lower, e.upper, draws, converged, e.trusted, kind, redone)
+        };
+        self.0.results().flatten().map(row).collect()
     }
 
     fn save(&self) -> PyResult<String> {
         json(self.0.save())
     }
 
-    fn restore(&mut self, py: Python, study: &PyStudy, saved: &str) -> PyResult<()> {
-        study.borrowed(py, |study| Ok(self.0.restore(study, saved)?))
+    fn restore(&mut self, py: Python, study: &PyStudy, saved: &str, version: u32) -> PyResult<()> {
+        study.borrowed(py, |study| Ok(self.0.restore(study, saved, version)?))
     }
 }
 
@@ -150,7 +156,8 @@ pub fn exact_outage(
     })
 }
 
-/// The outage rate, or without a probability the ergodic rate: value, lower, upper, draws, converged.
+/// The outage rate, or without a probability the ergodic rate: value, lower, upper, draws, narrow
+/// and uncertified.
 #[pyfunction]
 pub fn rate_statistic(
     py: Python,
@@ -160,7 +167,7 @@ pub fn rate_statistic(
     probability: Option<f64>,
     precision: (u64, f64, bool, u64),
     run: Run,
-) -> PyResult<(f64, f64, f64, u64, bool)> {
+) -> PyResult<(f64, f64, f64, u64, bool, u64)> {
     let (protocol, (seed, rel_error, exhaust, most_draws)) = (protocol.get()?, precision);
     let precision = Precision { seed, rel_error, exhaust, most_draws };
     let found = source.borrowed(py, |source| {
@@ -174,5 +181,12 @@ pub fn rate_statistic(
             }
         })
     })?;
-    Ok((found.value / LN_2, found.lower / LN_2, found.upper / LN_2, found.draws, found.converged))
+    Ok((
+        found.value / LN_2,
+        found.lower / LN_2,
+        found.upper / LN_2,
+        found.draws,
+        found.narrow,
+        found.uncertified,
+    ))
 }

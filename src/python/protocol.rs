@@ -8,10 +8,14 @@ use pyo3::prelude::*;
 
 use crate::channel::{Block, Reach};
 use crate::error::{Error, Result};
+use crate::outage::Rule;
 use crate::parallel::Watch;
 use crate::protocols::{self, Evaluator, Facts, Protocol};
 
-/// From received SNRs `(draws, N, N)` to checked rates `(draws,)` in bit/s/Hz.
+const TILE: usize = 32;
+
+/// From received SNRs `(draws, N, N)` to rates `(draws,)` in bit/s/Hz. A negative rate counts as 0, and
+/// NaN as less than any rate.
 #[derive(FromPyObject)]
 pub struct Function(Py<PyAny>);
 
@@ -27,30 +31,65 @@ impl Protocol for Function {
 
 impl Evaluator for &Function {
     fn rates(&mut self, block: &Block, out: &mut [f64], _: &Watch) -> Result<u64> {
-        let shape = (block.draws(), block.nodes(), block.nodes());
-        let received =
-            Array3::from_shape_fn(shape, |(draw, from, to)| block.channel(draw).snr(from, to));
+        let (nodes, links) = (block.nodes(), Reach::All.links(block.nodes()));
+        let mut received = vec![0.0; block.draws() * nodes * nodes];
+        // A few matrices at a time stay in the cache while every link is written.
+        for (tile, matrices) in received.chunks_mut(TILE * nodes * nodes).enumerate() {
+            for &(from, to) in &links {
+                let snrs = &block.link(from, to)[tile * TILE..];
+                for (matrix, &snr) in matrices.chunks_exact_mut(nodes * nodes).zip(snrs) {
+                    matrix[from * nodes + to] = snr;
+                }
+            }
+        }
+        let received = Array3::from_shape_vec((block.draws(), nodes, nodes), received)
+            .expect("there is a matrix for each draw");
         Python::attach(|py| {
             let rates = self.0.bind(py).call1((received.into_pyarray(py),))?;
             let rates: PyReadonlyArray1<f64> = rates.extract()?;
-            out.iter_mut().zip(rates.as_array()).for_each(|(nats, bits)| *nats = bits * LN_2);
+            for (nats, bits) in out.iter_mut().zip(rates.as_array()) {
+                *nats = if bits.is_nan() { f64::NEG_INFINITY } else { bits.max(0.0) * LN_2 };
+            }
             Ok(0)
         })
     }
+
+    /// A rate table may hold the target in single precision, or as a sum that rounds below it. Such
+    /// a rate meets the target.
+    fn compare(
+        &mut self,
+        block: &Block,
+        target: f64,
+        out: &mut [f64],
+        watch: &Watch,
+    ) -> Result<u64> {
+        self.rates(block, out, watch)?;
+        let single = f64::from((target / LN_2) as f32) * LN_2;
+        let nearly = target * (1.0 - 4.0 * f64::EPSILON)..target;
+        for rate in out
+            .iter_mut()
+            .filter(|rate| (**rate == single && single > 0.0) || nearly.contains(rate))
+        {
+            *rate = target;
+        }
+        Ok(0)
+    }
 }
 
+/// A name, or a function with its lenient form. A function has none if it must be sampled plainly.
 #[derive(FromPyObject)]
 pub enum PyProtocol {
     Name(String),
-    Function(Function),
+    Function(Function, Option<Function>),
 }
 
 impl PyProtocol {
-    pub fn get(&self) -> Result<&dyn Protocol> {
-        match self {
-            Self::Name(name) => protocols::find(name),
-            Self::Function(function) => Ok(function),
-        }
+    pub fn get(&self) -> Result<Rule<'_>> {
+        Ok(match self {
+            Self::Name(name) => Rule::BuiltIn(protocols::find(name)?),
+            Self::Function(strict, Some(lenient)) => Rule::Function { strict, lenient },
+            Self::Function(strict, None) => Rule::Erratic(strict),
+        })
     }
 }
 

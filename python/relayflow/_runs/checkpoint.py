@@ -10,7 +10,7 @@ from .. import _core
 from .._io import documents
 from .._io.atomic import FilePath, writable
 
-_FORMAT = documents.Format("relayflow.checkpoint", version=1, noun="checkpoint")
+_FORMAT = documents.Format("relayflow.checkpoint", version=2, noun="checkpoint")
 _REMEDY = "it is left untouched, so choose another path, or delete it to start again"
 _INTERVAL_SECONDS = 1.0
 # Writing takes at most one part in this many of the time.
@@ -23,7 +23,7 @@ class Checkpoint:
     def __init__(self, path: FilePath) -> None:
         self._path: Path = writable(path, "checkpoint")
         self._stored: dict[str, Any] | None = None
-        self._settings: dict[str, Any] = {}
+        self._header: dict[str, Any] = {}
         self._due = 0.0
         if self._path.exists():
             try:
@@ -37,9 +37,20 @@ class Checkpoint:
     def seed(self) -> int | None:
         return None if self._stored is None else int(self._stored["settings"]["seed"])
 
-    def resume(self, settings: dict[str, Any], study: _core.Study, ledger: _core.Ledger) -> None:
+    @property
+    def habits(self) -> dict[str, list[str]]:
+        """Those of each function, as they were found when the study began."""
+        return {} if self._stored is None else dict(self._stored.get("habits", {}))
+
+    def resume(
+        self,
+        settings: dict[str, Any],
+        habits: dict[str, list[str]],
+        study: _core.Study,
+        ledger: _core.Ledger,
+    ) -> None:
         """Takes up the stored work, which must be of these settings."""
-        self._settings = settings
+        self._header = {"settings": settings, "habits": habits}
         if self._stored is None:
             self.save(ledger)
             return
@@ -48,7 +59,7 @@ class Checkpoint:
         if changed:
             raise self._refusal(f"was made with other settings ({', '.join(changed)})")
         try:
-            ledger.restore(study, self._stored["points"])
+            ledger.restore(study, self._stored["points"], self._stored["version"])
         except ValueError as error:
             raise self._refusal(f"is damaged: {error}") from None
 
@@ -58,7 +69,7 @@ class Checkpoint:
 
     def save(self, ledger: _core.Ledger) -> None:
         started = time.monotonic()
-        content = _FORMAT.stamp({"settings": self._settings, "points": ledger.save()})
+        content = _FORMAT.stamp({**self._header, "points": ledger.save()})
         documents.write(self._path, {**content, "sha256": documents.digest(content)})
         self._due = started + max(_INTERVAL_SECONDS, _WRITING_SHARE * (time.monotonic() - started))
 

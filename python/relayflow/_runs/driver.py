@@ -34,7 +34,7 @@ def complete(
 
         try:
             if executor is None:
-                run = (thread_count(threads), lambda _: bar(share))
+                run = (thread_count(threads), bar)
                 while share < 1:
                     ledger.advance(core, _JOB_SECONDS, run)
                     tick()

@@ -7,7 +7,8 @@ import numpy as np
 
 from .. import _core
 from .._arguments import Floats, linear
-from .._protocols import OwnProtocol
+from .._functions.own import OwnProtocol
+from .._protocols import name_of, to_core
 from .._source import Source
 
 
@@ -24,10 +25,10 @@ class Study:
 
     def to_core(self) -> _core.Study:
         points = list(zip(linear(self.snr_db).tolist(), self.rates.tolist(), strict=True))
-        protocols = list(self.protocols.values())
+        protocols = list(map(to_core, self.protocols.values()))
         return _core.Study(self.source._to_core(), protocols, points, self.seed, self.method)
 
-    def fingerprints(self) -> dict[str, Any]:
+    def fingerprints(self, habits: dict[str, list[str]]) -> dict[str, Any]:
         """Each protocol's name or, for a function, its rates on fixed channels.
 
         Unlike a name or its source text, those follow a change to any value that it closes over.
@@ -36,7 +37,12 @@ class Study:
         steps = np.arange(1, 64 * nodes * nodes + 1).reshape(64, nodes, nodes)
         spread = (steps * steps * 7919 % 10007) / 10007
         received = 10 ** (np.linspace(-3, 7, 64)[:, None, None] + 3 * spread) * (1 - np.eye(nodes))
-        return {
-            label: protocol if isinstance(protocol, str) else protocol(received.copy()).tolist()
-            for label, protocol in self.protocols.items()
-        }
+
+        def fingerprint(label: str, protocol: str | OwnProtocol) -> Any:
+            if isinstance(protocol, str):
+                return protocol
+            if "random" in habits[label]:
+                return f"the random function {name_of(protocol.function)}"
+            return np.nan_to_num(np.maximum(protocol.lenient(received), 0), nan=-1).tolist()
+
+        return {label: fingerprint(label, each) for label, each in self.protocols.items()}

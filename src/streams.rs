@@ -7,6 +7,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 /// The draws in one block. Changing it changes every seeded result.
 pub const BLOCK_DRAWS: usize = 1024;
 
+/// The generator of every stream.
+pub type Stream = Xoshiro256PlusPlus;
+
 /// What a block of draws is for. Blocks of different purposes are independent.
 #[derive(Clone, Copy)]
 pub enum Purpose {
@@ -14,10 +17,23 @@ pub enum Purpose {
     Estimate,
     /// Draws that only shape a proposal.
     Pilot,
+    /// A round of searches.
+    Search,
 }
 
-/// The streams of one block. Each link has its own, so a link's draws do not depend on which other
-/// links a protocol reads.
+/// Names one of a block's streams.
+#[derive(Clone, Copy)]
+pub enum Lane {
+    /// A link's power gain.
+    Gain((usize, usize)),
+    /// A link's phase.
+    Phase((usize, usize)),
+    /// The choices of an algorithm, by number.
+    Choices(usize),
+}
+
+/// The streams of one block. Each variable has its own, so its draws do not depend on which others
+/// are drawn.
 #[derive(Clone, Copy)]
 pub struct Streams {
     /// The user's seed.
@@ -29,27 +45,17 @@ pub struct Streams {
 }
 
 impl Streams {
-    /// The stream of a link's power gain.
-    pub fn gain(&self, link: (usize, usize)) -> Xoshiro256PlusPlus {
-        self.stream(0, link)
-    }
-
-    /// The stream of a link's phase.
-    pub fn phase(&self, link: (usize, usize)) -> Xoshiro256PlusPlus {
-        self.stream(1, link)
-    }
-
-    /// The stream that picks the parts of a mixture.
-    pub fn choices(&self) -> Xoshiro256PlusPlus {
-        self.stream(2, (0, 0))
-    }
-
     /// ChaCha turns the coordinates into an independent seed; xoshiro then draws faster than it.
-    fn stream(&self, kind: u64, (from, to): (usize, usize)) -> Xoshiro256PlusPlus {
-        let lane = kind << 32 | (from as u64) << 16 | to as u64;
+    pub fn get(&self, lane: Lane) -> Stream {
+        let (kind, (high, low)) = match lane {
+            Lane::Gain(link) => (0, link),
+            Lane::Phase(link) => (1, link),
+            Lane::Choices(number) => (2, (0, number)),
+        };
+        let lane = kind << 32 | (high as u64) << 16 | low as u64;
         let words = [self.seed, self.purpose as u64, self.block, lane].map(u64::to_le_bytes);
         let mut key = [0; 32];
         key.copy_from_slice(words.as_flattened());
-        Xoshiro256PlusPlus::from_rng(&mut ChaCha8Rng::from_seed(key))
+        Stream::from_rng(&mut ChaCha8Rng::from_seed(key))
     }
 }

@@ -1,0 +1,1 @@
+"""Users' functions as protocols: calling them, checking their habits, and their rates."""

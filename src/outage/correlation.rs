@@ -1,0 +1,118 @@
+//! The effective number of measured draws that are correlated in their order.
+
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+use crate::channel::{Draws, Reach};
+use crate::rare::Z_95;
+
+const BATCHES: u64 = 1024;
+/// Independent draws pass this many standard deviations about twice in a million links.
+const SIGNIFICANT: f64 = 5.0;
+/// With fewer independent outages than this, their own correlation cannot be measured.
+const FEW: f64 = 10.0;
+
+/// Evidence that the first `draws` draws are correlated.
+#[derive(Clone, Copy)]
+pub struct Correlation {
+    draws: u64,
+    /// The largest inflation of any link's gain.
+    of_gains: f64,
+}
+
+impl Correlation {
+    /// Tests whether each link lies below its median in runs.
+    pub fn find(measured: &Draws, draws: u64) -> Option<Self> {
+        let (nodes, count) = (measured.nodes(), draws as usize);
+        let median = |(from, to)| {
+            let sample = (0..count).step_by(count.div_ceil(255));
+            let mut gains: Vec<_> =
+                sample.map(|draw| measured.matrix(draw)[from * nodes + to]).collect();
+            gains.sort_by(f64::total_cmp);
+            (from * nodes + to, gains[gains.len() / 2])
+        };
+        let medians: Vec<_> = Reach::All.links(nodes).into_iter().map(median).collect();
+        let blank = Self { draws, of_gains: 1.0 };
+        let mut series = vec![blank.no_sums(); medians.len()];
+        for draw in 0..count {
+            let (matrix, batch) = (measured.matrix(draw), blank.batch(draw as u64));
+            for (sums, &(link, median)) in series.iter_mut().zip(&medians) {
+                sums[batch] += f64::from(matrix[link] <= median);
+            }
+        }
+        let inflation = |sums: &Vec<f64>| {
+            let (variance, misses) = (blank.count_variance(sums), blank.misses(sums));
+            let (own, next) = (covariance(&misses, 0), covariance(&misses, 1));
+            let scores = [(own / (draws as f64 * variance) - 1.0) / 2f64.sqrt(), next / own];
+            let is_clear = |score: &f64| score * (sums.len() as f64).sqrt() > SIGNIFICANT;
+            (variance > 0.0 && scores.iter().any(is_clear)).then(|| blank.inflation(sums, variance))
+        };
+        let of_gains = series.iter().filter_map(inflation).reduce(f64::max)?;
+        Some(Self { draws, of_gains })
+    }
+
+    /// The draws in a batch.
+    pub fn batch_size(&self) -> u64 {
+        self.draws.div_ceil(BATCHES)
+    }
+
+    /// The batch of a draw.
+    pub fn batch(&self, draw: u64) -> usize {
+        (draw / self.batch_size()) as usize
+    }
+
+    /// A zero for each batch.
+    pub fn no_sums(&self) -> Vec<f64> {
+        vec![0.0; self.draws.div_ceil(self.batch_size()) as usize]
+    }
+
+    /// The draws for each independent one, given each batch's count of outages.
+    pub fn inflation_of_counts(&self, counts: &[f64]) -> f64 {
+        let variance = self.count_variance(counts);
+        let inflation = self.inflation(counts, variance);
+        let is_few = variance * self.draws as f64 <= FEW * inflation;
+        if is_few { inflation.max(self.of_gains) } else { inflation }
+    }
+
+    /// The same for any quantity, given each batch's sum and the variance of one draw.
+    ///
+    /// It sums the batches' autocovariances in pairs while those are positive (Geyer's initial
+    /// sequence), and allows for the few degrees of freedom that a long sum leaves.
+    pub fn inflation(&self, sums: &[f64], variance: f64) -> f64 {
+        if variance <= 0.0 {
+            return self.of_gains;
+        }
+        let misses = self.misses(sums);
+        let pair = |lag| covariance(&misses, lag) + covariance(&misses, lag + 1);
+        let pairs = (0..sums.len().div_ceil(4)).step_by(2).map(pair);
+        let pairs: Vec<f64> = pairs.take_while(|&pair| pair > 0.0).collect();
+        let total = 2.0 * pairs.iter().sum::<f64>() - covariance(&misses, 0);
+        let freedom = (sums.len() as f64 / (4 * pairs.len().max(1) - 1) as f64 - 1.0).max(1.0);
+        let doubt = (student(freedom) / Z_95).powi(2) * (1.0 + 1.0 / freedom);
+        (doubt * total / (self.draws as f64 * variance)).clamp(1.0, self.draws as f64)
+    }
+
+    fn count_variance(&self, counts: &[f64]) -> f64 {
+        let share = counts.iter().sum::<f64>() / self.draws as f64;
+        share * (1.0 - share)
+    }
+
+    /// Each batch's sum, less its share of the total.
+    fn misses(&self, sums: &[f64]) -> Vec<f64> {
+        let (mean, size) = (sums.iter().sum::<f64>() / self.draws as f64, self.batch_size());
+        let miss = |(batch, sum)| sum - mean * size.min(self.draws - batch * size) as f64;
+        (0..).zip(sums.iter().copied()).map(|pair: (u64, f64)| miss(pair)).collect()
+    }
+}
+
+fn covariance(misses: &[f64], lag: usize) -> f64 {
+    misses.iter().zip(misses.iter().skip(lag)).map(|(a, b)| a * b).sum()
+}
+
+/// Student's quantile for a 95% interval; infinite without a degree of freedom.
+pub fn student(freedom: f64) -> f64 {
+    match StudentsT::new(0.0, 1.0, freedom) {
+        Ok(_) if freedom >= 1e4 => Z_95,
+        Ok(law) => law.inverse_cdf(0.975),
+        Err(_) => f64::INFINITY,
+    }
+}
