@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _arguments as arguments
 from ._arguments import Flags, Floats
+from ._interpolation import crossing
 from ._warnings import warn
 
+_COARSE_DB = 0.1
 # The arrays of a curve in their order, with their types.
 COLUMNS: dict[str, type] = {
     "snr_db": np.float64,
@@ -32,11 +34,11 @@ class OutageCurve:
         probability: The estimate. Where it is 0, no outage was seen and ``upper`` is the answer.
         lower: The lower end of the 95% interval.
         upper: The upper end.
-        samples: The number of draws, without pilot draws.
+        samples: The number of draws, without those of searches and pilots.
         converged: Whether the point is trusted and as precise as ``rel_error`` asked.
-        trusted: False where the importance weights were too uneven for the usual interval, which
-            is then very wide, or where a rate was not certified.
-        method: ``"monte_carlo"``, ``"importance"`` or ``"measured"``.
+        trusted: False where the importance weights were too uneven or failed their audit, and the
+            interval is then very wide; or where a rate was not certified.
+        method: ``"monte_carlo"``, ``"importance"``, ``"splitting"`` or ``"measured"``.
     """
 
     snr_db: Floats
@@ -49,9 +51,10 @@ class OutageCurve:
     method: NDArray[np.str_]
 
     def snr_db_at(self, probability: float) -> float:
-        """The lowest SNR at which the curve passes ``probability``, interpolated in its logarithm.
+        """The lowest SNR at which the curve passes ``probability``, by smooth interpolation.
 
-        It refuses to extrapolate, and warns if it leans on a point that did not converge.
+        It refuses to extrapolate. It warns if it leans on a point that did not converge, or if the
+        points are so far apart that it may be off by over 0.1 dB.
         """
         wanted = arguments.fraction(probability, "probability")
         order = np.argsort(self.snr_db, kind="stable")
@@ -62,10 +65,18 @@ class OutageCurve:
             if 0 < low <= wanted <= high:
                 if not self.converged[order[[near, far]]].all():
                     warn(f"the SNR at {wanted:g} rests on points that did not converge")
-                if low == high:
-                    return float(snrs[near])
-                share = np.log(wanted / values[near]) / np.log(values[far] / values[near])
-                return float(snrs[near] + share * (snrs[far] - snrs[near]))
+                if low == high or snrs[near] == snrs[far] or values[far] == wanted:
+                    return float(snrs[far])
+                snr, error = crossing(snrs, values, near, wanted)
+                # A doubt within the two points' own intervals is not the grid's fault.
+                ends = order[[near, far]]
+                noise = np.mean(1 - self.lower[ends] / self.probability[ends]) / np.log(high / low)
+                if error > max(_COARSE_DB, noise * (snrs[far] - snrs[near])):
+                    warn(
+                        f"the SNR at {wanted:g} may be off by {error:.2g} dB: the grid is too "
+                        f"coarse, so add SNRs between {snrs[near]:g} and {snrs[far]:g} dB"
+                    )
+                return snr
         seen = values[values > 0]
         span = f"spans {seen.min():.3g} to {seen.max():.3g}" if seen.size else "saw no outage"
         raise ValueError(
