@@ -10,36 +10,43 @@ from . import _arguments as arguments
 from . import _core
 from ._arguments import Floats
 from ._draws import Draws
+from ._functions import rates as own_rates
+from ._functions.own import Function, OwnProtocol
 from ._progress import Progress
-from ._protocols import built_in
-from ._warnings import warn
+from ._protocols import Protocol, built_in, name_of
+from ._warnings import warn_uncertified
 
 
 def rate(
-    gains: ArrayLike, *, snr_db: ArrayLike, protocol: str = "fo", threads: int | None = None
+    gains: ArrayLike, *, snr_db: ArrayLike, protocol: Protocol = "fo", threads: int | None = None
 ) -> Floats:
     """The rate of each channel in bit/s/Hz, certified to a relative 1e-8.
 
     ``gains`` is ``(..., N, N)``: power gains, or complex coefficients. ``snr_db`` broadcasts
-    against its leading axes.
+    against its leading axes. ``protocol`` is a name, or a function as in `outage`.
 
     >>> rate([[0, 9, 1], [9, 0, 9], [1, 9, 0]], snr_db=[0, 10]).round(3)
     array([1.988, 4.609])
     """
     snr = arguments.linear(arguments.decibels(snr_db))
-    return _answer(_core.rates, np.float64, gains, ("snr_db", snr), protocol, threads)
+    batch = _Batch(gains, "snr_db", snr, threads)
+    if callable(protocol):
+        return batch.by_function(own_rates.rates, protocol)
+    return batch.by_name(_core.rates, np.float64, protocol)
 
 
 def required_snr_db(
-    gains: ArrayLike, *, rate: ArrayLike, protocol: str = "fo", threads: int | None = None
+    gains: ArrayLike, *, rate: ArrayLike, protocol: Protocol = "fo", threads: int | None = None
 ) -> Floats:
     """The least SNR in dB at which each channel carries ``rate``; ``inf`` where none does.
 
     >>> float(required_snr_db([[0, 0.1], [0.1, 0]], rate=1).round(6))
     10.0
     """
-    rates = arguments.required_rates(rate)
-    return _answer(_core.required_snrs_db, np.float64, gains, ("rate", rates), protocol, threads)
+    batch = _Batch(gains, "rate", arguments.required_rates(rate), threads)
+    if callable(protocol):
+        return batch.by_function(own_rates.required_snrs_db, protocol)
+    return batch.by_name(_core.required_snrs_db, np.float64, protocol)
 
 
 def best_relay(
@@ -51,39 +58,43 @@ def best_relay(
     2
     """
     snr = arguments.linear(arguments.decibels(snr_db))
-    return _answer(_core.best_relays, np.int64, gains, ("snr_db", snr), protocol, threads)
+    return _Batch(gains, "snr_db", snr, threads).by_name(_core.best_relays, np.int64, protocol)
 
 
-def _answer(
-    kernel: Callable[..., int],
-    dtype: type,
-    gains: ArrayLike,
-    argument: tuple[str, Floats],
-    protocol: str,
-    threads: int | None,
-) -> NDArray[Any]:
-    """Runs `kernel` on the channels paired with `argument`, without copying them."""
-    draws, (name, values) = Draws(gains, "gains"), argument
-    try:
-        shape = np.broadcast_shapes(draws.shape, values.shape)
-    except ValueError:
-        raise ValueError(
-            f"{name} has shape {values.shape}, which does not broadcast against the leading axes "
-            f"{draws.shape} of gains; for every pairing, add an axis, as in {name}[:, None]"
-        ) from None
-    out: NDArray[Any] = np.empty(shape, dtype)
-    picks = None
-    if out.size != len(draws.gains):
-        indices = np.arange(len(draws.gains), dtype=np.uintp).reshape(draws.shape)
-        picks = np.broadcast_to(indices, shape).ravel()
-    values = (values if values.size == 1 else np.broadcast_to(values, shape)).ravel()
-    with Progress(built_in(protocol)) as progress:
-        batch = (protocol, draws._to_core(), picks, values)
-        uncertified = kernel(batch, out.reshape(-1), (arguments.thread_count(threads), progress))
-    if uncertified:
-        warn(
-            f"{uncertified} of {out.size} {protocol} rates could not be certified to a relative "
-            f"{_core.CERTIFIED_GAP:g}; a protocol's rate is then achievable but may be low, and a "
-            "bound holds but may be loose"
-        )
-    return out[()]
+class _Batch:
+    """Channels paired with the `values` of the argument `name`, without a copy of them."""
+
+    def __init__(self, gains: ArrayLike, name: str, values: Floats, threads: int | None) -> None:
+        self._draws, self._values = Draws(gains, "gains"), values
+        self._threads = arguments.thread_count(threads)
+        try:
+            self._shape = np.broadcast_shapes(self._draws.shape, values.shape)
+        except ValueError:
+            raise ValueError(
+                f"{name} has shape {values.shape}, which does not broadcast against the leading "
+                f"axes {self._draws.shape} of gains; for every pairing, add an axis, as in "
+                f"{name}[:, None]"
+            ) from None
+
+    def by_name(self, kernel: Callable[..., int], dtype: type, protocol: str) -> NDArray[Any]:
+        out: NDArray[Any] = np.empty(self._shape, dtype)
+        picks = None if out.size == len(self._draws.gains) else self._picks()
+        values = self._values.ravel() if self._values.size == 1 else self._spread(self._values)
+        with Progress(built_in(protocol)) as progress:
+            batch = (protocol, self._draws._to_core(), picks, values)
+            uncertified = kernel(batch, out.reshape(-1), (self._threads, progress))
+        warn_uncertified(uncertified, out.size, protocol)
+        return out[()]
+
+    def by_function(self, kernel: Callable[..., Floats], function: Function) -> Floats:
+        own, picks = OwnProtocol(name_of(function), function), self._picks()
+        if not picks.size:
+            return np.empty(self._shape)
+        return kernel(own, self._draws, picks, self._spread(self._values)).reshape(self._shape)[()]
+
+    def _picks(self) -> NDArray[np.uintp]:
+        indices = np.arange(len(self._draws.gains), dtype=np.uintp)
+        return self._spread(indices.reshape(self._draws.shape))
+
+    def _spread(self, array: NDArray[Any]) -> NDArray[Any]:
+        return np.broadcast_to(array, self._shape).ravel()

@@ -1,0 +1,91 @@
+"""The rates and required SNRs of a user's function on given channels."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arguments import Flags, Floats, linear
+from .._draws import Draws
+from .._progress import Progress
+from .._warnings import warn
+from .habits import Trial, warn_of
+from .own import OwnProtocol
+
+_CHUNK_VALUES = 2**22
+_MAX_SNR = 1e100
+# The strongest link's received SNRs in dB, among which the first to carry the rate is sought.
+_LADDER = np.r_[-900:-100:100, -100:200:2, 200:1000:20]
+_BISECTIONS = 38
+
+
+def rates(own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], snrs: Floats) -> Floats:
+    warn_of(own.label, Trial(draws, snrs).habits(own), harmless=("random", "batch", "boolean"))
+    out = np.empty(len(picks))
+    for part, gains in _chunks(own, draws, picks):
+        received = gains * snrs[part, None, None]
+        if received.max() > _MAX_SNR:
+            raise ValueError(
+                f"gains has a received SNR above {_MAX_SNR:g}; scale the gains down or lower snr_db"
+            )
+        out[part] = own(received)
+    return out
+
+
+def required_snrs_db(
+    own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], targets: Floats
+) -> Floats:
+    trial = Trial(draws, np.ones(1))
+    habits = trial.habits(own)
+    warn_of(own.label, habits, harmless=("random", "batch"))
+    own = trial.vouch(own, habits)
+    if own.witness is None:
+        warn(
+            f"protocol {own.label!r} is random or depends on its batch, so it has no least SNR "
+            "and the result is unreliable; make each rate a function of its draw"
+        )
+    out = np.empty(len(picks))
+    for part, gains in _chunks(own, draws, picks):
+        out[part] = _least_snrs_db(own, gains, targets[part])
+    return out
+
+
+def _chunks(
+    own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp]
+) -> Iterator[tuple[slice, Floats]]:
+    size = _CHUNK_VALUES // draws.nodes**2
+    with Progress(own.label) as progress:
+        for start in range(0, len(picks), size):
+            gains = draws.gains[picks[start : start + size]]
+            np.einsum("dnn->dn", gains)[:] = 0
+            yield slice(start, start + size), gains
+            progress(min((start + size) / len(picks), 1))
+
+
+def _least_snrs_db(own: OwnProtocol, gains: Floats, targets: Floats) -> Floats:
+    """Climbs the ladder, since a rate may saturate or fall again, and then bisects one rung."""
+
+    def carries(draws: NDArray[np.intp], snrs_db: Floats) -> Flags:
+        found, wanted = own.lenient(gains[draws] * linear(snrs_db)[:, None, None]), targets[draws]
+        # As in outage, a table's entry meets the target that it was rounded from.
+        return np.asarray((found >= wanted) | ((found == wanted.astype(np.float32)) & (found > 0)))
+
+    offsets = 10 * np.log10(np.maximum(gains.max(axis=(1, 2)), 1 / _MAX_SNR))
+    low, high = np.full(len(gains), -np.inf), np.full(len(gains), np.inf)
+    climbing = np.arange(len(gains))
+    for rung in _LADDER:
+        if not climbing.size:
+            break
+        snrs_db = rung - offsets[climbing]
+        met = carries(climbing, snrs_db)
+        high[climbing[met]], low[climbing[~met]] = snrs_db[met], snrs_db[~met]
+        climbing = climbing[~met]
+    inside = np.flatnonzero(np.isfinite(high - low))
+    for _ in range(_BISECTIONS if inside.size else 0):
+        middle = 0.5 * (low[inside] + high[inside])
+        met = carries(inside, middle)
+        high[inside[met]], low[inside[~met]] = middle[met], middle[~met]
+    if inside.size:
+        # A NaN just below the answer would have passed for a rate that falls short.
+        own(gains[inside] * linear(low[inside])[:, None, None])
+    return np.where(low == -np.inf, -np.inf, high)
