@@ -24,8 +24,9 @@ lint: build .venv/dev
 bench: build .venv/dev
 	$(PEERS) $(BIN)/python benches/run.py $(ONLY)
 
+# ONLY="hard --seeds 10" runs a part; see --help.
 coverage: build
-	$(PEERS) $(BIN)/python tests/interval_coverage.py
+	$(PEERS) $(BIN)/python tests/interval_coverage.py $(ONLY)
 
 # FROM=wheel checks one way of installing.
 dist-check: .venv/base

@@ -114,7 +114,9 @@ def _moreau_batch(problems: Sequence[Conic]) -> Answer:
         ),
         settings=moreau.Settings(device="cpu", batch_size=len(problems)),
     )
-    solver.setup(np.zeros((len(problems), 0)), np.array([problem.matrix[used] for problem in problems]))
+    solver.setup(
+        np.zeros((len(problems), 0)), np.array([problem.matrix[used] for problem in problems])
+    )
     solver.solve(np.array([p.cost for p in problems]), np.array([p.bound for p in problems]))
     solved = np.array([status == moreau.SolverStatus.Solved for status in solver.info.status])
     rates = np.where(solved, -np.array(solver.info.obj_val) / np.log(2), np.nan)

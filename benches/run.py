@@ -8,6 +8,7 @@ import sys
 import bench_outage
 import bench_rates
 import bench_scaling
+import bench_tails
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -18,6 +19,9 @@ BENCHMARKS = {
         bench_outage.curve,
         bench_outage.tail,
         bench_outage.paper,
+        bench_tails.functions,
+        bench_tails.networks,
+        bench_tails.laws,
         bench_scaling.threads,
         bench_scaling.draws,
         bench_scaling.interrupt,
