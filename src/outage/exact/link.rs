@@ -1,8 +1,8 @@
 //! The law of a link's received SNR, and integrals against it.
 
-use super::lobatto::integrate;
 use crate::channel::{Fading, Network};
 use crate::error::Result;
+use crate::numeric::quadrature::integrate;
 
 /// Levels whose gains mark where a law has its mass, however narrow it is. The last leaves 4e-18.
 const LANDMARKS: [f64; 9] = [1e-290, 1e-200, 1e-100, 1e-30, 1e-10, 1e-3, 0.5, 5.0, 40.0];

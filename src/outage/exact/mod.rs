@@ -4,26 +4,19 @@ mod best_relay;
 mod destination_cut;
 mod harmonic_mean;
 mod link;
-mod lobatto;
 mod max_min;
 mod space_time;
 mod table;
 
 use super::Condition;
 use crate::channel::Network;
-use crate::error::{Error, Result, invalid};
+use crate::error::{Result, invalid};
 use crate::numeric::exp_m1;
 use crate::parallel::{Watch, Workers};
 use link::Links;
 
 /// The relative error that each integral aims for. The promise to users is ten times this.
 const TOLERANCE: f64 = 1e-6;
-
-fn missed_tolerance() -> Error {
-    Error::NotConverged(
-        "the quadrature missed its tolerance; estimate this point with outage() instead".into(),
-    )
-}
 
 /// The outage probability of the protocol `name` at each condition.
 pub fn exact_outage(

@@ -6,8 +6,8 @@
 use std::array::from_fn;
 use std::f64::consts::PI;
 
-use super::missed_tolerance;
 use crate::error::Result;
+use crate::numeric::quadrature::missed_tolerance;
 
 const DEGREE: usize = 16;
 const MAX_PIECES: usize = 1000;
