@@ -158,7 +158,10 @@ def test_a_tight_goal_brings_more_audits_and_the_bits_of_an_unbroken_run(tmp_pat
 
 @pytest.mark.parametrize(
     "protocol",
-    ["fo", "gls", "flow_bound", "destination_cut", "selection_cooperation", "space_time", "amplify_forward", "dynamic_df"],
+    [
+        *("fo", "gls", "flow_bound", "destination_cut", "selection_cooperation"),
+        *("space_time", "amplify_forward", "dynamic_df"),
+    ],
 )
 def test_a_monotone_protocol_never_loses_by_a_stronger_link(protocol):
     """Their searches rest on it."""

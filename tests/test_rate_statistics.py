@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import special, stats
-from support import rayleigh
+from support import UNCERTIFIED, rayleigh
 from truths import hard
 
 import relayflow as rf
-from relayflow import _core
 
 FOUR = rf.Network.uniform(4)
 
@@ -96,9 +95,10 @@ def test_the_outage_rate_of_a_thin_set():
 
 
 @pytest.mark.parametrize("options", [{}, {"probability": 0.1}])
-def test_uncertified_rates_warn(options, monkeypatch):
-    """No channel is known that the solver fails on, so the core's count stands in for one."""
-    real, call = _core.rate_statistic, rf.outage_rate if options else rf.ergodic_rate
-    monkeypatch.setattr(_core, "rate_statistic", lambda *given: (*real(*given)[:-1], 3))
-    with pytest.warns(rf.ConvergenceWarning, match=r"3 of \d+ fo rates could not be certified"):
-        assert not call(FOUR, snr_db=20, **options, rel_error=0.1).converged
+def test_uncertified_rates_warn(options):
+    draws, call = (
+        [UNCERTIFIED, *rayleigh(4, 999, seed=8)],
+        rf.outage_rate if options else rf.ergodic_rate,
+    )
+    with pytest.warns(rf.ConvergenceWarning, match="1 of 1000 flow_bound rates could not be cert"):
+        assert not call(draws, snr_db=0, **options, protocol="flow_bound", rel_error=0.5).converged

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from primal import flow_bound_program, fo_program, solve_conic
-from support import rayleigh, reference, wild, with_phases
+from support import UNCERTIFIED, rayleigh, reference, wild, with_phases
 
 import relayflow as rf
 from relayflow import _core
@@ -103,9 +103,7 @@ def test_flow_bound_certifies_where_the_simplex_cycles():
 
 
 def test_a_rate_that_is_not_certified_warns():
-    """The one known channel on which rounding stalls the bound, at a gap just above 1e-8."""
-    weak, middle, strong = 6.613016435079342e-14, 6.613016435079343e-10, 6.613016435079342e-6
-    gains = [[0, weak, middle, weak], [0, 0, strong, middle], [0, strong, 0, 0], [0, 0, 0, 0]]
+    gains = UNCERTIFIED
     with pytest.warns(
         rf.ConvergenceWarning, match="1 of 1 flow_bound rates could not be certified"
     ):
