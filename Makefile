@@ -21,7 +21,7 @@ lint: build .venv/dev
 	$(BIN)/python -m mypy.stubtest relayflow._core
 
 # ONLY="gls curve" runs some of the benchmarks.
-bench: build .venv/dev
+bench: build .venv/bench
 	$(PEERS) $(BIN)/python benches/run.py $(ONLY)
 
 # ONLY="hard --seeds 10" runs a part; see --help.
@@ -42,4 +42,8 @@ build: .venv/base
 
 .venv/dev: pyproject.toml .venv/base
 	$(BIN)/pip install --quiet --group dev
+	touch $@
+
+.venv/bench: pyproject.toml .venv/base
+	$(BIN)/pip install --quiet --group bench
 	touch $@

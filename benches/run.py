@@ -5,6 +5,7 @@ Name some of the benchmarks to run only those.
 
 import sys
 
+import bench_chart
 import bench_outage
 import bench_rates
 import bench_scaling
@@ -16,6 +17,7 @@ BENCHMARKS = {
         bench_rates.fo,
         bench_rates.large,
         bench_rates.gls,
+        bench_chart.chart,
         bench_outage.curve,
         bench_outage.tail,
         bench_outage.paper,
