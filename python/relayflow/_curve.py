@@ -63,15 +63,15 @@ class OutageCurve:
             far = near if values[near] == wanted else min(near + 1, len(order) - 1)
             low, high = sorted(values[[near, far]])
             if 0 < low <= wanted <= high:
-                if not self.converged[order[[near, far]]].all():
+                ends = order[[near, far]]
+                if not (converged := self.converged[ends].all()):
                     warn(f"the SNR at {wanted:g} rests on points that did not converge")
                 if low == high or snrs[near] == snrs[far] or values[far] == wanted:
                     return float(snrs[far])
                 snr, error = crossing(snrs, values, near, wanted)
                 # A doubt within the two points' own intervals is not the grid's fault.
-                ends = order[[near, far]]
                 noise = np.mean(1 - self.lower[ends] / self.probability[ends]) / np.log(high / low)
-                if error > max(_COARSE_DB, noise * (snrs[far] - snrs[near])):
+                if converged and error > max(_COARSE_DB, noise * (snrs[far] - snrs[near])):
                     warn(
                         f"the SNR at {wanted:g} may be off by {error:.2g} dB: the grid is too "
                         f"coarse, so add SNRs between {snrs[near]:g} and {snrs[far]:g} dB"

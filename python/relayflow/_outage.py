@@ -25,7 +25,7 @@ from ._warnings import warn
 
 METHODS = ("auto", "monte_carlo", "importance")
 # For a point of plain draws, of weighted draws, and of repeated searches.
-_MAX_SAMPLES = (10**8, 2 * 10**7, 5 * 10**5)
+_MAX_SAMPLES = (10**8, 2 * 10**7, 2 * 10**6)
 
 
 def outage(
@@ -63,7 +63,7 @@ def outage(
         checkpoint: A file that keeps the progress. The same call resumes from it.
         progress: Whether to show a bar. By default, on long work in a terminal or Jupyter.
         max_samples: The cap on a point's draws: by default 1e8 plain ones, 2e7 weighted ones or
-            5e5 by splitting. A point that reaches it has ``converged`` false, and warns.
+            2e6 by splitting. A point that reaches it has ``converged`` false, and warns.
 
     >>> curves = outage(Network.uniform(4), rate=1, snr_db=[10, 15, 20], seed=1)
     >>> print(f"{curves['fo'].snr_db_at(1e-4):.0f} dB")
@@ -79,7 +79,7 @@ def outage(
     _check_method(method, source)
     threads = None if threads is None else arguments.thread_count(threads)
     if executor is not None:
-        check_executor(executor)
+        check_executor(executor, chosen)
     saved = None if checkpoint is None else Checkpoint(checkpoint)
     if seed is None and not isinstance(source, Network):
         seed = 0  # Counting draws nothing, so equal calls give equal results.

@@ -29,14 +29,11 @@ class _Parcel:
         self._core = self._core or self._study.to_core()
         return self._core.run(job, (threads, lambda _: None))
 
-    def pickled(self) -> bytes:
+    def __reduce__(self) -> tuple[Any, ...]:
         import cloudpickle
 
         self._pickled = self._pickled or cloudpickle.dumps(self._study)
-        return self._pickled
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _unpack, (_core.VERSION, self.pickled())
+        return _unpack, (_core.VERSION, self._pickled)
 
 
 # A worker keeps its last study, and with it the tables of the fading laws.
@@ -62,11 +59,13 @@ def _run_job(parcel: _Parcel, job: str, threads: int) -> str:
     return parcel.run(job, threads)
 
 
-def check_executor(executor: object) -> None:
+def check_executor(executor: object, protocols: object) -> None:
     if not (isinstance(executor, futures.Executor) or hasattr(executor, "get_executor")):
         raise TypeError(
             f"executor is {executor!r}; give a Dask Client or a concurrent.futures.Executor"
         )
+    if not isinstance(executor, futures.ThreadPoolExecutor):
+        _require_pickles(protocols)
 
 
 def run_on(
@@ -75,8 +74,6 @@ def run_on(
     """Keeps two jobs queued for each worker until the ledger is complete."""
     is_dask = not isinstance(executor, futures.Executor)
     parcel: Any = _Parcel(study)
-    if not isinstance(executor, futures.ThreadPoolExecutor):
-        _require_pickles(parcel)
     pool = executor.get_executor(pure=False) if is_dask else executor
     running: set[futures.Future[str]] = set()
     try:
@@ -99,9 +96,11 @@ def run_on(
             future.cancel()
 
 
-def _require_pickles(parcel: _Parcel) -> None:
+def _require_pickles(protocols: object) -> None:
+    import cloudpickle
+
     try:
-        parcel.pickled()
+        cloudpickle.dumps(protocols)
     except (pickle.PicklingError, TypeError) as error:
         raise TypeError(
             f"protocols cannot be sent to the executor's workers ({error}); use a function that "

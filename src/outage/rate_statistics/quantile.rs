@@ -12,7 +12,7 @@ use crate::streams::BLOCK_DRAWS;
 /// From this outage probability on, plain draws of the whole law find its rate.
 const COMMON: f64 = 0.05;
 /// Repeated searches are capped at this share of the draws, as each takes many evaluations.
-const SPLIT_SHARE: u64 = 20;
+const SPLIT_SHARE: u64 = 5;
 
 /// The largest rate whose outage is at most `probability`. The interval holds the rates at which the
 /// outage's own interval holds `probability`.
