@@ -5,16 +5,16 @@ to node ``b``. The source is first and the destination last. Rates are in bit/s/
 """
 
 from . import _core
-from ._curve import OutageCurve
-from ._curves import OutageCurves
-from ._exact import Diversity, dmt, exact_outage
-from ._fading import LogNormal, Nakagami, Rayleigh, Rician
+from ._channels.laws.base import LogNormal, Nakagami, Rayleigh, Rician
+from ._channels.network import Network
+from ._estimates.exact import Diversity, dmt, exact_outage
+from ._estimates.outage import outage
+from ._estimates.rate_statistics import RateEstimate, ergodic_rate, outage_rate
 from ._io.gains import load_gains
-from ._network import Network
-from ._outage import outage
-from ._rate_statistics import RateEstimate, ergodic_rate, outage_rate
-from ._rates import best_relay, rate, required_snr_db
-from ._schedule import Schedule, Slot, schedule
+from ._rates.batches import best_relay, rate, required_snr_db
+from ._rates.schedule import Schedule, Slot, schedule
+from ._results.by_label import OutageCurves
+from ._results.curve import OutageCurve
 from ._warnings import ConvergenceWarning
 
 __version__: str = _core.VERSION

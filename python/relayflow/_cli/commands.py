@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import seed_or_fresh
+from .._channels.network import Network
+from .._estimates.outage import outage
 from .._io import results
 from .._io.atomic import as_path, writable
 from .._io.gains import load_gains
-from .._network import Network
-from .._outage import outage
-from .._rates import rate
+from .._rates.batches import rate
 
 _PICTURES = (".png", ".pdf", ".svg", ".eps", ".jpg")
 _CONNECT_SECONDS = 15

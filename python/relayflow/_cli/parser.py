@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import Any, NoReturn
 
 from .. import _core
+from .._estimates.outage import METHODS
 from .._io.gains import UNITS
-from .._outage import METHODS
 
 _MAX_POINTS = 10_000
 

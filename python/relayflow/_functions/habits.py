@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from .._arguments import Flags, Floats
-from .._draws import Draws
-from .._source import Source
+from .._channels.draws import Draws
+from .._channels.source import Source
 from .._warnings import warn
 from .own import Function, OwnProtocol
 

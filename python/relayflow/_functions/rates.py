@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import Flags, Floats, linear
-from .._draws import Draws
+from .._channels.draws import Draws
 from .._progress import Progress
 from .._warnings import warn
 from .habits import Trial, warn_of

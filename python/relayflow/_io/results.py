@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._curve import COLUMNS, OutageCurve, curve_from_columns
+from .._results.curve import COLUMNS, OutageCurve, curve_from_columns
 from . import documents
 from .atomic import FilePath, as_path, replacing, writable
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import node_count
-from .._nodes import node_names
+from .._channels.nodes import node_names
 from .._warnings import warn
 from .limits import check_shape
 from .numbers import parse_numbers

@@ -2,7 +2,7 @@
 
 import itertools
 
-from .._nodes import node_names
+from .._channels.nodes import node_names
 from .._plots.slots import Panel
 
 _NAMES = node_names(4)

@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from .._curves import OutageCurves
+from .._channels.network import Network
+from .._estimates.outage import outage
 from .._io.atomic import replacing
-from .._network import Network
-from .._outage import outage
 from .._plots import canvas
 from .._plots.slots import figure_size, plot_slots
 from .._progress import Progress
+from .._results.by_label import OutageCurves
 from . import diagrams, tradeoff
 from .scenarios import PROTOCOLS, SCENARIOS, gap_table
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._curves import OutageCurves
-from .._network import Network
-from .._outage import outage
+from .._channels.network import Network
+from .._estimates.outage import outage
+from .._results.by_label import OutageCurves
 
 PROTOCOLS = ("fo", "gls", "max_min", "flow_bound")
 REL_ERROR = 0.02

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._arguments import Floats
-from .._exact import dmt, exact_outage
-from .._network import Network
-from .._outage import outage
+from .._channels.network import Network
+from .._estimates.exact import dmt, exact_outage
+from .._estimates.outage import outage
 
 NODES = 5
 SPAN_DB = (140, 160)

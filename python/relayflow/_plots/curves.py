@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from .._curve import OutageCurve
+from .._results.curve import OutageCurve
 from .canvas import axes
 
 # The lengths differ, so that dash and marker never repeat together, and tell lines apart in grey.

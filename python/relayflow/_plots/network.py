@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from .._arguments import Floats
-from .._nodes import node_names
+from .._channels.nodes import node_names
 from .canvas import axes, draw_node, ring
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._arguments import Floats
-from .._nodes import node_names
+from .._channels.nodes import node_names
 from .canvas import axes, draw_node, ring
 
 # The width and the height of a panel around its unit circle.

@@ -7,9 +7,9 @@ import numpy as np
 
 from .. import _core
 from .._arguments import Floats, linear
+from .._channels.source import Source
 from .._functions.own import OwnProtocol
 from .._protocols import name_of, to_core
-from .._source import Source
 
 
 @dataclass(frozen=True, eq=False)

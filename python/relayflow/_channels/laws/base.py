@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import Floats, frozen, reals, within
+from ..._arguments import Floats, frozen, reals, within
 
 
 class Fading:

@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ._arguments import Floats
+from .._arguments import Floats
 
 # Outage is a straight line against dB on the first scale for one link in Rayleigh fading, and on
 # the second under log-normal shadowing.

@@ -6,22 +6,22 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arguments as arguments
-from . import _core
-from ._arguments import Flags, Floats
-from ._curve import OutageCurve, curve_from_columns
-from ._curves import OutageCurves
-from ._functions.habits import Trial, warn_of
-from ._functions.own import OwnProtocol
-from ._io.atomic import FilePath
-from ._network import Network
-from ._protocols import Protocol, labelled, name_of
-from ._runs.checkpoint import Checkpoint
-from ._runs.driver import complete
-from ._runs.executors import check_executor
-from ._runs.study import Study
-from ._source import Source, fixed_draws, random_or_measured
-from ._warnings import warn
+from .. import _arguments as arguments
+from .. import _core
+from .._arguments import Flags, Floats
+from .._channels.network import Network
+from .._channels.source import Source, fixed_draws, random_or_measured
+from .._functions.habits import Trial, warn_of
+from .._functions.own import OwnProtocol
+from .._io.atomic import FilePath
+from .._protocols import Protocol, labelled, name_of
+from .._results.by_label import OutageCurves
+from .._results.curve import OutageCurve, curve_from_columns
+from .._runs.checkpoint import Checkpoint
+from .._runs.driver import complete
+from .._runs.executors import check_executor
+from .._runs.study import Study
+from .._warnings import warn
 
 METHODS = ("auto", "monte_carlo", "importance")
 # For a point of plain draws, of weighted draws, and of repeated searches.

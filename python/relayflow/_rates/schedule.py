@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arguments as arguments
-from . import _core
-from ._arguments import Floats
-from ._draws import Draws
-from ._nodes import node_names
-from ._protocols import built_in
-from ._warnings import warn
+from .. import _arguments as arguments
+from .. import _core
+from .._arguments import Floats
+from .._channels.draws import Draws
+from .._channels.nodes import node_names
+from .._protocols import built_in
+from .._warnings import warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,7 +66,7 @@ class Schedule:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draws each slot as a small graph, with its flows and its duration."""
-        from ._plots.slots import Panel, plot_slots
+        from .._plots.slots import Panel, plot_slots
 
         panels = [
             Panel(

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arguments as arguments
-from . import _core
-from ._arguments import Floats
-from ._draws import Draws
-from ._fading import Fading, Rayleigh
-from ._progress import Progress
+from .. import _arguments as arguments
+from .. import _core
+from .._arguments import Floats
+from .._progress import Progress
+from .draws import Draws
+from .laws.base import Fading, Rayleigh
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -154,7 +154,7 @@ class Network:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draws the nodes, and the links by their mean gains."""
-        from ._plots.network import plot_network
+        from .._plots.network import plot_network
 
         return plot_network(self._mean_gains, self._positions, ax)
 

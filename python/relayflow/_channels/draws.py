@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from . import _core
-from ._arguments import Floats, node_count, numeric
+from .. import _core
+from .._arguments import Floats, node_count, numeric
 
 
 class Draws:

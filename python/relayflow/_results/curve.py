@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arguments as arguments
-from ._arguments import Flags, Floats
-from ._interpolation import crossing
-from ._warnings import warn
+from .. import _arguments as arguments
+from .._arguments import Flags, Floats
+from .._warnings import warn
+from .interpolation import crossing
 
 _COARSE_DB = 0.1
 # The arrays of a curve in their order, with their types.

@@ -1,8 +1,8 @@
 """The estimators' `channel` argument: a network to draw from, or measured draws."""
 
-from ._arguments import whole
-from ._draws import Draws
-from ._network import Network
+from .._arguments import whole
+from .draws import Draws
+from .network import Network
 
 Source = Network | Draws
 

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arguments as arguments
-from . import _core
-from ._arguments import Flags, Floats
-from ._functions.habits import Trial, warn_of
-from ._functions.own import OwnProtocol
-from ._network import Network
-from ._progress import Progress
-from ._protocols import Protocol, name_of, resolve, to_core
-from ._source import fixed_draws, random_or_measured
-from ._warnings import warn, warn_uncertified
+from .. import _arguments as arguments
+from .. import _core
+from .._arguments import Flags, Floats
+from .._channels.network import Network
+from .._channels.source import fixed_draws, random_or_measured
+from .._functions.habits import Trial, warn_of
+from .._functions.own import OwnProtocol
+from .._progress import Progress
+from .._protocols import Protocol, name_of, resolve, to_core
+from .._warnings import warn, warn_uncertified
 
 _MAX_SAMPLES = 10**7
 

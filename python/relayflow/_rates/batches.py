@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arguments as arguments
-from . import _core
-from ._arguments import Floats
-from ._draws import Draws
-from ._functions import rates as own_rates
-from ._functions.own import Function, OwnProtocol
-from ._progress import Progress
-from ._protocols import Protocol, built_in, name_of
-from ._warnings import warn_uncertified
+from .. import _arguments as arguments
+from .. import _core
+from .._arguments import Floats
+from .._channels.draws import Draws
+from .._functions import rates as own_rates
+from .._functions.own import Function, OwnProtocol
+from .._progress import Progress
+from .._protocols import Protocol, built_in, name_of
+from .._warnings import warn_uncertified
 
 
 def rate(

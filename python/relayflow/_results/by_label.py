@@ -5,9 +5,9 @@ import html
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from ._curve import COLUMNS, OutageCurve
-from ._io import results
-from ._io.atomic import FilePath
+from .._io import results
+from .._io.atomic import FilePath
+from .curve import COLUMNS, OutageCurve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,7 +36,7 @@ class OutageCurves(Mapping[str, OutageCurve]):
 
         A hollow marker did not converge. An arrow is an upper limit, where no outage was seen.
         """
-        from ._plots.curves import plot_curves
+        from .._plots.curves import plot_curves
 
         return plot_curves(self._curves, self._title(), ax)
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arguments as arguments
-from . import _core
-from ._arguments import Floats
-from ._network import Network
-from ._progress import Progress
-from ._protocols import built_in
+from .. import _arguments as arguments
+from .. import _core
+from .._arguments import Floats
+from .._channels.network import Network
+from .._progress import Progress
+from .._protocols import built_in
 
 
 def exact_outage(

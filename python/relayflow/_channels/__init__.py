@@ -1,0 +1,1 @@
+"""Where channels come from: networks, models and arrays of draws."""

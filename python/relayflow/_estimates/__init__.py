@@ -1,0 +1,1 @@
+"""Statistics under fading: outage, the two rates, and what needs no sampling."""
