@@ -28,6 +28,8 @@ pub enum Lane {
     Gain((usize, usize)),
     /// A link's phase.
     Phase((usize, usize)),
+    /// A variable of a model, by number.
+    Variable(usize),
     /// The choices of an algorithm, by number.
     Choices(usize),
 }
@@ -51,6 +53,7 @@ impl Streams {
             Lane::Gain(link) => (0, link),
             Lane::Phase(link) => (1, link),
             Lane::Choices(number) => (2, (0, number)),
+            Lane::Variable(number) => (3, (0, number)),
         };
         let lane = kind << 32 | (high as u64) << 16 | low as u64;
         let words = [self.seed, self.purpose as u64, self.block, lane].map(u64::to_le_bytes);

@@ -3,7 +3,8 @@
 use std::alloc::System;
 
 use ndarray::{Array2, Array3};
-use relayflow::channel::{Draws, Network};
+use relayflow::channel::laws::Rayleigh;
+use relayflow::channel::{Draws, Fading, Network};
 use relayflow::parallel::Workers;
 use relayflow::protocols::TABLE;
 use relayflow::rates::Batch;
@@ -15,7 +16,8 @@ static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 #[test]
 fn a_thousand_draws_allocate_a_few_dozen_times() {
     let (ones, mut gains) = (Array2::ones((5, 5)), Array3::zeros((1000, 5, 5)));
-    let network = Network::new(ones.view(), "Rayleigh", ones.view(), true).unwrap();
+    let laws = Array2::from_elem((5, 5), Fading::new(Box::new(Rayleigh)).into());
+    let network = Network::new(ones.view(), laws, true).unwrap();
     network.sample_gains(1, gains.view_mut(), Workers::new(1)).unwrap();
     let view = gains.view();
     let draws = Draws::new(view, Some(view), ("gains", &[1000])).unwrap();

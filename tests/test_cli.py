@@ -134,3 +134,44 @@ def test_figures(run, tmp_path):
     )
     slopes = pd.read_csv(folder / "tradeoff.csv").set_index("multiplexing_gain")
     assert_allclose(slopes.loc[0.8], 0.4, atol=0.05)
+
+
+@pytest.mark.parametrize(
+    ("flags", "places", "fading"),
+    [
+        ("--positions -1,0,2 --fading rician:5", [-1, 0, 2], rf.Rician(5)),
+        (
+            "--positions 0,0;1,1;3,0 --fading Shadowed-Rician(3,2)",
+            [[0, 0], [1, 1], [3, 0]],
+            rf.ShadowedRician(3, 2),
+        ),
+        (
+            "--positions 0,1 --fading rayleigh*lognormal:8,median",
+            [0, 1],
+            rf.Rayleigh() * rf.LogNormal(8, centre="median"),
+        ),
+    ],
+)
+def test_outage_takes_a_law_and_positions(run, flags, places, fading):
+    assert (
+        run(f"outage {flags} --path-loss-exponent 3 --rate 1 --snr-db 20 --seed 1 --out c.json")[0]
+        == 0
+    )
+    network = rf.Network.from_positions(places, path_loss_exponent=3, fading=fading)
+    assert rf.OutageCurves.load("c.json") == rf.outage(network, rate=1, snr_db=20, seed=1)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--nodes 3 --fading weibull:2", "'weibull:2' is not rayleigh"),
+        ("--nodes 3 --fading rician", "'rician' is not rayleigh"),
+        ("--nodes 3 --fading nakagami:0", "m is 0"),
+        ("--positions 0,1;2 --path-loss-exponent 3", "is not a list"),
+        ("--positions 0,1", "go together"),
+        ("--gains links.csv --fading rayleigh", "no use"),
+    ],
+)
+def test_a_bad_law_or_position_is_one_line(run, flags, message):
+    code, out, err = run(f"outage {flags} --rate 1 --snr-db 0")
+    assert (code in (1, 2), out, err.count("\n"), message in err) == (True, "", 1, True)

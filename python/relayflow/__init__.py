@@ -5,8 +5,15 @@ to node ``b``. The source is first and the destination last. Rates are in bit/s/
 """
 
 from . import _core
-from ._channels.laws.base import LogNormal, Nakagami, Rayleigh, Rician
+from ._channels.laws.distribution import Distribution
+from ._channels.laws.log_normal import LogNormal
+from ._channels.laws.nakagami import Nakagami
+from ._channels.laws.rayleigh import Rayleigh
+from ._channels.laws.rician import Rician
+from ._channels.laws.shadowed_rician import ShadowedRician
+from ._channels.model import Model
 from ._channels.network import Network
+from ._channels.variables import ComplexNormal
 from ._estimates.exact import Diversity, dmt, exact_outage
 from ._estimates.outage import outage
 from ._estimates.rate_statistics import RateEstimate, ergodic_rate, outage_rate
@@ -20,9 +27,12 @@ from ._warnings import ConvergenceWarning
 __version__: str = _core.VERSION
 
 __all__ = [
+    "ComplexNormal",
     "ConvergenceWarning",
+    "Distribution",
     "Diversity",
     "LogNormal",
+    "Model",
     "Nakagami",
     "Network",
     "OutageCurve",
@@ -31,6 +41,7 @@ __all__ = [
     "Rayleigh",
     "Rician",
     "Schedule",
+    "ShadowedRician",
     "Slot",
     "best_relay",
     "dmt",

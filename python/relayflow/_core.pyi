@@ -9,6 +9,7 @@ __all__ = [
     "MAX_NODES",
     "VERSION",
     "Draws",
+    "Law",
     "Ledger",
     "Network",
     "Study",
@@ -27,8 +28,8 @@ __all__ = [
 _Floats: TypeAlias = NDArray[np.float64]
 _Run: TypeAlias = tuple[int, Callable[[float], None]]
 _Batch: TypeAlias = tuple[str, Draws, NDArray[np.uintp] | None, _Floats]
-_Function: TypeAlias = Callable[[_Floats], _Floats]
-_Protocol: TypeAlias = str | tuple[_Function, _Function | None]
+_Function: TypeAlias = Callable[[_Floats, _Floats, float], _Floats]
+_Protocol: TypeAlias = str | tuple[_Function, _Function | None, Sequence[tuple[int, Law]]]
 _Points: TypeAlias = Sequence[tuple[float, float]]
 _Slot: TypeAlias = tuple[bool, int, float, _Floats, list[float], list[tuple[list[int], float]]]
 
@@ -37,10 +38,22 @@ MAX_NODES: int
 VERSION: str
 
 @final
+class Law:
+    def __new__(cls, name: str, parameters: Sequence[float]) -> Law: ...
+    def times(self, other: Law, run: _Run) -> Law: ...
+    @staticmethod
+    def tabulate(
+        functions: Sequence[Callable[[_Floats], _Floats]],
+        support: tuple[float, float],
+        quartiles: Sequence[float],
+        unit: str | None,
+    ) -> tuple[Law, list[float]]: ...
+    def gains(self, odds: Sequence[float]) -> list[float]: ...
+    def sample(self, seed: int, variable: int, out: _Floats) -> None: ...
+
+@final
 class Network:
-    def __new__(
-        cls, mean_gains: _Floats, law: str, parameters: _Floats, reciprocal: bool
-    ) -> Network: ...
+    def __new__(cls, mean_gains: _Floats, laws: Sequence[Law], reciprocal: bool) -> Network: ...
     def sample_gains(self, seed: int, out: _Floats, run: _Run) -> None: ...
     def sample_phases(self, seed: int, out: _Floats, run: _Run) -> None: ...
 

@@ -3,7 +3,10 @@
 from collections.abc import Iterable, Mapping
 
 from . import _core
+from ._channels.model import GainsFunction, Model
+from ._channels.source import Source
 from ._functions.own import Function, OwnProtocol
+from ._signature import name_of
 
 Protocol = str | Function
 
@@ -18,24 +21,19 @@ def built_in(protocol: object) -> str:
 
 
 def to_core(protocol: str | OwnProtocol) -> "_core._Protocol":
-    if isinstance(protocol, str):
-        return protocol
-    return protocol, None if protocol.witness is None else protocol.lenient
+    return protocol if isinstance(protocol, str) else protocol.to_core()
 
 
-def resolve(protocol: object, label: str | None = None) -> str | OwnProtocol:
-    if callable(protocol):
-        return OwnProtocol(name_of(protocol) if label is None else label, protocol)
-    return built_in(protocol)
+def resolve(protocol: object, source: Source, label: str | None = None) -> str | OwnProtocol:
+    """A name that the core can run alone, or else a protocol that runs in Python."""
+    model = source if isinstance(source, Model) else None
+    checked = protocol if callable(protocol) else built_in(protocol)
+    if isinstance(checked, str) and not (model and isinstance(model._gains, GainsFunction)):
+        return checked
+    return OwnProtocol(name_of(checked) if label is None else label, checked, model)
 
 
-def name_of(protocol: object) -> str:
-    if isinstance(protocol, str):
-        return str(protocol)
-    return str(getattr(protocol, "__name__", type(protocol).__name__))
-
-
-def labelled(protocols: object) -> dict[str, str | OwnProtocol]:
+def labelled(protocols: object, source: Source) -> dict[str, str | OwnProtocol]:
     """The `protocols` argument as a dict from labels."""
     if isinstance(protocols, Mapping):
         pairs = list(protocols.items())
@@ -53,5 +51,5 @@ def labelled(protocols: object) -> dict[str, str | OwnProtocol]:
             raise ValueError(
                 f"protocols has {label!r} twice; drop one, or give a dict from labels to protocols"
             )
-        found[str(label)] = resolve(protocol, label)
+        found[str(label)] = resolve(protocol, source, label)
     return found

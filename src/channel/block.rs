@@ -61,6 +61,10 @@ pub struct Block {
     origin: usize,
     snr: Vec<f64>,
     phase: Vec<f64>,
+    /// The transmit SNR, which the caller's function may read.
+    pub transmit_snr: f64,
+    /// The other variables that it reads, each in a row of the draws in use.
+    pub inputs: Vec<f64>,
     /// The gains that will probably be loaded next.
     pub(crate) upcoming: Lookahead,
 }
@@ -75,7 +79,17 @@ impl Block {
         let size = nodes * nodes * stride + LINE;
         let (snr, phase) = (vec![0.0; size], vec![0.0; if phases { size } else { 0 }]);
         let origin = snr.as_ptr().addr().wrapping_neg() / size_of::<f64>() % LINE;
-        Self { nodes, len: capacity, stride, origin, snr, phase, upcoming: Lookahead::default() }
+        Self {
+            nodes,
+            len: capacity,
+            stride,
+            origin,
+            snr,
+            phase,
+            transmit_snr: 1.0,
+            inputs: Vec::new(),
+            upcoming: Lookahead::default(),
+        }
     }
 
     /// The number of nodes.

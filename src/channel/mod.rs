@@ -3,13 +3,12 @@
 mod block;
 mod draws;
 mod fading;
+pub mod laws;
 mod network;
-mod quantile;
 mod variables;
 
 pub use block::{Block, Channel, MAX_NODES, MAX_SNR, MIN_SNR, Reach};
 pub use draws::Draws;
-pub use fading::Law;
+pub use fading::Fading;
 pub use network::Network;
-pub use quantile::Fading;
 pub use variables::Variables;

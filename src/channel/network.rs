@@ -1,14 +1,12 @@
 //! A network: the mean gain and the fading law of each link.
 
-use std::collections::HashMap;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use ndarray::{Array2, ArrayView2, ArrayViewMut3, Axis};
 use rand::RngExt;
 
-use super::quantile::Fading;
-use super::{Law, MAX_NODES, Reach, Variables};
+use super::{Fading, MAX_NODES, Reach, Variables};
 use crate::error::{Result, invalid};
 use crate::parallel::Workers;
 use crate::streams::{BLOCK_DRAWS, Lane, Purpose, Streams};
@@ -22,28 +20,18 @@ pub struct Network {
 }
 
 impl Network {
-    /// A network whose `mean_gains` include the senders' power offsets. `law` and `parameters` are
-    /// those of [`Law::named`]; the diagonals are ignored.
+    /// A network whose `mean_gains` include the senders' power offsets. Links that share a law should
+    /// share its tables. The diagonals are ignored.
     pub fn new(
         mean_gains: ArrayView2<f64>,
-        law: &str,
-        parameters: ArrayView2<f64>,
+        laws: Array2<Arc<Fading>>,
         reciprocal: bool,
     ) -> Result<Self> {
         let nodes = mean_gains.nrows();
         if !(2..=MAX_NODES).contains(&nodes)
-            || [mean_gains.dim(), parameters.dim()] != [(nodes, nodes); 2]
+            || [mean_gains.dim(), laws.dim()] != [(nodes, nodes); 2]
         {
-            invalid!(
-                "mean_gains and the fading parameters must be N x N, with N from 2 to {MAX_NODES}"
-            );
-        }
-        let mut laws = Array2::from_elem((nodes, nodes), Arc::new(Fading::new(Law::Rayleigh)));
-        let mut known = HashMap::new();
-        for link in Reach::All.links(nodes) {
-            let law = Law::named(law, parameters[link])?;
-            let shared = known.entry(parameters[link].to_bits());
-            laws[link] = shared.or_insert_with(|| Arc::new(Fading::new(law))).clone();
+            invalid!("mean_gains and the fading laws must be N x N, with N from 2 to {MAX_NODES}");
         }
         Ok(Self { mean_gains: mean_gains.to_owned(), laws, reciprocal })
     }
@@ -75,8 +63,7 @@ impl Network {
             out,
             workers,
             |streams, link, values| {
-                let (law, mut rng) = (self.fading(link).law, streams.get(Lane::Gain(link)));
-                values.fill_with(|| law.sample(&mut rng));
+                self.fading(link).sample(&mut streams.get(Lane::Gain(link)), values)
             },
             |link| self.mean_gain(link),
         )

@@ -1,5 +1,6 @@
 //! Numerical kernels that know nothing of relays.
 
+pub mod chebyshev;
 pub mod crossing;
 mod elementary;
 pub mod linear;

@@ -1,6 +1,6 @@
 //! An outage as a rare event: from uniform variables to channels, and on to rates.
 
-use super::{Condition, Rule, Source};
+use super::{Condition, Input, Rule, Source};
 use crate::channel::{Block, Variables};
 use crate::error::Result;
 use crate::parallel::Watch;
@@ -10,7 +10,7 @@ use crate::streams::{BLOCK_DRAWS, Lane, Purpose, Streams};
 
 /// One protocol's outage at one operating point, with a thread's working memory.
 ///
-/// Its variables are the links' quantiles, and then their phases if the protocol needs those. The
+/// Its variables are the links' quantiles, and then their phases or the inputs that the protocol needs. The
 /// direct link's quantile lies within its conditioned law. Measured draws have no variables.
 pub struct Outage<'a> {
     source: Source<'a>,
@@ -39,7 +39,7 @@ impl<'a> Outage<'a> {
             rule,
             strict: rule.protocol().evaluator(nodes),
             lenient: match rule {
-                Rule::Function { lenient, .. } => Some(lenient.evaluator(nodes)),
+                Rule::Function { lenient, .. } => lenient.map(|lenient| lenient.evaluator(nodes)),
                 _ => None,
             },
             direct: variables.of((0, nodes - 1)),
@@ -100,6 +100,12 @@ impl<'a> Outage<'a> {
     fn load(&mut self, points: &Points, watch: &Watch) -> Result<()> {
         let (count, snr) = (points.count(), self.condition.snr);
         self.block.set_draws(count);
+        self.block.transmit_snr = snr;
+        self.block.inputs.resize(self.rule.inputs().len() * count, 0.0);
+        let inputs = self.rule.inputs().iter().zip(self.block.inputs.chunks_mut(count));
+        for (index, (Input(_, law), values)) in (self.variables.all.len()..).zip(inputs) {
+            law.gains(points.row(index), 1.0, values);
+        }
         let network = match self.source {
             Source::Network(network) => network,
             Source::Measured(draws) => {
@@ -132,6 +138,7 @@ fn shape(variables: &Variables, rule: Rule, nodes: usize) -> Shape {
     let drawn = variables.all.iter().map(|variable| variable.drawn);
     let mut lanes: Vec<_> = drawn.clone().map(Lane::Gain).collect();
     lanes.extend(drawn.filter(|_| facts.needs_phases).map(Lane::Phase));
+    lanes.extend(rule.inputs().iter().map(|input| Lane::Variable(input.0)));
     let tail = |index| if index < gains { Tail::Lower } else { Tail::Idle };
     let tails = matches!(rule, Rule::BuiltIn(_)).then(|| (0..lanes.len()).map(tail).collect());
     let direct = [variables.of((0, nodes - 1)), None];

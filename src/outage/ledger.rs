@@ -106,11 +106,9 @@ impl Ledger {
         }
         .unwrap_or_default();
         let fits = |(index, record): (usize, &Record)| {
-            let phases = usize::from(study.locate(index).0.facts().needs_phases);
-            record
-                .plan
-                .as_ref()
-                .is_none_or(|plan| plan.fits(variables(index).all.len() * (1 + phases)))
+            let rule = study.locate(index).0;
+            let links = variables(index).all.len() * (1 + usize::from(rule.facts().needs_phases));
+            record.plan.as_ref().is_none_or(|plan| plan.fits(links + rule.inputs().len()))
         };
         if records.len() != self.points.len() || !records.iter().enumerate().all(fits) {
             invalid!("its points do not fit its settings");
@@ -127,7 +125,8 @@ mod tests {
     use ndarray::Array2;
 
     use super::*;
-    use crate::channel::Network;
+    use crate::channel::laws::Rayleigh;
+    use crate::channel::{Fading, Network};
     use crate::outage::{Condition, Method, Rule};
     use crate::parallel::Workers;
     use crate::protocols::find;
@@ -135,7 +134,8 @@ mod tests {
     #[test]
     fn results_do_not_depend_on_the_size_or_the_order_of_jobs() {
         let ones = Array2::ones((4, 4));
-        let network = Network::new(ones.view(), "Rayleigh", ones.view(), true).unwrap();
+        let laws = Array2::from_elem((4, 4), Fading::new(Box::new(Rayleigh)).into());
+        let network = Network::new(ones.view(), laws, true).unwrap();
         let study = Study {
             source: Source::Network(&network),
             rules: ["fo", "gls"].map(|name| Rule::BuiltIn(find(name).unwrap())).to_vec(),

@@ -14,7 +14,7 @@ mod version_1;
 pub use ledger::Ledger;
 pub use point::{Stopping, Summary};
 pub use rate_statistics::{Precision, RateEstimate, ergodic_rate, outage_rate};
-pub use source::{Rule, Source};
+pub use source::{Input, Rule, Source};
 pub use study::{Job, Method, Report, Study};
 
 /// An operating point.

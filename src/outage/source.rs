@@ -1,7 +1,9 @@
 //! Where channels come from, and what turns them into rates.
 
+use std::sync::Arc;
+
 use super::Condition;
-use crate::channel::{Draws, Network, Variables};
+use crate::channel::{Draws, Fading, Network, Variables};
 use crate::error::Result;
 use crate::numeric::exp_m1;
 use crate::protocols::{Facts, Protocol};
@@ -20,29 +22,40 @@ pub enum Source<'a> {
 pub enum Rule<'a> {
     /// It fails only by weak links.
     BuiltIn(&'a dyn Protocol),
-    /// The caller's function of one draw.
+    /// The caller's function.
     Function {
         /// It raises an error for a draw without a finite rate.
         strict: &'a dyn Protocol,
-        /// It gives such a draw an infinite rate instead: negative, unless the rate overflowed.
-        lenient: &'a dyn Protocol,
+        /// It gives such a draw an infinite rate instead: negative, unless the rate overflowed. A
+        /// function of more than one draw, or of chance, has none, and only plain draws serve it.
+        lenient: Option<&'a dyn Protocol>,
+        /// The variables that it reads beside the links.
+        inputs: &'a [Input],
     },
-    /// The caller's function of more than one draw, or of chance. Only plain draws serve it.
-    Erratic(&'a dyn Protocol),
 }
+
+/// A variable of a model: its number there, and its law.
+pub struct Input(pub usize, pub Arc<Fading>);
 
 impl<'a> Rule<'a> {
     /// The protocol for draws that count.
     pub fn protocol(&self) -> &'a dyn Protocol {
         match *self {
-            Self::BuiltIn(protocol) | Self::Erratic(protocol) => protocol,
-            Self::Function { strict, .. } => strict,
+            Self::BuiltIn(protocol) | Self::Function { strict: protocol, .. } => protocol,
         }
     }
 
     /// Its facts.
     pub fn facts(&self) -> Facts {
         self.protocol().facts()
+    }
+
+    /// The variables that it reads beside the links.
+    pub fn inputs(&self) -> &'a [Input] {
+        match self {
+            Self::BuiltIn(_) => &[],
+            Self::Function { inputs, .. } => inputs,
+        }
     }
 }
 
@@ -75,7 +88,7 @@ impl Source<'_> {
 
     /// Whether draws may be searched and weighted.
     pub(super) fn may_tilt(&self, rule: Rule) -> bool {
-        matches!(self, Self::Network(_)) && !matches!(rule, Rule::Erratic(_))
+        matches!(self, Self::Network(_)) && !matches!(rule, Rule::Function { lenient: None, .. })
     }
 
     /// The probability of a direct link weak enough for an outage. Draws are conditioned on it.
@@ -86,7 +99,7 @@ impl Source<'_> {
                 let threshold = exp_m1(condition.rate / facts.direct_share);
                 let gain = threshold / (condition.snr * network.mean_gain(link));
                 // Conditioning on a larger event is still exact, and keeps the quantiles in range.
-                network.fading(link).law.at(gain).below.max(1e-250)
+                network.fading(link).at(gain).below.max(1e-250)
             }
             _ => 1.0,
         }

@@ -1,9 +1,12 @@
 //! Networks and arrays of draws.
 
+use ndarray::Array2;
 use numpy::{PyArray3, PyArrayMethods, PyReadonlyArray2, PyReadwriteArray3};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use super::Run;
+use super::laws::PyLaw;
 use crate::channel::{Draws, Network};
 use crate::outage::Source;
 
@@ -15,11 +18,13 @@ impl PyNetwork {
     #[new]
     fn new(
         mean_gains: PyReadonlyArray2<f64>,
-        law: &str,
-        parameters: PyReadonlyArray2<f64>,
+        laws: Vec<PyRef<PyLaw>>,
         reciprocal: bool,
     ) -> PyResult<Self> {
-        Ok(Self(Network::new(mean_gains.as_array(), law, parameters.as_array(), reciprocal)?))
+        let (mean_gains, laws) = (mean_gains.as_array(), laws.iter().map(|law| law.0.clone()));
+        let laws = Array2::from_shape_vec(mean_gains.dim(), laws.collect())
+            .map_err(|_| PyValueError::new_err("give a law for each link, in row order"))?;
+        Ok(Self(Network::new(mean_gains, laws, reciprocal)?))
     }
 
     fn sample_gains(

@@ -4,6 +4,7 @@
 //! that a size beyond memory is a `MemoryError`.
 
 mod channel;
+mod laws;
 mod outage;
 mod protocol;
 mod rates;
@@ -61,6 +62,8 @@ mod extension {
 
     #[pymodule_export]
     use super::channel::{PyDraws, PyNetwork};
+    #[pymodule_export]
+    use super::laws::PyLaw;
     #[pymodule_export]
     use super::outage::{PyLedger, PyStudy, exact_outage, rate_statistic};
     #[pymodule_export]

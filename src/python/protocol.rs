@@ -2,20 +2,21 @@
 
 use std::f64::consts::LN_2;
 
-use ndarray::Array3;
-use numpy::{IntoPyArray, PyReadonlyArray1};
+use ndarray::{Array3, ArrayView2};
+use numpy::{IntoPyArray, PyReadonlyArray1, ToPyArray};
 use pyo3::prelude::*;
 
+use super::laws::PyLaw;
 use crate::channel::{Block, Reach};
 use crate::error::{Error, Result};
-use crate::outage::Rule;
+use crate::outage::{Input, Rule};
 use crate::parallel::Watch;
 use crate::protocols::{self, Evaluator, Facts, Protocol};
 
 const TILE: usize = 32;
 
-/// From received SNRs `(draws, N, N)` to rates `(draws,)` in bit/s/Hz. A negative rate counts as 0, and
-/// NaN as less than any rate.
+/// From received SNRs `(draws, N, N)`, inputs `(inputs, draws)` and the transmit SNR to rates
+/// `(draws,)` in bit/s/Hz. A negative rate counts as 0, and NaN as less than any rate.
 #[derive(FromPyObject)]
 pub struct Function(Py<PyAny>);
 
@@ -44,8 +45,11 @@ impl Evaluator for &Function {
         }
         let received = Array3::from_shape_vec((block.draws(), nodes, nodes), received)
             .expect("there is a matrix for each draw");
+        let shape = (block.inputs.len() / block.draws(), block.draws());
+        let inputs = ArrayView2::from_shape(shape, &block.inputs).expect("each input has a row");
         Python::attach(|py| {
-            let rates = self.0.bind(py).call1((received.into_pyarray(py),))?;
+            let given = (received.into_pyarray(py), inputs.to_pyarray(py), block.transmit_snr);
+            let rates = self.0.bind(py).call1(given)?;
             let rates: PyReadonlyArray1<f64> = rates.extract()?;
             for (nats, bits) in out.iter_mut().zip(rates.as_array()) {
                 *nats = if bits.is_nan() { f64::NEG_INFINITY } else { bits.max(0.0) * LN_2 };
@@ -76,19 +80,27 @@ impl Evaluator for &Function {
     }
 }
 
-/// A name, or a function with its lenient form. A function has none if it must be sampled plainly.
+fn inputs(listed: &Bound<PyAny>) -> PyResult<Vec<Input>> {
+    let listed: Vec<(usize, PyRef<PyLaw>)> = listed.extract()?;
+    Ok(listed.into_iter().map(|(number, law)| Input(number, law.0.clone())).collect())
+}
+
+/// A name, or the fields of [`Rule::Function`].
 #[derive(FromPyObject)]
 pub enum PyProtocol {
     Name(String),
-    Function(Function, Option<Function>),
+    Function(Function, Option<Function>, #[pyo3(from_py_with = inputs)] Vec<Input>),
 }
 
 impl PyProtocol {
     pub fn get(&self) -> Result<Rule<'_>> {
         Ok(match self {
             Self::Name(name) => Rule::BuiltIn(protocols::find(name)?),
-            Self::Function(strict, Some(lenient)) => Rule::Function { strict, lenient },
-            Self::Function(strict, None) => Rule::Erratic(strict),
+            Self::Function(strict, lenient, inputs) => Rule::Function {
+                strict,
+                lenient: lenient.as_ref().map(|lenient| lenient as _),
+                inputs,
+            },
         })
     }
 }

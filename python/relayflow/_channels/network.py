@@ -11,7 +11,9 @@ from .. import _core
 from .._arguments import Floats
 from .._progress import Progress
 from .draws import Draws
-from .laws.base import Fading, Rayleigh
+from .laws.base import Fading, Link
+from .laws.rayleigh import Rayleigh
+from .link_laws import LinkFading, LinkLaws
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,6 +29,7 @@ class Network:
     ``mean_gains[a, b]`` is the mean power gain from ``a`` to ``b``; zero is an absent link. In a
     ``reciprocal`` network both directions of a link share one draw; by default that holds if
     ``mean_gains`` is symmetric. ``power_db`` raises each node's transmit power above ``snr_db``.
+    ``link_fading`` maps links such as ``(0, 1)`` or ``"R1-D"`` to other laws than ``fading``.
 
     >>> Network([[0, 2, 1], [2, 0, 3], [1, 3, 0]])
     Network(nodes=3, mean_gains=1 to 3, fading=Rayleigh(), reciprocal=True)
@@ -39,6 +42,7 @@ class Network:
         fading: Fading = _RAYLEIGH,
         reciprocal: bool | None = None,
         power_db: ArrayLike | None = None,
+        link_fading: LinkFading | None = None,
     ) -> None:
         means = arguments.reals(mean_gains, "mean_gains")
         if means.ndim != 2:
@@ -47,8 +51,6 @@ class Network:
         # No link, but a function that reads it gets a warning.
         self._diagonal = means.diagonal().copy()
         np.fill_diagonal(means, 0)
-        if not isinstance(fading, Fading):
-            raise TypeError(f"fading is {fading!r}; give a law such as Rayleigh() or Rician(4)")
         powers = arguments.decibels(0 if power_db is None else power_db, "power_db")
         if powers.shape not in ((), (len(means),)):
             raise ValueError(
@@ -56,9 +58,9 @@ class Network:
                 f"{len(means)} nodes"
             )
         self._mean_gains = means
-        self._fading = fading
         self._power_db = np.full(len(means), powers)
-        self._reciprocal = _reciprocity(reciprocal, means, fading._for_links(len(means)))
+        self._reciprocal = _reciprocity(reciprocal, means)
+        self._laws = LinkLaws(fading, link_fading, means > 0, self._reciprocal)
         self._positions: Floats | None = None
         received = self._received()
         remedy = f"with power_db it must stay below {_MAX_MEAN_GAIN:g}, so scale the gains down"
@@ -72,12 +74,15 @@ class Network:
         fading: Fading = _RAYLEIGH,
         reciprocal: bool | None = None,
         power_db: ArrayLike | None = None,
+        link_fading: LinkFading | None = None,
     ) -> "Network":
         """A network in which every link has the mean gain 1."""
         count = arguments.node_count(arguments.whole(nodes, "nodes", -(2**53)), "nodes")
         means = np.ones((count, count))
         means[0, 0] = means[-1, -1] = 0
-        return cls(means, fading=fading, reciprocal=reciprocal, power_db=power_db)
+        return cls(
+            means, fading=fading, reciprocal=reciprocal, power_db=power_db, link_fading=link_fading
+        )
 
     @classmethod
     def from_positions(
@@ -88,8 +93,9 @@ class Network:
         fading: Fading = _RAYLEIGH,
         reciprocal: bool | None = None,
         power_db: ArrayLike | None = None,
+        link_fading: LinkFading | None = None,
     ) -> "Network":
-        """Nodes at ``positions``, ``(N, 2)`` or ``(N, 3)`` in any unit of length.
+        """Nodes at ``positions``, ``(N,)`` on a line, ``(N, 2)`` or ``(N, 3)``, in any unit.
 
         A link of length ``d`` has the mean gain ``(d / d_sd) ** -path_loss_exponent``, so
         ``snr_db`` is the mean SNR of the direct link.
@@ -99,8 +105,12 @@ class Network:
         [0.0, 8.0, 1.0]
         """
         places = arguments.reals(positions, "positions")
-        if places.ndim != 2 or places.shape[1] not in (2, 3):
-            raise ValueError(f"positions has shape {places.shape}; it must be (N, 2) or (N, 3)")
+        if places.shape[1:] in ((), (1,)) and places.ndim:
+            places = np.column_stack([places, np.zeros(len(places))])
+        if places.shape[1:] not in ((2,), (3,)):
+            raise ValueError(
+                f"positions has shape {places.shape}; it must be (N,), (N, 2) or (N, 3)"
+            )
         arguments.node_count(len(places), "positions")
         arguments.within(places, "positions", -1e100, 1e100)
         name = "path_loss_exponent"
@@ -111,7 +121,9 @@ class Network:
             raise ValueError(f"positions: nodes {a} and {b} are at the same place; move them apart")
         means = (distances[0, -1] / distances) ** exponent
         means[0, 0] = means[-1, -1] = 0
-        network = cls(means, fading=fading, reciprocal=reciprocal, power_db=power_db)
+        network = cls(
+            means, fading=fading, reciprocal=reciprocal, power_db=power_db, link_fading=link_fading
+        )
         network._positions = places
         return network
 
@@ -127,7 +139,12 @@ class Network:
 
     @property
     def fading(self) -> Fading:
-        return self._fading
+        return self._laws.default
+
+    @property
+    def link_fading(self) -> dict[Link, Fading]:
+        """The directed links that follow other laws than `fading`."""
+        return dict(self._laws.others)
 
     @property
     def reciprocal(self) -> bool:
@@ -168,14 +185,15 @@ class Network:
         return self._mean_gains * arguments.linear(self._power_db)[:, None]
 
     def _to_core(self) -> _core.Network:
-        law, parameters = type(self._fading).__name__, self._fading._for_links(self.nodes)
-        return _core.Network(self._received(), law, parameters, self._reciprocal)
+        return _core.Network(self._received(), self._laws.to_core(), self._reciprocal)
 
     def _describe(self) -> dict[str, Any]:
+        others = {name: law._describe() for name, law in self._laws.by_name().items()}
         return {
             "nodes": self.nodes,
             "mean_gains": self._mean_gains.tolist(),
-            "fading": self._fading._describe(),
+            "fading": self.fading._describe(),
+            **({"link_fading": others} if others else {}),
             "reciprocal": self._reciprocal,
             "power_db": self._power_db.tolist(),
         }
@@ -184,19 +202,20 @@ class Network:
         return isinstance(other, Network) and self._describe() == other._describe()
 
     def __hash__(self) -> int:
-        return hash((self.nodes, self._fading, self._reciprocal))
+        return hash((self.nodes, self.fading, self._reciprocal))
 
     def __repr__(self) -> str:
         links = self._mean_gains[~np.eye(self.nodes, dtype=bool)]
         means = f"{links.min():.3g}" + (f" to {links.max():.3g}" if np.ptp(links) else "")
         powers = f", power_db={self._power_db.tolist()}" if self._power_db.any() else ""
+        others = f", link_fading={self._laws.by_name()}" if self._laws.others else ""
         return (
-            f"Network(nodes={self.nodes}, mean_gains={means}, fading={self._fading}, "
-            f"reciprocal={self._reciprocal}{powers})"
+            f"Network(nodes={self.nodes}, mean_gains={means}, fading={self.fading}, "
+            f"reciprocal={self._reciprocal}{powers}{others})"
         )
 
 
-def _reciprocity(wanted: bool | None, means: Floats, parameters: Floats) -> bool:
+def _reciprocity(wanted: bool | None, means: Floats) -> bool:
     if wanted not in (None, True, False):
         raise TypeError(f"reciprocal is {wanted!r}; give True, False or None")
     symmetric = np.isclose(means, means.T, rtol=1e-9, atol=0)
@@ -204,6 +223,4 @@ def _reciprocity(wanted: bool | None, means: Floats, parameters: Floats) -> bool
     if reciprocal:
         remedy = "it differs from the reverse link, so make it symmetric or pass reciprocal=False"
         arguments.require(symmetric, means, "mean_gains", remedy)
-        alike = np.isclose(parameters, parameters.T, rtol=1e-9, atol=0)
-        arguments.require(alike, parameters, "the fading parameter", remedy)
     return reciprocal

@@ -1,14 +1,15 @@
-"""The estimators' `channel` argument: a network to draw from, or measured draws."""
+"""The estimators' `channel` argument: a network or a model to draw from, or measured draws."""
 
 from .._arguments import whole
 from .draws import Draws
+from .model import Model
 from .network import Network
 
-Source = Network | Draws
+Source = Network | Model | Draws
 
 
 def random_or_measured(channel: object) -> Source:
-    if isinstance(channel, Network):
+    if isinstance(channel, Network | Model):
         return channel
     draws = Draws(channel, "channel")
     if not len(draws.gains):
@@ -18,7 +19,7 @@ def random_or_measured(channel: object) -> Source:
 
 def fixed_draws(source: Source, samples: int | None) -> int | None:
     """The number of draws to take whatever their precision, if that is fixed."""
-    available = None if isinstance(source, Network) else len(source.gains)
+    available = len(source.gains) if isinstance(source, Draws) else None
     if samples is None:
         return available
     count = whole(samples, "samples", 1)

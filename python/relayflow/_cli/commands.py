@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import seed_or_fresh
+from .._channels.laws.rayleigh import Rayleigh
 from .._channels.network import Network
 from .._estimates.outage import outage
 from .._io import results
@@ -79,17 +80,25 @@ def _load(path: str, flags: Namespace) -> NDArray[Any]:
 
 
 def _channel(flags: Namespace) -> Network | NDArray[Any]:
-    if flags.nodes is not None:
-        return Network.uniform(flags.nodes)
+    if (flags.positions is None) != (flags.path_loss_exponent is None):
+        raise ValueError("--positions and --path-loss-exponent go together; give both or neither")
     if flags.gains is not None:
+        if flags.fading is not None:
+            raise ValueError("--fading has no use with the measured draws of --gains; leave it out")
         return _load(flags.gains, flags)
+    fading = flags.fading or Rayleigh()
+    if flags.nodes is not None:
+        return Network.uniform(flags.nodes, fading=fading)
+    if flags.positions is not None:
+        exponent = flags.path_loss_exponent
+        return Network.from_positions(flags.positions, path_loss_exponent=exponent, fading=fading)
     means = _load(flags.mean_gains, flags)
     if len(means) != 1:
         raise ValueError(
             f"--mean-gains {flags.mean_gains} holds {len(means)} draws; give one matrix or one "
             "row, or use --gains for measured draws"
         )
-    return Network(means[0])
+    return Network(means[0], fading=fading)
 
 
 def _cluster(address: str | None) -> contextlib.AbstractContextManager[Any]:

@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 from .. import _core
 from .._estimates.outage import METHODS
 from .._io.gains import UNITS
+from . import channel_flags
 
 _MAX_POINTS = 10_000
 
@@ -27,7 +28,7 @@ def parse(words: list[str]) -> argparse.Namespace:
     # argparse would take a range such as -5:20:1 for a flag.
     joined: list[str] = []
     for word in words:
-        if joined[-1:] == ["--snr-db"] and re.match(r"-[\d.]", word):
+        if joined[-1:] in (["--snr-db"], ["--positions"]) and re.match(r"-[\d.]", word):
             joined[-1] += f"={word}"
         else:
             joined.append(word)
@@ -55,13 +56,21 @@ def _parser() -> _Parser:
 
     outage = command("outage", "estimate outage curves")
     add = outage.add_mutually_exclusive_group(required=True).add_argument
-    add("--nodes", type=int, help="this many nodes with unit mean gains, in Rayleigh fading")
-    add("--mean-gains", metavar="FILE", help="one matrix of mean gains, in Rayleigh fading")
+    add("--nodes", type=int, help="this many nodes with unit mean gains")
+    add("--positions", type=channel_flags.positions, help="X,X,X on a line, or 'X,Y;X,Y;X,Y'")
+    add("--mean-gains", metavar="FILE", help="one matrix of mean gains")
     add("--gains", metavar="FILE", help="measured draws")
     add = outage.add_mutually_exclusive_group(required=True).add_argument
     add("--rate", type=float, help="the required rate in bit/s/Hz")
     add("--multiplexing-gain", type=float, help="r in the required rate r log2(snr)")
     add = outage.add_argument
+    add("--path-loss-exponent", type=float, help="needed with --positions")
+    add(
+        "--fading",
+        type=channel_flags.law,
+        metavar="LAW",
+        help=f"{channel_flags.LAWS_HELP}; join a product by *",
+    )
     add("--snr-db", type=_snrs, required=True, help="START:STOP:STEP with both ends, or A,B,C")
     _add_shared(outage)
     add("--seed", type=int, help="default: a fresh one, which the output records")

@@ -32,7 +32,8 @@ def exact_outage(
     """
     if not isinstance(network, Network):
         raise TypeError(
-            f"network must be a Network, not {type(network).__name__}; for draws, use outage()"
+            f"network must be a Network, not {type(network).__name__}; for a model or for draws, "
+            "use outage()"
         )
     if callable(protocol):
         raise ValueError("protocol is a function, which has no exact outage; use outage()")

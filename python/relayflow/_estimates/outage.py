@@ -9,18 +9,21 @@ from numpy.typing import ArrayLike
 from .. import _arguments as arguments
 from .. import _core
 from .._arguments import Flags, Floats
+from .._channels.draws import Draws
+from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.source import Source, fixed_draws, random_or_measured
 from .._functions.habits import Trial, warn_of
 from .._functions.own import OwnProtocol
 from .._io.atomic import FilePath
-from .._protocols import Protocol, labelled, name_of
+from .._protocols import Protocol, labelled
 from .._results.by_label import OutageCurves
 from .._results.curve import OutageCurve, curve_from_columns
 from .._runs.checkpoint import Checkpoint
 from .._runs.driver import complete
 from .._runs.executors import check_executor
 from .._runs.study import Study
+from .._signature import name_of
 from .._warnings import warn
 
 METHODS = ("auto", "monte_carlo", "importance")
@@ -29,7 +32,7 @@ _MAX_SAMPLES = (10**8, 2 * 10**7, 2 * 10**6)
 
 
 def outage(
-    channel: Network | ArrayLike,
+    channel: Network | Model | ArrayLike,
     *,
     snr_db: ArrayLike,
     rate: float | None = None,
@@ -48,12 +51,13 @@ def outage(
     """The probability that each protocol's rate falls below the required one, with 95% intervals.
 
     Args:
-        channel: A `Network`, or measured draws ``(draws, N, N)``, which are all counted.
+        channel: A `Network`, a `Model`, or measured draws ``(draws, N, N)``, which are all counted.
         snr_db: One transmit SNR, or a list of them.
         rate: The required rate in bit/s/Hz.
         multiplexing_gain: In place of ``rate``: ``r`` in the required rate ``r log2(snr)``.
         protocols: Names, or functions from received SNRs ``(draws, N, N)`` to rates ``(draws,)``;
-            as a list, or as a dict from labels.
+            as a list, or as a dict from labels. A function's later parameters without defaults are
+            filled by name: ``snr``, the linear transmit SNR, and the variables of a `Model`.
         seed: Gives the same result on any threads or executor. The result records a fresh one.
         rel_error: Each point stops once its interval's half-width over its estimate is this small.
         samples: Takes exactly this many draws at each point instead.
@@ -69,7 +73,8 @@ def outage(
     >>> print(f"{curves['fo'].snr_db_at(1e-4):.0f} dB")
     14 dB
     """
-    source, chosen = random_or_measured(channel), labelled(protocols)
+    source = random_or_measured(channel)
+    chosen = labelled(protocols, source)
     snrs_db = np.atleast_1d(arguments.decibels(snr_db))
     if snrs_db.ndim > 1 or not snrs_db.size:
         raise ValueError(f"snr_db has shape {snrs_db.shape}; give one SNR or a flat list of them")
@@ -81,7 +86,7 @@ def outage(
     if executor is not None:
         check_executor(executor, chosen)
     saved = None if checkpoint is None else Checkpoint(checkpoint)
-    if seed is None and not isinstance(source, Network):
+    if seed is None and isinstance(source, Draws):
         seed = 0  # Counting draws nothing, so equal calls give equal results.
     seed = arguments.seed_or_fresh(saved.seed if saved and seed is None else seed)
 
@@ -100,9 +105,10 @@ def outage(
     if saved:
         identity = {**settings, "snr_db": snrs_db.tolist(), "protocols": study.fingerprints(habits)}
         saved.resume(identity, habits, core, ledger)
-    is_plain = method == "monte_carlo" or not isinstance(source, Network)
-    for label, found in habits.items():
-        warn_of(label, found, harmless=["random"] if is_plain else [])
+    is_plain = method == "monte_carlo" or isinstance(source, Draws)
+    for label, protocol in chosen.items():
+        if isinstance(protocol, OwnProtocol):
+            warn_of(protocol, habits[label], harmless=["random"] if is_plain else [])
     complete(
         study, core, ledger, threads=threads, executor=executor, checkpoint=saved, progress=progress
     )
@@ -126,7 +132,7 @@ def _vetted(
     functions = {label: p for label, p in protocols.items() if isinstance(p, OwnProtocol)}
     if not functions:
         return protocols, {}
-    trial = Trial(source, arguments.linear(snrs_db))
+    trial = Trial(source, float(arguments.linear(snrs_db).max()))
     habits = {
         label: known[label] if label in known else trial.habits(own)
         for label, own in functions.items()
@@ -145,7 +151,7 @@ def _most_draws(fixed: int | None, max_samples: int | None) -> tuple[int, int, i
 def _check_method(method: str, source: Source) -> None:
     if method not in METHODS:
         raise ValueError(f"method is {method!r}; choose from {', '.join(METHODS)}")
-    if method == "importance" and not isinstance(source, Network):
+    if method == "importance" and isinstance(source, Draws):
         raise ValueError(
             "method='importance' needs a Network to draw from; measured draws are simply counted, "
             "so leave method out"
@@ -155,7 +161,7 @@ def _check_method(method: str, source: Source) -> None:
 def _collect(study: Study, ledger: _core.Ledger) -> tuple[dict[str, OutageCurve], dict[str, Flags]]:
     """The curves, and which of their points replace stored ones."""
     results, count = ledger.results(), len(study.snr_db)
-    plain = "monte_carlo" if isinstance(study.source, Network) else "measured"
+    plain = "measured" if isinstance(study.source, Draws) else "monte_carlo"
     methods = np.array([plain, "importance", "splitting"])
     curves, redone = {}, {}
     for index, label in enumerate(study.protocols):

@@ -8,12 +8,15 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _arguments as arguments
 from .. import _core
 from .._arguments import Flags, Floats
+from .._channels.draws import Draws
+from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.source import fixed_draws, random_or_measured
 from .._functions.habits import Trial, warn_of
 from .._functions.own import OwnProtocol
 from .._progress import Progress
-from .._protocols import Protocol, name_of, resolve, to_core
+from .._protocols import Protocol, resolve, to_core
+from .._signature import name_of
 from .._warnings import warn, warn_uncertified
 
 _MAX_SAMPLES = 10**7
@@ -43,7 +46,7 @@ class RateEstimate:
 
 
 def outage_rate(
-    channel: Network | ArrayLike,
+    channel: Network | Model | ArrayLike,
     *,
     snr_db: ArrayLike,
     probability: float,
@@ -66,7 +69,7 @@ def outage_rate(
 
 
 def ergodic_rate(
-    channel: Network | ArrayLike,
+    channel: Network | Model | ArrayLike,
     *,
     snr_db: ArrayLike,
     protocol: Protocol = "fo",
@@ -93,18 +96,19 @@ def _estimate(
     samples: int | None,
     threads: int | None,
 ) -> RateEstimate:
-    source, resolved = random_or_measured(channel), resolve(protocol)
+    source = random_or_measured(channel)
+    resolved = resolve(protocol, source)
     snrs = arguments.linear(arguments.decibels(snr_db))
     seed, fixed = arguments.seed_or_fresh(seed), fixed_draws(source, samples)
     rel_error = arguments.fraction(rel_error, "rel_error")
     precision = (seed, rel_error, fixed is not None, fixed or _MAX_SAMPLES)
     if isinstance(resolved, OwnProtocol) and snrs.size:
-        trial = Trial(source, snrs)
+        trial = Trial(source, float(snrs.max()))
         habits = trial.habits(resolved)
-        is_plain = probability is None or not isinstance(source, Network)
+        is_plain = probability is None or isinstance(source, Draws)
         # The mean of a flag is a probability, which may well be meant.
         harmless = ["random"] * is_plain + ["boolean"] * (probability is None)
-        warn_of(resolved.label, habits, harmless)
+        warn_of(resolved, habits, harmless)
         resolved = trial.vouch(resolved, habits)
     core, rule = source._to_core(), to_core(resolved)
     found: list[tuple[float, float, float, int, bool, int]] = []

@@ -1,7 +1,6 @@
 """Finds the habits of a user's function that would give a wrong number in silence."""
 
 import contextlib
-import dataclasses
 import inspect
 import pickle
 import random
@@ -12,15 +11,16 @@ import numpy as np
 
 from .._arguments import Flags, Floats
 from .._channels.draws import Draws
+from .._channels.model import Model
 from .._channels.source import Source
 from .._warnings import warn
-from .own import Function, OwnProtocol
+from .own import Inputs, OwnProtocol
 
 _PLAINLY = "It is sampled plainly, which reaches about 1e-5"
 _MESSAGES = {
     "random": (
         "is random: it draws numbers of its own, or keeps a state. {plainly}, and seed does not "
-        "repeat it. For far tails, make each rate a function of its draw"
+        "repeat it. For far tails, make its random numbers the variables of a Model"
     ),
     "batch": (
         "depends on its batch: a draw's rate changes with the other draws, as with a mean over "
@@ -32,7 +32,7 @@ _MESSAGES = {
     ),
     "diagonal": (
         "reads the diagonal of its argument, which is always 0 whatever the gains there. For "
-        "self-interference, read a link that the protocol does not otherwise use"
+        "self-interference, add a variable with a Model"
     ),
 }
 _ERRATIC = {"random", "batch"}
@@ -40,69 +40,75 @@ _MAX_DRAWS, _MAX_VALUES = 1024, 2**19
 
 
 class Trial:
-    """Draws on which to try functions: ordinary ones at the given SNRs, then faded copies."""
+    """Draws on which to try functions: ordinary ones at a transmit SNR, then faded copies."""
 
-    def __init__(self, source: Source, snrs: Floats) -> None:
+    def __init__(self, source: Source, snr: float) -> None:
         count = min(_MAX_DRAWS, _MAX_VALUES // source.nodes**2)
         if isinstance(source, Draws):
             source._to_core().check()
             gains = source.gains[:count].copy()
             diagonal = np.einsum("dnn->dn", gains).copy()
         else:
-            gains, diagonal = source.sample(count, seed=0), source._diagonal
+            network = source._network if isinstance(source, Model) else source
+            gains, diagonal = network.sample(count, seed=0), network._diagonal
         np.einsum("dnn->dn", gains)[:] = 0
-        scales = np.resize(snrs, len(gains))[:, None]
-        self.ordinary: Floats = gains * scales[:, None]
-        self._diagonal = np.where(np.isfinite(diagonal) & (diagonal > 0), diagonal, 0) * scales
+        self._received, self._snr = gains * snr, snr
+        self._diagonal = np.where(np.isfinite(diagonal) & (diagonal > 0), diagonal, 0) * snr
+
+    def _ordinary(self, own: OwnProtocol) -> Inputs:
+        rows = own.variables.sample(len(self._received), seed=0)
+        return Inputs(self._received.copy(), rows, self._snr)
 
     def habits(self, own: OwnProtocol) -> list[str]:
         """Raises the errors that ordinary draws would."""
-        before = _generator_states(own.function)
-        usual = own(self.ordinary.copy())
+        functions = [own.function, own.gains and own.gains.function]
+        before, ordinary = list(map(_generator_states, functions)), self._ordinary(own)
+        usual = own(*ordinary.take(slice(None)))
         own = self.vouch(own, [])
-        fades = np.triu(np.random.default_rng(0).uniform(-8, 0, self.ordinary.shape))
-        faded = self.ordinary * 10 ** (fades + fades.transpose(0, 2, 1))
-        both = np.concatenate([faded, self.ordinary])
-        # It may return the same buffer each time.
-        first, again = own.lenient(both).copy(), own.lenient(both)
+
+        def rates(inputs: Inputs, protocol: OwnProtocol = own) -> Floats:
+            return np.maximum(protocol.lenient(*inputs), 0)
+
+        fades = np.triu(np.random.default_rng(0).uniform(-8, 0, ordinary.received.shape))
+        faded = ordinary.received * 10 ** (fades + fades.transpose(0, 2, 1))
+        rows = np.hstack([own.variables.sample(len(faded), seed=1), ordinary.rows])
+        both = Inputs(np.concatenate([faded, ordinary.received]), rows, self._snr)
+        first, backwards = rates(both), both.take(slice(len(faded) - 1, None, -1))
         low, high = np.split(first, 2)
         found = []
-        if _differ(first, again).any() or before != _generator_states(own.function):
+        if _differ(first, rates(both)).any() or before != list(map(_generator_states, functions)):
             found.append("random")
-        elif _differ(high, usual).any() or _differ(low, own.lenient(faded[::-1])[::-1]).any():
+        elif _differ(high, usual).any() or _differ(low, rates(backwards)[::-1]).any():
             found.append("batch")
-        is_flag = np.isin(first, (0, 1)).all() and low.mean() > high.mean()
-        if is_flag or np.asarray(own.function(self.ordinary[:2].copy())).dtype == bool:
+        is_flag = np.isin(first, (0, 1)).all() and low.mean() > high.mean() + 0.1
+        if is_flag or np.asarray(own.result(ordinary.take([0, 0]), True)).dtype == bool:
             found.append("boolean")
-        if self._diagonal.any() and "random" not in found:
-            filled = self.ordinary.copy()
-            np.einsum("dnn->dn", filled)[:] = self._diagonal
+        if (self._diagonal.any() or own.gains) and "random" not in found:
+            np.einsum("dnn->dn", ordinary.received)[:] = self._diagonal
             # A sum or a maximum over a whole row reads it too, but harmlessly, and gains by it.
-            if np.any(np.maximum(own.lenient(filled), 0) < usual * (1 - 1e-9)):
+            if np.any(rates(ordinary, own.but(sees_diagonal=True)) < usual * (1 - 1e-9)):
                 found.append("diagonal")
         return found
 
     def vouch(self, own: OwnProtocol, habits: Iterable[str]) -> OwnProtocol:
         """The protocol, fit for searches unless its habits forbid them."""
-        if _ERRATIC.intersection(habits):
-            return own
-        return dataclasses.replace(
-            own, witness=np.resize(self.ordinary, (2, *self.ordinary.shape[1:]))
-        )
+        is_erratic = _ERRATIC.intersection(habits)
+        return own if is_erratic else own.but(witness=self._ordinary(own).take([0, 0]))
 
 
-def warn_of(label: str, habits: Iterable[str], harmless: Collection[str] = ()) -> None:
+def warn_of(own: OwnProtocol, habits: Iterable[str], harmless: Collection[str] = ()) -> None:
+    subject = f"protocol {own.label!r}" + (", or the gains function," if own.gains else "")
     for habit in habits:
         if habit not in harmless:
-            warn(f"protocol {label!r} {_MESSAGES[habit].format(plainly=_PLAINLY)}")
+            warn(f"{subject} {_MESSAGES[habit].format(plainly=_PLAINLY)}")
 
 
 def _differ(first: Floats, second: Floats) -> Flags:
     # Sums in another order, and iterations that stop for a whole batch, may move the last digits.
-    return ~np.isclose(np.maximum(first, 0), np.maximum(second, 0), 1e-4, 1e-9, equal_nan=True)
+    return ~np.isclose(first, second, 1e-4, 1e-9, equal_nan=True)
 
 
-def _generator_states(function: Function) -> bytes:
+def _generator_states(function: Any) -> bytes:
     """The states of the generators within its sight. They betray chances too slim to be seen."""
     known: list[Any] = list(getattr(function, "__defaults__", None) or ())
     known += getattr(getattr(function, "__self__", function), "__dict__", {}).values()

@@ -1,50 +1,125 @@
-"""A user's function, with a check of what it returns."""
+"""A protocol that runs in Python: a user's function, or any protocol on a function of gains."""
 
+import copy
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from .. import _core
 from .._arguments import Floats, numeric, reals
+from .._channels.draws import Draws
+from .._channels.model import GainsFunction, Model
+from .._channels.variables import Variables
+from .._signature import Signature
+from .._warnings import warn_uncertified
 
-Function = Callable[[Floats], ArrayLike]
+Function = Callable[..., ArrayLike]
+
+MAX_SNR = 1e100
 
 
-@dataclass(frozen=True, eq=False)
+class Inputs(NamedTuple):
+    """Some draws, as the core passes them."""
+
+    received: Floats
+    # A row of draws for each number of the protocol's variables.
+    rows: Floats
+    snr: float
+
+    @classmethod
+    def of(cls, received: Floats, snr: float) -> "Inputs":
+        return cls(received, np.empty((0, len(received))), snr)
+
+    def take(self, draws: slice | list[int]) -> "Inputs":
+        """A copy, which a function may change."""
+        return Inputs(self.received[draws].copy(), self.rows[:, draws], self.snr)
+
+
 class OwnProtocol:
     """Calling it gives finite rates, or an error."""
 
-    label: str
-    function: Function
-    # Ordinary draws on which it works. Without them it must be sampled plainly.
-    witness: Floats | None = None
+    def __init__(self, label: str, function: Function | str, model: Model | None = None) -> None:
+        self.label, self.function = label, function
+        declared = Variables() if model is None else model._variables
+        gains = None if model is None else model._gains
+        self.gains = gains if isinstance(gains, GainsFunction) else None
+        self._signature = Signature(
+            function if callable(function) else lambda _: None,
+            1,
+            ["snr", *declared.by_name],
+            f"protocol {label!r}",
+        )
+        self.takes_snr = "snr" in self._signature.names
+        of_gains = self.gains.signature.names if self.gains else []
+        self.variables = declared.among(self._signature.names + of_gains)
+        # Ordinary draws on which it works. Without them it must be sampled plainly.
+        self.witness: Inputs | None = None
+        self.sees_diagonal = False
 
-    def __call__(self, received: Floats) -> Floats:
-        rates = self._rates(received)
+    def but(self, **changes: Any) -> "OwnProtocol":
+        other = copy.copy(self)
+        vars(other).update(changes)
+        return other
+
+    def to_core(self) -> "_core._Protocol":
+        return self, None if self.witness is None else self.lenient, self.variables.to_core()
+
+    def __call__(self, received: Floats, rows: Floats, snr: float) -> Floats:
+        inputs = Inputs(received, rows, snr)
+        rates = self._rates(inputs, strict=True)
         for draw in np.flatnonzero(np.isnan(rates) | (rates == np.inf))[:1]:
+            values = self.variables.read(rows[:, [draw]], self.variables.by_name)
+            shown = [f"{name}={value[0].tolist()}" for name, value in values.items()]
+            if self.gains is None:
+                shown.insert(0, f"these received SNRs: {received[draw].tolist()}")
             raise ValueError(
                 f"{self._name} is {'NaN' if np.isnan(rates[draw]) else 'infinite'} at draw {draw}; "
-                f"return a finite rate for these received SNRs too: {received[draw].tolist()}"
+                f"return a finite rate also for {', '.join(shown)}"
             )
         return np.maximum(rates, 0)
 
-    def lenient(self, received: Floats) -> Floats:
+    def lenient(self, received: Floats, rows: Floats, snr: float) -> Floats:
         """Rates of draws that may be absurd: NaN where the function gives that or raises.
 
         A search tries SNRs that no author had to foresee. If such draws are likely enough to
         matter, the counted draws follow the search there, and the error is raised then.
         """
         with np.errstate(all="ignore"):
-            return self._rates_or_nan(received)
+            return self._rates_or_nan(Inputs(received, rows, snr))
+
+    def result(self, inputs: Inputs, strict: bool) -> Any:
+        """What the function returns, with NaN where a function of gains was at fault."""
+        if self.gains is None:
+            return self._apply(inputs.received, inputs, strict)
+        gains, unfit = self.gains(self.variables, inputs.rows, strict)
+        if not self.sees_diagonal:
+            np.einsum("dnn->dn", gains)[:] = 0
+        powers = np.abs(gains) ** 2 if gains.dtype.kind == "c" else gains
+        received = np.minimum(powers * inputs.snr, 0.5 * MAX_SNR)
+        if gains.dtype.kind == "c" and not callable(self.function):
+            received = np.sqrt(received) * np.exp(1j * np.angle(gains))
+        result = self._apply(received, inputs, strict)
+        return np.where(unfit, np.nan, result) if unfit.any() else result
+
+    def _apply(self, received: NDArray[Any], inputs: Inputs, strict: bool) -> Any:
+        if callable(self.function):
+            values = {"snr": inputs.snr, **self.variables.read(inputs.rows, self._signature.names)}
+            return self._signature.call(self.function, values, received)
+        batch = (self.function, Draws(received, "gains")._to_core(), None, np.ones(1))
+        rates = np.empty(len(received))
+        uncertified = _core.rates(batch, rates, (1, lambda _: None))
+        warn_uncertified(uncertified * strict, len(rates), self.function)
+        return rates
 
     @property
     def _name(self) -> str:
         return f"the result of protocol {self.label!r}"
 
-    def _rates(self, received: Floats) -> Floats:
-        shape, result = received.shape, self.function(received)
-        if type(result) is np.ndarray and result.dtype == float and result.shape == shape[:1]:
+    def _rates(self, inputs: Inputs, strict: bool) -> Floats:
+        count, result = len(inputs.received), self.result(inputs, strict)
+        if type(result) is np.ndarray and result.dtype == float and result.shape == (count,):
             return result
         result = numeric(result, self._name)
         if result.dtype == np.float16:
@@ -52,27 +127,26 @@ class OwnProtocol:
             values, places = np.unique(result, return_inverse=True)
             result = values.astype(str).astype(float)[places].reshape(result.shape)
         rates = reals(result, self._name)
-        if rates.shape != shape[:1]:
+        if rates.shape != (count,):
             raise ValueError(
-                f"{self._name} has shape {rates.shape}; for received SNRs of shape {shape} it must "
-                f"be {shape[:1]}, one rate for each draw"
+                f"{self._name} has shape {rates.shape}; for {count} draws it must be {(count,)}, "
+                "one rate for each draw"
             )
         return rates
 
-    def _rates_or_nan(self, received: Floats) -> Floats:
-        count = len(received)
+    def _rates_or_nan(self, inputs: Inputs) -> Floats:
+        count = len(inputs.received)
         try:
-            # It may change its input, and may squeeze a single draw's axis away.
-            return self._rates(received.repeat(2, 0) if count == 1 else received.copy())[:count]
+            # It may squeeze a single draw's axis away.
+            return self._rates(inputs.take([0, 0] if count == 1 else slice(None)), False)[:count]
         except Exception:
             if self.witness is None:
                 raise
-            self._rates(self.witness.copy())
+            self._rates(self.witness.take(slice(None)), False)
             if count == 1:
                 return np.array([np.nan])
-            rates = np.concatenate(
-                [self._rates_or_nan(r).copy() for r in np.array_split(received, 2)]
-            )
+            halves = (inputs.take(half) for half in (slice(count // 2), slice(count // 2, None)))
+            rates = np.concatenate([self._rates_or_nan(half).copy() for half in halves])
             if not np.isnan(rates).any():
                 raise  # No draw is to blame.
             return rates

@@ -1,6 +1,6 @@
 """The rates and required SNRs of a user's function on given channels."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,34 +10,34 @@ from .._channels.draws import Draws
 from .._progress import Progress
 from .._warnings import warn
 from .habits import Trial, warn_of
-from .own import OwnProtocol
+from .own import MAX_SNR, Inputs, OwnProtocol
 
 _CHUNK_VALUES = 2**22
-_MAX_SNR = 1e100
 # The strongest link's received SNRs in dB, among which the first to carry the rate is sought.
 _LADDER = np.r_[-900:-100:100, -100:200:2, 200:1000:20]
 _BISECTIONS = 38
 
 
 def rates(own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], snrs: Floats) -> Floats:
-    warn_of(own.label, Trial(draws, snrs).habits(own), harmless=("random", "batch", "boolean"))
+    warn_of(
+        own, Trial(draws, float(snrs.max())).habits(own), harmless=("random", "batch", "boolean")
+    )
     out = np.empty(len(picks))
     for part, gains in _chunks(own, draws, picks):
-        received = gains * snrs[part, None, None]
-        if received.max() > _MAX_SNR:
+        if np.max(gains.max(axis=(1, 2)) * snrs[part]) > MAX_SNR:
             raise ValueError(
-                f"gains has a received SNR above {_MAX_SNR:g}; scale the gains down or lower snr_db"
+                f"gains has a received SNR above {MAX_SNR:g}; scale the gains down or lower snr_db"
             )
-        out[part] = own(received)
+        out[part] = _at(own, own, gains, snrs[part])
     return out
 
 
 def required_snrs_db(
     own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], targets: Floats
 ) -> Floats:
-    trial = Trial(draws, np.ones(1))
+    trial = Trial(draws, 1.0)
     habits = trial.habits(own)
-    warn_of(own.label, habits, harmless=("random", "batch"))
+    warn_of(own, habits, harmless=("random", "batch"))
     own = trial.vouch(own, habits)
     if own.witness is None:
         warn(
@@ -47,6 +47,17 @@ def required_snrs_db(
     out = np.empty(len(picks))
     for part, gains in _chunks(own, draws, picks):
         out[part] = _least_snrs_db(own, gains, targets[part])
+    return out
+
+
+def _at(own: OwnProtocol, call: Callable[..., Floats], gains: Floats, snrs: Floats) -> Floats:
+    """Rates at each draw's own SNR. A function that takes the SNR gets one at a time."""
+    received = gains * snrs[:, None, None]
+    if not own.takes_snr:
+        return call(*Inputs.of(received, np.nan))
+    out, order = np.empty(len(snrs)), np.argsort(snrs, kind="stable")
+    for draws in np.split(order, np.flatnonzero(np.diff(snrs[order])) + 1):
+        out[draws] = call(*Inputs.of(received[draws], float(snrs[draws[0]])))
     return out
 
 
@@ -66,11 +77,12 @@ def _least_snrs_db(own: OwnProtocol, gains: Floats, targets: Floats) -> Floats:
     """Climbs the ladder, since a rate may saturate or fall again, and then bisects one rung."""
 
     def carries(draws: NDArray[np.intp], snrs_db: Floats) -> Flags:
-        found, wanted = own.lenient(gains[draws] * linear(snrs_db)[:, None, None]), targets[draws]
+        found, wanted = _at(own, own.lenient, gains[draws], linear(snrs_db)), targets[draws]
         # As in outage, a table's entry meets the target that it was rounded from.
         return np.asarray((found >= wanted) | ((found == wanted.astype(np.float32)) & (found > 0)))
 
-    offsets = 10 * np.log10(np.maximum(gains.max(axis=(1, 2)), 1 / _MAX_SNR))
+    # Whole steps let draws share their SNRs.
+    offsets = 2 * np.ceil(5 * np.log10(np.maximum(gains.max(axis=(1, 2)), 1 / MAX_SNR)))
     low, high = np.full(len(gains), -np.inf), np.full(len(gains), np.inf)
     climbing = np.arange(len(gains))
     for rung in _LADDER:
@@ -87,5 +99,5 @@ def _least_snrs_db(own: OwnProtocol, gains: Floats, targets: Floats) -> Floats:
         high[inside[met]], low[inside[~met]] = middle[met], middle[~met]
     if inside.size:
         # A NaN just below the answer would have passed for a rate that falls short.
-        own(gains[inside] * linear(low[inside])[:, None, None])
+        _at(own, own, gains[inside], linear(low[inside]))
     return np.where(low == -np.inf, -np.inf, high)

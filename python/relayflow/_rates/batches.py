@@ -13,7 +13,8 @@ from .._channels.draws import Draws
 from .._functions import rates as own_rates
 from .._functions.own import Function, OwnProtocol
 from .._progress import Progress
-from .._protocols import Protocol, built_in, name_of
+from .._protocols import Protocol, built_in
+from .._signature import name_of
 from .._warnings import warn_uncertified
 
 

@@ -9,7 +9,11 @@ from .. import _core
 from .._arguments import Floats, linear
 from .._channels.source import Source
 from .._functions.own import OwnProtocol
-from .._protocols import name_of, to_core
+from .._protocols import to_core
+from .._signature import name_of
+
+# The transmit SNR of a fingerprint.
+_SNR = 100.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +47,7 @@ class Study:
                 return protocol
             if "random" in habits[label]:
                 return f"the random function {name_of(protocol.function)}"
-            return np.nan_to_num(np.maximum(protocol.lenient(received), 0), nan=-1).tolist()
+            rates = protocol.lenient(received, protocol.variables.sample(64, seed=0), _SNR)
+            return np.nan_to_num(np.maximum(rates, 0), nan=-1).tolist()
 
         return {label: fingerprint(label, each) for label, each in self.protocols.items()}

@@ -21,19 +21,19 @@ pub struct Link<'a> {
 
 impl PartialEq for Link<'_> {
     fn eq(&self, other: &Self) -> bool {
-        (self.fading.law, self.mean) == (other.fading.law, other.mean)
+        std::ptr::eq(self.fading, other.fading) && self.mean == other.mean
     }
 }
 
 impl Link<'_> {
     /// The probability of an SNR below `snr > 0`.
     pub fn below(&self, snr: f64) -> f64 {
-        self.fading.law.at(snr / self.mean).below
+        self.fading.at(snr / self.mean).below
     }
 
     /// The probability of an SNR above `snr > 0`.
     pub fn above(&self, snr: f64) -> f64 {
-        self.fading.law.at(snr / self.mean).above
+        self.fading.at(snr / self.mean).above
     }
 
     /// The probability of an SNR between two others, from the tail that does not cancel.
@@ -104,7 +104,7 @@ impl Link<'_> {
         let integrand = |log_offset: f64| {
             let offset = log_offset.exp();
             let snr = from + offset;
-            let density = self.fading.law.at(snr / self.mean).log_density * offset / snr;
+            let density = self.fading.at(snr / self.mean).log_density * offset / snr;
             Ok(if density > 0.0 { density * function(snr)? } else { 0.0 })
         };
         integrate(integrand, &breaks, base, tolerance)

@@ -48,7 +48,7 @@ pub fn ergodic_rate(
     let survey = Survey { source, rule, condition, drawing: &Drawing::default(), precision };
     let correlation = survey.correlation();
     let rare_rate = match (source, rule) {
-        (Source::Network(_), Rule::Function { .. }) => workers.once(|watch| {
+        (Source::Network(_), Rule::Function { lenient: Some(_), .. }) => workers.once(|watch| {
             rare_rate(&mut Outage::new(source, rule, condition), precision.seed, watch)
         })?,
         _ => 0.0,

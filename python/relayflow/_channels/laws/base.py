@@ -1,38 +1,77 @@
-"""Fading laws. Each has unit mean power, and parameters that are scalars or ``(N, N)`` arrays."""
+"""What all fading laws share, and their products."""
+
+import functools
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._arguments import Floats, frozen, reals, within
+from ... import _core
+from ..._arguments import Flags, Floats, frozen, reals, within
+
+Link = tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter:
+    """One number, or ``(N, N)``. A network checks an array's entries on the links that it has."""
+
+    name: str
+    value: float | Floats
+    limits: tuple[float, float, str]
+
+    def check(self, present: Flags) -> None:
+        if np.shape(self.value) not in ((), present.shape):
+            raise ValueError(
+                f"fading: {self.name} has shape {np.shape(self.value)}, but the network has "
+                f"{len(present)} nodes; give one number or {present.shape}"
+            )
+        within(np.where(present, self.value, self.limits[0]), self.name, *self.limits)
+
+    def plain(self) -> Any:
+        """As plain data, with the lowest value in place of any that no link may have."""
+        fits = (self.value >= self.limits[0]) & (self.value <= self.limits[1])
+        return np.where(fits, self.value, self.limits[0]).tolist()
+
+    def __str__(self) -> str:
+        shape = np.shape(self.value)
+        return f"{self.name}={f'<{shape[0]} x {shape[1]} array>' if shape else f'{self.value:g}'}"
 
 
 class Fading:
-    """What the laws share: at most one parameter, for all links or link by link."""
+    """A law of a link's power gain. ``first * second`` is the product of independent draws.
 
-    _name = ""
-    _parameter: float | Floats = 0.0
+    A subclass passes each parameter to `_take`, and has a law of its name in the core.
+    """
+
+    _parameters: tuple[Parameter, ...] = ()
 
     def _take(self, value: ArrayLike, name: str, low: float, high: float, unit: str = "") -> None:
         values = reals(value, name)
-        if values.ndim:
-            if values.ndim != 2 or values.shape[0] != values.shape[1]:
-                raise ValueError(f"{name} has shape {values.shape}; give one number or (N, N)")
+        if not values.ndim:
+            within(values, name, low, high, unit)
+        elif values.ndim != 2 or values.shape[0] != values.shape[1]:
+            raise ValueError(f"{name} has shape {values.shape}; give one number or (N, N)")
+        else:
             np.fill_diagonal(values, low)
-        within(values, name, low, high, unit)
-        self._name = name
-        self._parameter = frozen(values) if values.ndim else float(values)
+        taken = frozen(values) if values.ndim else float(values)
+        self._parameters += (Parameter(name, taken, (low, high, unit)),)
 
-    def _for_links(self, nodes: int) -> Floats:
-        if np.shape(self._parameter) not in ((), (nodes, nodes)):
-            raise ValueError(
-                f"fading: {self._name} has shape {np.shape(self._parameter)}, but the network has "
-                f"{nodes} nodes; give one number or ({nodes}, {nodes})"
-            )
-        return np.full((nodes, nodes), self._parameter)
+    def _values(self, link: Link) -> tuple[float, ...]:
+        values = (parameter.value for parameter in self._parameters)
+        return tuple(v if isinstance(v, float) else float(v[link]) for v in values)
+
+    def _recipe(self, link: Link) -> Hashable:
+        """What `build` needs for the law of one link."""
+        return type(self).__name__, self._values(link)
 
     def _describe(self) -> dict[str, object]:
-        parameter = {self._name: np.asarray(self._parameter).tolist()} if self._name else {}
-        return {"law": type(self).__name__, **parameter}
+        return {"law": type(self).__name__, **{p.name: p.plain() for p in self._parameters}}
+
+    def __mul__(self, other: "Fading") -> "Fading":
+        return Product(self, other) if isinstance(other, Fading) else NotImplemented
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Fading) and self._describe() == other._describe()
@@ -41,50 +80,34 @@ class Fading:
         return hash(repr(self))
 
     def __repr__(self) -> str:
-        shape = np.shape(self._parameter)
-        value = f"<{shape[0]} x {shape[1]} array>" if shape else f"{self._parameter:g}"
-        return f"{type(self).__name__}({f'{self._name}={value}' if self._name else ''})"
+        return f"{type(self).__name__}({', '.join(map(str, self._parameters))})"
 
 
-class Rayleigh(Fading):
-    """Scattering with no line of sight: the power gain is exponential."""
+class Product(Fading):
+    """The product of two independent gains."""
+
+    def __init__(self, first: Fading, second: Fading) -> None:
+        self._factors = (first, second)
+        self._parameters = first._parameters + second._parameters
+
+    def _recipe(self, link: Link) -> Hashable:
+        return "*", tuple(factor._recipe(link) for factor in self._factors)
+
+    def _describe(self) -> dict[str, object]:
+        return {"law": "Product", "factors": [factor._describe() for factor in self._factors]}
+
+    def __repr__(self) -> str:
+        return " * ".join(map(repr, self._factors))
 
 
-class Rician(Fading):
-    """A line of sight with ``k_factor`` times the scattered power (linear, from 0 to 1000).
-
-    >>> Rician(10 ** (6 / 10))
-    Rician(k_factor=3.98107)
-    """
-
-    def __init__(self, k_factor: ArrayLike) -> None:
-        self._take(k_factor, "k_factor", 0, 1000, " (it is linear, not in dB)")
-
-    @property
-    def k_factor(self) -> float | Floats:
-        return self._parameter
-
-
-class Nakagami(Fading):
-    """A gamma-distributed power gain of shape ``m``, from 0.5 to 1000. ``m = 1`` is Rayleigh."""
-
-    def __init__(self, m: ArrayLike) -> None:
-        self._take(m, "m", 0.5, 1000)
-
-    @property
-    def m(self) -> float | Floats:
-        return self._parameter
-
-
-class LogNormal(Fading):
-    """Shadowing: the gain in dB is normal, with the standard deviation ``sigma_db`` (0.01 to 30).
-
-    The mean power is 1, so the median lies below 0 dB.
-    """
-
-    def __init__(self, sigma_db: ArrayLike) -> None:
-        self._take(sigma_db, "sigma_db", 0.01, 30)
-
-    @property
-    def sigma_db(self) -> float | Floats:
-        return self._parameter
+# A law keeps its tables, which may take a tenth of a second to build.
+@functools.lru_cache(maxsize=256)
+def build(recipe: Any) -> _core.Law:
+    """The core's law, from a name with its parameters, or from an object that can make it."""
+    if not isinstance(recipe, tuple):
+        law: _core.Law = recipe._to_core()
+        return law
+    name, parts = recipe
+    if name == "*":
+        return build(parts[0]).times(build(parts[1]), (1, lambda _: None))
+    return _core.Law(name, parts)

@@ -1,0 +1,116 @@
+"""SciPy's laws, tabulated once so that the core can draw from them."""
+
+import warnings
+from collections.abc import Callable, Hashable
+from typing import Any, Literal
+
+import numpy as np
+
+from ... import _core
+from ..._arguments import Floats
+from ..._warnings import warn
+from .base import Fading, Link
+
+_UNITS = ("power", "amplitude", "db")
+
+
+class Foreign:
+    """A continuous SciPy law in some unit, or with none as it is. `argument` names it in errors."""
+
+    def __init__(self, frozen: Any, unit: str | None, argument: str) -> None:
+        self.frozen, self.unit = frozen, unit
+        self.name = _name(frozen)
+        self._law: _core.Law | None = None
+        kinds = {kind.__name__ for kind in type(getattr(frozen, "dist", frozen)).__mro__}
+        if not kinds & {"rv_continuous", "ContinuousDistribution", "Mixture"}:
+            raise TypeError(
+                f"{argument} is {self.name}; give a continuous SciPy law with its parameters, such "
+                "as scipy.stats.gamma(2)"
+            )
+        try:
+            self._support, self.quartiles = self._outline()
+            self._law, limits = self._tabulate()
+        except (ValueError, TypeError) as error:
+            raise ValueError(f"{argument} {self.name} cannot be used: {error}") from None
+        for tail, limit in zip(("lower", "upper"), limits, strict=True):
+            if limit:
+                warn(
+                    f"SciPy gives the {tail} tail of {self.name} accurately only to a probability "
+                    f"of {limit:.0e}. No draw goes beyond that, so an outage that rests on this "
+                    "tail is unreliable from about there on; give the law an accurate pdf"
+                )
+
+    def _outline(self) -> tuple[tuple[float, float], list[float]]:
+        quantile = getattr(self.frozen, "ppf", None) or self.frozen.icdf
+        quartiles = np.array([quantile(share) for share in (0.25, 0.5, 0.75)], float)
+        if quartiles.shape != (3,):
+            raise ValueError("its parameters are arrays; give single numbers")
+        low, high = map(float, self.frozen.support())
+        if not np.all(np.diff([low, *quartiles, high]) > 0):
+            raise ValueError("its quartiles are NaN or equal; check its parameters")
+        if low < 0 and self.unit in ("power", "amplitude"):
+            raise ValueError(
+                f"it has negative values, which no {self.unit} has; if they are in dB, pass "
+                "unit='db'"
+            )
+        return (low, high), quartiles.tolist()
+
+    def _tabulate(self) -> tuple[_core.Law, list[float]]:
+        def guarded(method: Callable[[Floats], Any]) -> Callable[[Floats], Floats]:
+            def values(places: Floats) -> Floats:
+                try:
+                    return np.asarray(method(places), float)
+                except (OverflowError, FloatingPointError):
+                    return np.full(places.shape, np.nan)
+
+            return values
+
+        above = getattr(self.frozen, "sf", None) or self.frozen.ccdf
+        methods = [guarded(method) for method in (self.frozen.pdf, self.frozen.cdf, above)]
+        # The table probes to where the law's own formulas give way, and judges them itself.
+        with np.errstate(all="ignore"), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return _core.Law.tabulate(methods, self._support, self.quartiles, self.unit)
+
+    def _to_core(self) -> _core.Law:
+        self._law = self._law or self._tabulate()[0]
+        return self._law
+
+    def _describe(self) -> dict[str, object]:
+        # The quartiles tell apart laws of one name. Their last digits may differ between machines.
+        return {"name": self.name, "quartiles": [float(f"{q:.8g}") for q in self.quartiles]}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_law": None}
+
+
+def _name(frozen: Any) -> str:
+    if not hasattr(frozen, "dist"):
+        return str(getattr(frozen, "name", None) or frozen)
+    given = [*map(str, frozen.args), *(f"{name}={value}" for name, value in frozen.kwds.items())]
+    return f"{frozen.dist.name}({', '.join(given)})"
+
+
+class Distribution(Fading):
+    """Any continuous SciPy law of the ``"power"``, the ``"amplitude"`` or the power in ``"db"``.
+
+    It is scaled to a mean power of 1, so the link's mean gain sets its level.
+
+    >>> from scipy import stats
+    >>> Distribution(stats.weibull_min(3), unit="amplitude")
+    Distribution(weibull_min(3), unit='amplitude')
+    """
+
+    def __init__(self, frozen: Any, *, unit: Literal["power", "amplitude", "db"] = "power") -> None:
+        if unit not in _UNITS:
+            raise ValueError(f"unit is {unit!r}; choose from {', '.join(_UNITS)}")
+        self._foreign = Foreign(frozen, unit, "frozen")
+
+    def _recipe(self, link: Link) -> Hashable:
+        return self._foreign
+
+    def _describe(self) -> dict[str, object]:
+        return {"law": "Distribution", **self._foreign._describe(), "unit": self._foreign.unit}
+
+    def __repr__(self) -> str:
+        return f"Distribution({self._foreign.name}, unit={self._foreign.unit!r})"

@@ -1,0 +1,124 @@
+"""Models: channels with random variables of the user's own."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _arguments as arguments
+from .. import _core
+from .._arguments import Flags, Floats
+from .._signature import Signature, name_of
+from .network import Network
+from .variables import Variables
+
+_TRIAL_DRAWS = 67
+_CHUNK = 2**14
+
+
+class GainsFunction:
+    """A user's function from variables to channels, with a check of what it returns."""
+
+    def __init__(self, function: Callable[..., ArrayLike], variables: Variables) -> None:
+        self.function = function
+        self._name = f"the gains function {name_of(function)!r}"
+        self.signature = Signature(function, 0, variables.by_name, self._name)
+        if not self.signature.names:
+            raise ValueError(f"{self._name} takes no variable; give it one as a parameter")
+        self.nodes: int | None = None
+
+    def __call__(
+        self, variables: Variables, rows: Floats, strict: bool
+    ) -> tuple[NDArray[Any], Flags]:
+        """New channels, and which are unfit. Those raise if `strict`, and else hold zeros."""
+        count, values = rows.shape[1], variables.read(rows, self.signature.names)
+        name = f"the result of {self._name}"
+        found = arguments.numeric(self.signature.call(self.function, values), name)
+        nodes = self.nodes or (found.shape[-1] if found.ndim == 3 else "N")
+        if found.shape != (count, nodes, nodes):
+            raise ValueError(
+                f"{name} has shape {found.shape}; for {count} draws it must be "
+                f"({count}, {nodes}, {nodes})"
+            )
+        self.nodes = arguments.node_count(int(nodes), name)
+        gains = found.astype(complex if found.dtype.kind == "c" else float)
+        fit = np.isfinite(gains) & ((gains.dtype.kind == "c") | (gains.real >= 0))
+        gains[~fit] = 0
+        fit |= np.eye(self.nodes, dtype=bool)
+        if strict and not fit.all():
+            remedy = "return finite, linear power gains or complex coefficients, with 0 for no link"
+            shown = np.abs(found) if found.dtype.kind == "c" else found
+            arguments.require(fit, shown, f"{name}, at ", remedy)
+        return gains, ~fit.all(axis=(1, 2))
+
+
+class Model:
+    """A channel with random variables of your own. It goes wherever a `Network` is sampled.
+
+    ``variables`` maps names to a law, or to ``(law, shape)``. A law is one of relayflow's, or a
+    frozen SciPy law taken as it is. All are independent, and each arrives as ``(draws, *shape)``.
+    ``gains`` is a `Network`, or a function that takes variables by name and returns a channel
+    ``(draws, N, N)``. A protocol takes them by name too, after its received SNRs.
+
+    >>> from relayflow import LogNormal, Rayleigh
+    >>> def shadowed(fading, shadow):
+    ...     return fading * shadow[:, None, None]
+    >>> Model(shadowed, variables={"fading": (Rayleigh(), (3, 3)), "shadow": LogNormal(6)})
+    Model(shadowed, nodes=3, variables=['fading', 'shadow'])
+    """
+
+    def __init__(
+        self, gains: Network | Callable[..., ArrayLike], *, variables: Mapping[str, Any]
+    ) -> None:
+        self._variables = Variables.declared(variables)
+        self._gains: Network | GainsFunction
+        if isinstance(gains, Network):
+            self._gains = gains
+        elif callable(gains):
+            self._gains = GainsFunction(gains, self._variables)
+        else:
+            raise TypeError(f"gains is a {type(gains).__name__}; give a Network or a function")
+        self._nodes: int = self.sample(_TRIAL_DRAWS, seed=0).shape[-1]
+
+    @property
+    def nodes(self) -> int:
+        """The number of nodes, source and destination included."""
+        return self._nodes
+
+    def sample(self, size: int, *, seed: int | None = None) -> NDArray[Any]:
+        """Channels ``(size, N, N)``: power gains, or coefficients if ``gains`` returns those."""
+        if isinstance(self._gains, Network):
+            return self._gains.sample(size, seed=seed)
+        count, read = (
+            arguments.whole(size, "size", 0),
+            self._variables.among(self._gains.signature.names),
+        )
+        rows = read.sample(max(count, 2), arguments.seed_or_fresh(seed))
+        parts = np.array_split(rows, -(-rows.shape[1] // _CHUNK), axis=1)
+        gains = np.concatenate([self._gains(read, part, True)[0] for part in parts])[:count]
+        np.einsum("dnn->dn", gains)[:] = 0
+        return gains
+
+    @property
+    def _network(self) -> Network:
+        """The links that the core draws. For a function of gains there are none."""
+        return self._gains if isinstance(self._gains, Network) else Network(np.zeros((2, 2)))
+
+    def _to_core(self) -> _core.Network:
+        return self._network._to_core()
+
+    def _describe(self) -> dict[str, Any]:
+        variables = {name: each.describe() for name, each in self._variables.by_name.items()}
+        if isinstance(self._gains, Network):
+            return {**self._gains._describe(), "variables": variables}
+        return {"nodes": self.nodes, "gains": name_of(self._gains.function), "variables": variables}
+
+    def __repr__(self) -> str:
+        gains = self._gains
+        shown = (
+            gains
+            if isinstance(gains, Network)
+            else f"{name_of(gains.function)}, nodes={self.nodes}"
+        )
+        return f"Model({shown}, variables={list(self._variables.by_name)})"

@@ -1,0 +1,119 @@
+"""A model's random variables, and their place among the core's uniform ones."""
+
+import keyword
+import math
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._arguments import Floats, whole
+from .laws.base import Fading, build
+from .laws.distribution import Foreign
+from .laws.rayleigh import Rayleigh
+
+MAX_VARIABLES = 1024
+
+
+class ComplexNormal:
+    """For a `Model` only: a Rayleigh coefficient of unit power.
+
+    It is drawn as a power and a phase, so that a fade is the tail of one variable.
+    """
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ComplexNormal)
+
+    def __hash__(self) -> int:
+        return hash(ComplexNormal)
+
+    def __repr__(self) -> str:
+        return "ComplexNormal()"
+
+
+class Variable:
+    """An array of independent draws, whose entries the core numbers from `first`."""
+
+    def __init__(self, name: object, given: object, first: int) -> None:
+        if not isinstance(name, str) or not name.isidentifier() or keyword.iskeyword(name):
+            raise ValueError(f"variables has the key {name!r}; give a valid Python name")
+        if name == "snr":
+            raise ValueError("variables has the key 'snr', which is the transmit SNR; rename it")
+        argument = f"variables[{name!r}]"
+        law, shape = given if isinstance(given, tuple | list) and len(given) == 2 else (given, ())
+        lengths = shape if isinstance(shape, tuple | list) else [shape]
+        self.name = name
+        self.shape = tuple(whole(n, f"the shape of {argument}", 1) for n in lengths)
+        self._is_complex = isinstance(law, ComplexNormal)
+        if isinstance(law, Fading) and any(np.ndim(p.value) for p in law._parameters):
+            raise ValueError(f"{argument} has an array of parameters; give a variable for each")
+        self._law: Fading | Foreign = (
+            Rayleigh()
+            if self._is_complex
+            else law
+            if isinstance(law, Fading)
+            else Foreign(law, None, argument)
+        )
+        self.numbers = range(first, first + math.prod(self.shape) * (1 + self._is_complex))
+
+    def law(self) -> _core.Law:
+        return build(self._law._recipe((0, 0)) if isinstance(self._law, Fading) else self._law)
+
+    def read(self, rows: Floats) -> NDArray[Any]:
+        """A new array ``(draws, *shape)``, from a row of draws for each of its numbers."""
+        values: NDArray[Any] = rows
+        if self._is_complex:
+            # The exponential of a negated Rayleigh gain is uniform.
+            values = np.sqrt(rows[::2]) * np.exp(2j * np.pi * np.exp(-rows[1::2]))
+        return values.T.copy().reshape(-1, *self.shape)
+
+    def describe(self) -> dict[str, object]:
+        law = {"law": "ComplexNormal"} if self._is_complex else self._law._describe()
+        return {**law, "shape": list(self.shape)}
+
+
+class Variables:
+    """Some of a model's variables. Their values are rows of draws, one for each number."""
+
+    def __init__(self, variables: Iterable[Variable] = ()) -> None:
+        self.by_name = {variable.name: variable for variable in variables}
+
+    @classmethod
+    def declared(cls, given: object) -> "Variables":
+        if not isinstance(given, Mapping):
+            raise TypeError(f"variables is {given!r}; give a dict from names to laws")
+        variables, count = [], 0
+        for name, law in given.items():
+            variables.append(Variable(name, law, count))
+            count = variables[-1].numbers.stop
+            if count > MAX_VARIABLES:
+                raise ValueError(
+                    f"variables: with {name!r} there are {count:,}, past the limit of "
+                    f"{MAX_VARIABLES:,} (a complex one counts twice); draw a sum as one variable"
+                )
+        return cls(variables)
+
+    def among(self, names: Iterable[str]) -> "Variables":
+        wanted = set(names)
+        return Variables(each for each in self.by_name.values() if each.name in wanted)
+
+    def to_core(self) -> list[tuple[int, _core.Law]]:
+        return [(number, each.law()) for each in self.by_name.values() for number in each.numbers]
+
+    def sample(self, count: int, seed: int) -> Floats:
+        listed = self.to_core()
+        rows = np.empty((len(listed), count))
+        for (number, law), row in zip(listed, rows, strict=True):
+            law.sample(seed, number, row)
+        return rows
+
+    def read(self, rows: Floats, names: Collection[str]) -> dict[str, NDArray[Any]]:
+        """New arrays of those of `names` that are here."""
+        found, start = {}, 0
+        for name, variable in self.by_name.items():
+            if name in names:
+                found[name] = variable.read(rows[start : start + len(variable.numbers)])
+            start += len(variable.numbers)
+        return found

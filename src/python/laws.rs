@@ -1,0 +1,89 @@
+//! Fading laws, and the laws of a model's variables.
+
+use std::sync::Arc;
+
+use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use super::Run;
+use crate::channel::Fading;
+use crate::channel::laws::{self, Foreign, Law, Unit};
+use crate::error::Result;
+use crate::numeric::chebyshev::Values;
+use crate::streams::{BLOCK_DRAWS, Lane, Purpose, Streams};
+
+#[pyclass(name = "Law", module = "relayflow._core", frozen)]
+pub struct PyLaw(pub Arc<Fading>);
+
+impl From<Box<dyn Law>> for PyLaw {
+    fn from(law: Box<dyn Law>) -> Self {
+        Self(Arc::new(Fading::new(law)))
+    }
+}
+
+#[pymethods]
+impl PyLaw {
+    #[new]
+    fn new(py: Python, name: &str, parameters: Vec<f64>) -> PyResult<Self> {
+        Ok(py.detach(|| laws::named(name, &parameters))?.into())
+    }
+
+    fn times(&self, py: Python, other: &Self, run: Run) -> PyResult<Self> {
+        Ok(run
+            .detach(py, |workers| workers.once(|watch| laws::product(&self.0, &other.0, watch)))?
+            .into())
+    }
+
+    /// A law from its `pdf`, `cdf` and `sf`, with the limits of its tails.
+    #[staticmethod]
+    fn tabulate(
+        functions: [Bound<PyAny>; 3],
+        support: (f64, f64),
+        quartiles: [f64; 3],
+        unit: Option<&str>,
+    ) -> PyResult<(Self, [f64; 2])> {
+        let [density, below, above] = functions.map(|function| {
+            move |values: &Values| -> Result<Values> {
+                let result = function.call1((PyArray1::from_slice(function.py(), values),))?;
+                let result: PyReadonlyArray1<f64> = result.extract().map_err(PyErr::from)?;
+                let wrong_size = |_| PyValueError::new_err("it is not a law of one number").into();
+                result.as_array().to_vec().try_into().map_err(wrong_size)
+            }
+        });
+        let unit = match unit {
+            Some("power") => Unit::Power,
+            Some("amplitude") => Unit::Amplitude,
+            Some(_) => Unit::Decibels,
+            None => Unit::None,
+        };
+        let foreign = Foreign { density: &density, tails: [&below, &above], support, quartiles };
+        let (law, limits) = foreign.tabulate(unit)?;
+        Ok((law.into(), limits))
+    }
+
+    /// The values that a sampler gets at the quantiles with these odds.
+    fn gains(&self, odds: Vec<f64>) -> Vec<f64> {
+        let mut gains = odds.clone();
+        self.0.gains(&odds, 1.0, &mut gains);
+        gains
+    }
+
+    /// Draws the variable of a model with this number.
+    fn sample(
+        &self,
+        py: Python,
+        seed: u64,
+        variable: usize,
+        mut out: PyReadwriteArray1<f64>,
+    ) -> PyResult<()> {
+        let out = out.as_slice_mut()?;
+        py.detach(|| {
+            for (block, values) in (0..).zip(out.chunks_mut(BLOCK_DRAWS)) {
+                let streams = Streams { seed, purpose: Purpose::Estimate, block };
+                self.0.sample(&mut streams.get(Lane::Variable(variable)), values);
+            }
+        });
+        Ok(())
+    }
+}
