@@ -116,7 +116,14 @@ impl Planner<'_> {
             let seen = pilot.relative_variance();
             let allowed = attempt.enough.max(2.0 * seen);
             let draws = allowed * (Z_95 / AUDITED_ERROR).powi(2);
-            if seen <= attempt.most && audit.variance(draws, probability) <= allowed {
+            // A fresh round may lose a thin set that an earlier one found, and no fit has reached.
+            let recalled = || Audit::about(probability).with(&self.searches, &*density);
+            let is_recalled =
+                || attempt.ways || recalled().variance(draws, probability) <= 4.0 * allowed;
+            if seen <= attempt.most
+                && audit.variance(draws, probability) <= allowed
+                && is_recalled()
+            {
                 let scheme = Scheme::Weighted(proposal);
                 return Ok(Plan { scheme, unit, pilot, fitted_rounds, audit });
             }

@@ -35,7 +35,9 @@ impl Splitting {
         let scored: Vec<_> = searches.iter().map(|found| (&found.recipe, beyond(found))).collect();
         // Roots favour a path that finds it every time over one lucky search.
         let merit = |&(recipe, own): &(&Recipe, f64)| {
-            let alike = scored.iter().filter(|other| other.0.path == recipe.path);
+            let alike = scored.iter().filter(|other| {
+                (other.0.path, other.0.pins.is_empty()) == (recipe.path, recipe.pins.is_empty())
+            });
             (alike.map(|other| other.1.sqrt()).sum::<f64>(), own)
         };
         let better = |best, other| if merit(other) > merit(best) { other } else { best };
@@ -44,7 +46,7 @@ impl Splitting {
 
     /// Whether it is for an event of this many variables.
     pub fn fits(&self, variables: usize) -> bool {
-        self.recipe.tails.len() == variables
+        self.recipe.tails.len() == variables && self.recipe.pins.iter().all(|pin| pin.0 < variables)
     }
 
     /// Replaces the hits beyond the limit, among `count` draws, by those of a search. Returns how

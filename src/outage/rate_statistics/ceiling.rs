@@ -72,7 +72,7 @@ pub fn find(
 ) -> Result<Ceiling> {
     let rough = bracket((0.0, 1.0), AIMS[0], |rate| {
         event.aim(Condition { snr, rate });
-        let found = search::likeliest(&search::round(event, seed, u64::MAX, Aim::Size, watch)?);
+        let found = search::likeliest(&search::round(event, seed, u64::MAX - 1, Aim::Size, watch)?);
         Ok((event.given() * found / probability, ()))
     })?;
     let Some((start, ())) = rough.above else { return Ok(Ceiling::default()) };

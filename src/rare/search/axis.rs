@@ -12,11 +12,13 @@ use crate::numeric::{exp_m1, larger, smaller};
 use crate::rare::Tail;
 use crate::streams::Stream;
 
-/// The odds that a variable can take. Values beyond have no probability to speak of.
-const ODDS: (f64, f64) = (1e-280, 1e35);
+/// The least odds that a variable can take. Values beyond have no probability to speak of.
+const LEAST_ODDS: f64 = 1e-280;
+/// Odds above this grow only with the depth. A fixed top would make ties, on which a difference fails.
+const HIGH_ODDS: f64 = 1e32;
 
 /// Where a variable's depths lead.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Axis {
     /// From the top of its range downwards.
     Down,
@@ -26,6 +28,8 @@ pub enum Axis {
     Outwards,
     /// Like `Down`, but never widened.
     Idle,
+    /// Nowhere: it keeps these odds.
+    Pinned(f64),
 }
 
 impl Axis {
@@ -36,6 +40,18 @@ impl Axis {
             (Path::Along, Tail::Lower) | (Path::Against, Tail::Upper) => Self::Down,
             (Path::Along, Tail::Upper) | (Path::Against, Tail::Lower) => Self::Up,
         }
+    }
+
+    /// Widening only needs a variable out of its harmful tail. Levels pass through higher outcomes,
+    /// at which the same way would still fail unless the variable is far on the safe side.
+    pub fn pinned(path: Path, safe: Tail) -> Self {
+        let odds = if path == Path::Levels { 1e12 } else { 2.0 };
+        Self::Pinned(if safe == Tail::Upper { odds } else { 1.0 / odds })
+    }
+
+    /// Whether a search widens it.
+    pub fn is_widened(self) -> bool {
+        !matches!(self, Self::Idle | Self::Pinned(_))
     }
 
     fn mean_depth(self, decay: f64) -> f64 {
@@ -71,12 +87,15 @@ impl Axis {
 
     /// Writes the odds at each depth.
     pub fn odds(self, depths: &[f64], odds: &mut [f64]) {
+        if let Self::Pinned(pinned) = self {
+            return odds.fill(pinned);
+        }
         let (factor, offset) = if self == Self::Outwards { (2.0, 1.0) } else { (1.0, 0.0) };
         let (is_up, is_signed) = (self == Self::Up, self == Self::Outwards);
         vectorized!(for (odds, &depth) in odds.iter_mut().zip(depths) {
             let outwards = factor * exp_m1(smaller(depth.abs(), 700.0)) + offset;
             let value = if is_up | (is_signed & (depth > 0.0)) { outwards } else { 1.0 / outwards };
-            *odds = smaller(larger(value, ODDS.0), ODDS.1);
+            *odds = smaller(larger(value, LEAST_ODDS), HIGH_ODDS * (1.0 + depth.abs()));
         });
     }
 }

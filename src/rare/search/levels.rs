@@ -31,20 +31,25 @@ pub fn descend(population: &mut Population, stages: &mut Vec<f64>, floor: f64) -
         if stage == stages.len() {
             stages.push(next_level(population)?.max(threshold));
         }
-        population.level = stages[stage];
-        let kept = population.outcomes.iter().map(|&outcome| f64::from(outcome < stages[stage]));
-        let kept: Vec<f64> = kept.collect();
-        probability *= kept.iter().sum::<f64>() / population.size as f64;
-        if probability == 0.0 {
+        probability *= population.keep_below(stages[stage]);
+        if probability == 0.0 || has_levelled_off(&stages[..=stage], threshold, probability / floor)
+        {
             break;
         }
-        population.resample(&kept);
         population.sweep()?;
         if population.level == threshold {
             return Ok(probability * libm::exp(shift(population, 1.0)));
         }
     }
     Ok(0.0)
+}
+
+/// Whether the levels fall far too slowly to reach the threshold before the probability has fallen by
+/// the factor `room`. A rate that saturates would else take the search all the way to its floor.
+fn has_levelled_off(levels: &[f64], threshold: f64, room: f64) -> bool {
+    let [.., earlier, _, _, _, last] = levels else { return false };
+    let remaining = libm::log(room) / -libm::log(KEPT);
+    (earlier - last) * (remaining + 1.0) < last - threshold
 }
 
 /// A level with some outcomes below it, unless all are the same.

@@ -7,11 +7,14 @@
 //!   `p^a`, however many variables it takes.
 //! - Widening against the usual tails, and into both, finds the ways that need other tails.
 //! - [`levels`] follows the outcome downwards, and finds thin sets that lie in no tail.
+//! - The same again with [`pins`], which shut out the ways that were found.
 
 mod axis;
 mod levels;
 mod moves;
+mod pins;
 mod population;
+mod round;
 mod survey;
 mod widening;
 
@@ -20,13 +23,11 @@ use serde::{Deserialize, Serialize};
 use super::{Event, Points, Tail};
 use crate::error::Result;
 use crate::parallel::Watch;
-use crate::streams::{Lane, Purpose, Stream, Streams};
+use crate::streams::Stream;
+use pins::Pin;
 use population::Population;
-
-/// A search that finds this much less than another has found nothing that matters.
-pub const NEGLIGIBLE: f64 = 1e-4;
-/// Up to this many variables of known tails, no way of failing is crowded out by one of many parts.
-const FEW_VARIABLES: usize = 12;
+pub use round::{Aim, likeliest, round};
+use widening::Start;
 
 /// The way that a search takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -50,6 +51,8 @@ pub struct Recipe {
     pub path: Path,
     /// Each variable's tail.
     pub tails: Vec<Tail>,
+    /// The variables that stay on their safe side until the last stage.
+    pub pins: Vec<Pin>,
     /// The decay or the level of each stage. A search that has none chooses its own.
     stages: Vec<f64>,
 }
@@ -84,16 +87,22 @@ impl Recipe {
         rng: Stream,
         watch: &Watch,
     ) -> Result<Option<Found>> {
-        // Where the tails are known, both are widened only for ways of failing with few variables.
-        let is_for_few = self.path == Path::Both && event.shape().tails.is_some();
-        let least_share = if is_for_few { 0.05 } else { 0.004 };
+        let start = match self.path {
+            // Where the tails are known, both are widened only for ways with few variables.
+            Path::Both if event.shape().tails.is_some() => Start::Likely,
+            Path::Along if !self.pins.is_empty() => Start::Any,
+            _ => Start::Seen,
+        };
         let mut population = Population::new(event, self, effort.size, rng, watch);
         let mut recipe = self.clone();
-        let probability = match self.path {
+        let mut probability = match self.path {
             Path::Levels => levels::descend(&mut population, &mut recipe.stages, effort.floor)?,
             Path::Plain => population.fill()?,
-            _ => widening::narrow(&mut population, &mut recipe.stages, least_share)?,
+            _ => widening::narrow(&mut population, &mut recipe.stages, start, effort.floor)?,
         };
+        if probability > effort.floor && !self.pins.is_empty() {
+            probability *= population.unpin()?;
+        }
         if probability <= effort.floor {
             return Ok(None);
         }
@@ -104,71 +113,4 @@ impl Recipe {
         }
         Ok(Some(Found { recipe, probability, draws }))
     }
-}
-
-/// What a round of searches is for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Aim {
-    /// Many draws, to fit chains.
-    Fit,
-    /// Some, to fit ways.
-    Sketch,
-    /// A few, to audit a proposal.
-    Check,
-    /// None: only the rough probability.
-    Size,
-}
-
-/// Runs round `number` of the searches that `event` calls for. Rounds are independent.
-pub fn round(
-    event: &mut dyn Event,
-    seed: u64,
-    number: u64,
-    aim: Aim,
-    watch: &Watch,
-) -> Result<Vec<Found>> {
-    let streams = Streams { seed, purpose: Purpose::Search, block: number };
-    let known = event.shape().tails.clone();
-    let is_known = known.is_some();
-    let tails = match known {
-        Some(tails) => tails,
-        None => survey::tails(event, streams.get(Lane::Choices(0)), watch)?,
-    };
-    let read = tails.iter().filter(|&&tail| tail != Tail::Idle).count();
-    let (paths, size): (&[Path], usize) = match (is_known, aim) {
-        (true, Aim::Fit) if read <= FEW_VARIABLES => (&[Path::Along], 512),
-        (true, _) if read <= FEW_VARIABLES => (&[Path::Along], 192),
-        (true, _) => (&[Path::Along, Path::Both], 256),
-        (false, _) => (&[Path::Along, Path::Against, Path::Both, Path::Plain, Path::Levels], 320),
-    };
-    let harvests = match aim {
-        // A sweep evaluates each draw once for every variable, and a pilot only once.
-        Aim::Fit if event.shape().costly => 8,
-        Aim::Fit if is_known => (8 + read / 2).min(40),
-        Aim::Fit => (6 + read / 4).min(24),
-        Aim::Sketch => 4,
-        Aim::Check => 2,
-        Aim::Size => 0,
-    };
-    let (mut all, mut floor) = (Vec::new(), 0.0);
-    for (lane, &path) in (1..).zip(paths) {
-        let recipe = Recipe { path, tails: tails.clone(), stages: Vec::new() };
-        let harvests = if path == Path::Plain || (is_known && path == Path::Both) {
-            harvests.min(2)
-        } else {
-            harvests
-        };
-        let effort = Effort { size, harvests, floor };
-        if let Some(found) = recipe.run(event, effort, streams.get(Lane::Choices(lane)), watch)? {
-            floor = floor.max(NEGLIGIBLE * found.probability);
-            all.push(found);
-        }
-    }
-    all.retain(|found| found.probability >= floor);
-    Ok(all)
-}
-
-/// The largest probability that any search found.
-pub fn likeliest(round: &[Found]) -> f64 {
-    round.iter().map(|found| found.probability).fold(0.0, f64::max)
 }

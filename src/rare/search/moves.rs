@@ -33,8 +33,9 @@ impl Habits {
     }
 
     fn groups(&self, axes: &[Axis], rng: &mut Stream) -> Vec<Vec<usize>> {
-        let (idle, mut read): (Vec<_>, Vec<_>) =
-            (0..axes.len()).partition(|&variable| axes[variable] == Axis::Idle);
+        let those =
+            |test: fn(Axis) -> bool| Vec::from_iter((0..axes.len()).filter(|&v| test(axes[v])));
+        let (idle, mut read) = (those(|axis| axis == Axis::Idle), those(Axis::is_widened));
         read.shuffle(rng);
         let (mut groups, mut loose, mut load) = (Vec::new(), Vec::new(), 0.0);
         for &variable in &read {

@@ -46,7 +46,12 @@ impl<'a> Population<'a> {
         rng: Stream,
         watch: &'a Watch<'a>,
     ) -> Self {
-        let axes: Vec<_> = recipe.tails.iter().map(|&tail| Axis::new(recipe.path, tail)).collect();
+        let mut axes: Vec<_> =
+            recipe.tails.iter().map(|&tail| Axis::new(recipe.path, tail)).collect();
+        recipe
+            .pins
+            .iter()
+            .for_each(|&(variable, safe)| axes[variable] = Axis::pinned(recipe.path, safe));
         let points = || Points::new(axes.len(), size);
         Self {
             level: event.threshold(),
@@ -64,9 +69,9 @@ impl<'a> Population<'a> {
         }
     }
 
-    /// The number of variables that are not idle.
+    /// The number of variables that it widens.
     pub fn read(&self) -> usize {
-        self.axes.iter().filter(|&&axis| axis != Axis::Idle).count()
+        self.axes.iter().filter(|axis| axis.is_widened()).count()
     }
 
     /// Evaluates the trial's odds.
@@ -110,6 +115,34 @@ impl<'a> Population<'a> {
             self.resample(&vec![1.0; self.outcomes.len()]);
         }
         Ok(found as f64 / drawn as f64)
+    }
+
+    /// Draws the pinned variables from their true law, and keeps the draws that still fail. Returns
+    /// their share.
+    pub fn unpin(&mut self) -> Result<f64> {
+        for (variable, axis) in self.axes.iter_mut().enumerate() {
+            if let Axis::Pinned(_) = axis {
+                *axis = Axis::Down;
+                axis.draw(1.0, &mut self.rng, self.depths.row_mut(variable));
+                axis.odds(self.depths.row(variable), self.odds.row_mut(variable));
+            }
+        }
+        self.trial.odds.copy(&self.odds);
+        self.evaluate_trial()?;
+        self.outcomes.clone_from(&self.trial.outcomes);
+        Ok(self.keep_below(self.level))
+    }
+
+    /// Refills the population from the draws below `level`, if there are any. Returns their share.
+    pub fn keep_below(&mut self, level: f64) -> f64 {
+        let kept: Vec<f64> =
+            self.outcomes.iter().map(|&outcome| f64::from(outcome < level)).collect();
+        let share = kept.iter().sum::<f64>() / self.size as f64;
+        self.level = level;
+        if share > 0.0 {
+            self.resample(&kept);
+        }
+        share
     }
 
     /// Refills the population by systematic resampling. Not all `weights` are zero.

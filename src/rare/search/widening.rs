@@ -1,7 +1,6 @@
 //! Search by widening: draw from a law so wide that failure is common, then narrow it to the true
 //! one in stages. It only asks whether a draw fails, so flat outcomes do not stall it.
 
-use super::axis::Axis;
 use super::population::Population;
 use crate::error::Result;
 use crate::numeric::exp;
@@ -9,24 +8,42 @@ use crate::numeric::exp;
 /// Each rung of the ladder is this many times as wide as the last.
 const RUNG: f64 = 1.5;
 /// The last rung reaches probabilities of 1e-250.
-const RUNGS: i32 = 14;
+const RUNGS: usize = 14;
+/// A thorough look takes this many populations on every third rung.
+const THOROUGH: usize = 12;
 /// The ladder ends where this share fails. The wider the start, the more alike are the odds of all
 /// ways of failing.
 const COMMON: f64 = 0.2;
 /// Each stage keeps this share of the effective population.
 const KEPT: f64 = 0.5;
 
-/// Brings the population to the law of failure, and returns its estimate of the probability.
-/// `stages` are the rates of decay, which it chooses if there are none.
-pub fn narrow(population: &mut Population, stages: &mut Vec<f64>, least_share: f64) -> Result<f64> {
+/// What it takes to start from a rung on which failure is not common.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Start {
+    /// One draw in 20 fails.
+    Likely,
+    /// Two draws fail.
+    Seen,
+    /// Any draw fails, among many more.
+    Any,
+}
+
+/// Brings the population to the law of failure, and returns its estimate of the probability, or
+/// less once that is below `floor`. `stages` are the rates of decay, which it chooses if there are none.
+pub fn narrow(
+    population: &mut Population,
+    stages: &mut Vec<f64>,
+    start: Start,
+    floor: f64,
+) -> Result<f64> {
     if stages.is_empty() {
-        stages.extend(first_decay(population, least_share)?);
+        stages.extend(first_decay(population, start)?);
     }
     let Some(&first) = stages.first() else { return Ok(0.0) };
     population.decay = first;
     let mut log_probability = libm::log(population.fill()?);
     for stage in 1.. {
-        if population.decay == 1.0 || log_probability == f64::NEG_INFINITY {
+        if population.decay == 1.0 || log_probability <= libm::log(floor) {
             break;
         }
         if stage == stages.len() {
@@ -47,17 +64,31 @@ pub fn shift(population: &mut Population, decay: f64) -> f64 {
     log_unit + libm::log(weights.iter().sum::<f64>() / weights.len() as f64)
 }
 
-/// The first rung on which failure is common, or else the one on which it is commonest, if it is
-/// above `least_share` there.
-fn first_decay(population: &mut Population, least_share: f64) -> Result<Option<f64>> {
-    let (mut best, mut most) = (None, least_share);
-    for rung in 1..=RUNGS {
-        population.decay = libm::pow(RUNG, -f64::from(rung));
-        let share = population.try_fresh()?.len() as f64 / population.size as f64;
-        if share > most {
-            (best, most) = (Some(population.decay), share);
+/// The first rung on which failure is common, or else the one on which it is commonest.
+fn first_decay(population: &mut Population, start: Start) -> Result<Option<f64>> {
+    let size = population.size;
+    let (mut best, mut most) = (
+        None,
+        match start {
+            Start::Likely => size / 20,
+            Start::Seen => 1,
+            Start::Any => 0,
+        },
+    );
+    let passes = [(1, 1), (3, THOROUGH)].into_iter().take(1 + usize::from(start == Start::Any));
+    for (stride, tries) in passes {
+        for rung in (stride..=RUNGS).step_by(stride) {
+            population.decay = libm::pow(RUNG, -(rung as f64));
+            let hits =
+                (0..tries).map(|_| Ok(population.try_fresh()?.len())).sum::<Result<usize>>()?;
+            if hits > most {
+                (best, most) = (Some(population.decay), hits);
+            }
+            if hits as f64 >= COMMON * size as f64 {
+                break;
+            }
         }
-        if share >= COMMON {
+        if best.is_some() {
             break;
         }
     }
@@ -75,7 +106,7 @@ struct Totals {
 impl Totals {
     fn new(population: &Population) -> Self {
         let (mut excess, variables) = (vec![0.0; population.size], population.read() as f64);
-        for variable in (0..population.axes.len()).filter(|&v| population.axes[v] != Axis::Idle) {
+        for variable in (0..population.axes.len()).filter(|&v| population.axes[v].is_widened()) {
             let depths = population.depths.row(variable);
             excess.iter_mut().zip(depths).for_each(|(total, depth)| *total += depth.abs());
         }

@@ -1,0 +1,38 @@
+"""Ways of failing that a likelier way would crowd out of a search."""
+
+import numpy as np
+from scipy import special
+from support import assert_estimates, only_curve
+
+import relayflow as rf
+
+
+def test_a_cancelling_pair_beside_a_hop_that_is_weaker_at_every_higher_rate():
+    def protocol(g):
+        return np.minimum(g[:, 0, 1] + g[:, 0, 2], abs(g[:, 1, 3] - g[:, 2, 3]))
+
+    means = np.ones((4, 4))
+    means[0, 1:3] = means[1:3, 0] = 1e-3
+    curve = only_curve(rf.Network(means), protocol, snr_db=60, rate=1, seed=1, rel_error=0.1)
+    assert_estimates(curve, 1e-6 + special.gammainc(2, 1e-3))
+
+
+def test_a_rare_mode_that_shares_a_link_with_a_common_one():
+    def protocol(g):
+        is_rare = np.all(np.diff(g[:, 0, 1:-1]) > 0, axis=1)
+        return g[:, 0, -1] + np.where(is_rare, 0, g[:, 1, -1])
+
+    curve = only_curve(rf.Network.uniform(8), protocol, snr_db=80, rate=1, seed=2)
+    assert_estimates(curve, 1e-8 / 720)
+
+
+def test_three_ways_of_unlike_sizes_under_a_flat_rate():
+    rows, columns = np.triu_indices(6, 1)
+
+    def protocol(g):
+        links = g[:, rows, columns]
+        fails = (links[:, 0] < 1e-30) | (links[:, 1:5].sum(axis=1) < 7e-8)
+        return 2.0 * ~(fails | (links[:, 5:13].min(axis=1) > 8.7))
+
+    curve = only_curve(rf.Network.uniform(6), protocol, snr_db=0, rate=1, seed=3)
+    assert_estimates(curve, 1e-30 + special.gammainc(4, 7e-8) + np.exp(-8 * 8.7))
