@@ -135,6 +135,7 @@ def correlated(lag_one, draws, seed):
     return signal.lfilter([np.sqrt(1 - lag_one**2)], [1, -lag_one], noise, axis=0)[2000:]
 
 
+@pytest.mark.filterwarnings("ignore:30,000 draws are too few")
 @pytest.mark.parametrize("lag_one", [0.9, 0.99])
 def test_correlated_draws_get_intervals_from_their_effective_number(lag_one):
     snr_db = np.array([5, 25])
@@ -154,6 +155,18 @@ def test_correlated_draws_get_intervals_from_their_effective_number(lag_one):
     assert np.all(np.mean((lower <= truths) & (truths <= upper), axis=0) >= 0.87)
     # They are honest without being needlessly wide.
     assert np.median((upper - lower) / value.std(axis=0) / 3.92) < 1.3
+
+
+def test_bursts_that_only_the_outages_show_widen_the_interval():
+    held = []
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        blocked = np.repeat(rng.random(2000) < 0.02, 20)
+        draws = rng.exponential(size=(40_000, 2, 2)) * np.where(blocked, 1e-3, 1)[:, None, None]
+        curve = only_curve(draws, "direct", snr_db=30, rate=1)
+        truth = -0.98 * np.expm1(-1e-3) - 0.02 * np.expm1(-1)
+        held.append(curve.lower[0] <= truth <= curve.upper[0])
+    assert np.mean(held) >= 0.87
 
 
 @pytest.mark.parametrize(

@@ -6,22 +6,24 @@ use crate::channel::{Draws, Reach};
 use crate::rare::Z_95;
 
 const BATCHES: u64 = 1024;
-/// Independent draws pass this many standard deviations about twice in a million links.
-const SIGNIFICANT: f64 = 5.0;
+/// Batches are also merged by these factors, since correlation may show only at a distance.
+const SCALES: [usize; 3] = [1, 8, 64];
+/// Independent draws pass this many standard deviations about once in a million tests.
+const SIGNIFICANT: f64 = 4.8;
 /// With fewer independent outages than this, their own correlation cannot be measured.
 const FEW: f64 = 10.0;
 
-/// Evidence that the first `draws` draws are correlated.
+/// What is known of the order of the first `draws` draws.
 #[derive(Clone, Copy)]
 pub struct Correlation {
     draws: u64,
-    /// The largest inflation of any link's gain.
+    /// The largest inflation of any link's gain; 1 if none shows a correlation.
     of_gains: f64,
 }
 
 impl Correlation {
-    /// Tests whether each link lies below its median in runs.
-    pub fn find(measured: &Draws, draws: u64) -> Option<Self> {
+    /// Looks at whether each link lies below its median.
+    pub fn new(measured: &Draws, draws: u64) -> Self {
         let (nodes, count) = (measured.nodes(), draws as usize);
         let median = |(from, to)| {
             let sample = (0..count).step_by(count.div_ceil(255));
@@ -39,15 +41,9 @@ impl Correlation {
                 sums[batch] += f64::from(matrix[link] <= median);
             }
         }
-        let inflation = |sums: &Vec<f64>| {
-            let (variance, misses) = (blank.count_variance(sums), blank.misses(sums));
-            let (own, next) = (covariance(&misses, 0), covariance(&misses, 1));
-            let scores = [(own / (draws as f64 * variance) - 1.0) / 2f64.sqrt(), next / own];
-            let is_clear = |score: &f64| score * (sums.len() as f64).sqrt() > SIGNIFICANT;
-            (variance > 0.0 && scores.iter().any(is_clear)).then(|| blank.inflation(sums, variance))
-        };
-        let of_gains = series.iter().filter_map(inflation).reduce(f64::max)?;
-        Some(Self { draws, of_gains })
+        let inflations =
+            series.iter().map(|sums| blank.inflation(sums, blank.count_variance(sums)));
+        Self { draws, of_gains: inflations.fold(1.0, f64::max) }
     }
 
     /// The draws in a batch.
@@ -70,25 +66,31 @@ impl Correlation {
         let variance = self.count_variance(counts);
         let inflation = self.inflation(counts, variance);
         let is_few = variance * self.draws as f64 <= FEW * inflation;
-        if is_few { inflation.max(self.of_gains) } else { inflation }
+        match is_few {
+            // Two of a handful may share a batch by chance.
+            true if self.of_gains == 1.0
+                && (inflation - 1.0) * variance * (self.draws as f64) < FEW =>
+            {
+                1.0
+            }
+            true => inflation.max(self.of_gains),
+            false => inflation,
+        }
     }
 
-    /// The same for any quantity, given each batch's sum and the variance of one draw.
-    ///
-    /// It sums the batches' autocovariances in pairs while those are positive (Geyer's initial
-    /// sequence), and allows for the few degrees of freedom that a long sum leaves.
+    /// The same for any quantity, given each batch's sum and the variance of one draw. It is 1 unless
+    /// the gains or the sums themselves show a correlation.
     pub fn inflation(&self, sums: &[f64], variance: f64) -> f64 {
         if variance <= 0.0 {
             return self.of_gains;
         }
-        let misses = self.misses(sums);
-        let pair = |lag| covariance(&misses, lag) + covariance(&misses, lag + 1);
-        let pairs = (0..sums.len().div_ceil(4)).step_by(2).map(pair);
-        let pairs: Vec<f64> = pairs.take_while(|&pair| pair > 0.0).collect();
-        let total = 2.0 * pairs.iter().sum::<f64>() - covariance(&misses, 0);
-        let freedom = (sums.len() as f64 / (4 * pairs.len().max(1) - 1) as f64 - 1.0).max(1.0);
-        let doubt = (student(freedom) / Z_95).powi(2) * (1.0 + 1.0 / freedom);
-        (doubt * total / (self.draws as f64 * variance)).clamp(1.0, self.draws as f64)
+        let (misses, independent) = (self.misses(sums), self.draws as f64 * variance);
+        let at_scale = |scale: usize| {
+            let merged: Vec<f64> = misses.chunks(scale).map(|chunk| chunk.iter().sum()).collect();
+            let counts = (scale == 1 && self.of_gains > 1.0) || is_correlated(&merged, independent);
+            if counts { long_run_variance(&merged) / independent } else { 1.0 }
+        };
+        SCALES.map(at_scale).into_iter().fold(1.0, f64::max).min(self.draws as f64)
     }
 
     fn count_variance(&self, counts: &[f64]) -> f64 {
@@ -102,6 +104,25 @@ impl Correlation {
         let miss = |(batch, sum)| sum - mean * size.min(self.draws - batch * size) as f64;
         (0..).zip(sums.iter().copied()).map(|pair: (u64, f64)| miss(pair)).collect()
     }
+}
+
+/// Whether batches vary more than `independent` draws would, or follow their neighbours.
+fn is_correlated(misses: &[f64], independent: f64) -> bool {
+    let (count, own) = (misses.len() as f64, covariance(misses, 0));
+    // The cube root of a chi-square is close to normal.
+    let spread = (libm::cbrt(own / independent) - 1.0) * (4.5 * count).sqrt();
+    count >= 8.0 && spread.max(covariance(misses, 1) / own * count.sqrt()) > SIGNIFICANT
+}
+
+/// The variance of the batches' total. It sums their autocovariances in pairs while those are positive
+/// (Geyer's initial sequence), and allows for the few degrees of freedom that a long sum leaves.
+fn long_run_variance(misses: &[f64]) -> f64 {
+    let pair = |lag| covariance(misses, lag) + covariance(misses, lag + 1);
+    let pairs = (0..misses.len().div_ceil(4)).step_by(2).map(pair);
+    let pairs: Vec<f64> = pairs.take_while(|&pair| pair > 0.0).collect();
+    let total = 2.0 * pairs.iter().sum::<f64>() - covariance(misses, 0);
+    let freedom = (misses.len() as f64 / (4 * pairs.len().max(1) - 1) as f64 - 1.0).max(1.0);
+    total * (student(freedom) / Z_95).powi(2) * (1.0 + 1.0 / freedom)
 }
 
 fn covariance(misses: &[f64], lag: usize) -> f64 {

@@ -17,7 +17,7 @@ impl Ledger {
     /// The ledger of a study that has not begun.
     pub fn new(study: &Study, rule: Stopping) -> Self {
         let correlation = match &study.source {
-            Source::Measured(draws) => Correlation::find(draws, rule.most_draws[0]),
+            Source::Measured(draws) => Some(Correlation::new(draws, rule.most_draws[0])),
             Source::Network(_) => None,
         };
         let point = |index| {

@@ -60,7 +60,7 @@ pub struct Record {
     pub inherited: bool,
     /// The rounds of searches that the next plan takes in.
     pub known_rounds: u64,
-    /// The outages in each batch of correlated draws.
+    /// The outages in each batch of measured draws.
     pub batches: Vec<f64>,
 }
 
@@ -149,7 +149,10 @@ impl Point {
             draws: tally.draws,
             converged: estimate.trusted && estimate.rel_error() <= self.rule.rel_error,
             kind: self.kind(),
-            redone: self.redone,
+            // Counting measured draws again changes nothing unless they are correlated.
+            redone: self.redone
+                && !(self.correlation.is_some()
+                    && matches!(weights, Weights::Counts { inflation: 1.0 })),
         })
     }
 

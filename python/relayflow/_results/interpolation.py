@@ -14,6 +14,7 @@ _SCALES: tuple[Callable[[float], float], ...] = (
     NormalDist().inv_cdf,
 )
 _ALMOST_ONE = 1 - 1e-9
+_BEND_SHARE = 0.2
 
 
 def crossing(snrs: Floats, values: Floats, near: int, wanted: float) -> tuple[float, float]:
@@ -48,10 +49,11 @@ def crossing(snrs: Floats, values: Floats, near: int, wanted: float) -> tuple[fl
         best, *rougher = (
             _root(snrs, heights, pair + used, target) for used in [neighbours, *fewer]
         )
-        found.append((max(abs(best - other) for other in rougher), best))
-    error, snr = min(found)
-    if not neighbours:
-        error = abs(found[0][1] - found[1][1])
+        # Where the curve bends sharply, both neighbours may mislead alike.
+        bend = abs(best - _root(snrs, heights, pair, target))
+        found.append((max(_BEND_SHARE * bend, *(abs(best - other) for other in rougher)), best))
+    (error, snr), gap = min(found), abs(found[0][1] - found[1][1])
+    error = max(error, gap * (_BEND_SHARE if neighbours else 1))
     # A point at certainty only bounds where the curve leaves it.
     return snr, span if max(values[pair]) >= _ALMOST_ONE else error
 

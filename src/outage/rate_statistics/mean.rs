@@ -85,6 +85,8 @@ pub fn ergodic_rate(
         } else {
             0.0
         };
+        // A function may drop to nothing on draws that were not seen.
+        let leap = if matches!(rule, Rule::Function { .. }) { leap.max(mean) } else { leap };
         let inflation =
             correlation.map_or(1.0, |found| found.inflation(&moments.batches, variance));
         let usual = student(count - 1.0) * (inflation * variance / (count - 1.0)).sqrt();

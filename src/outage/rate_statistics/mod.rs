@@ -57,7 +57,7 @@ struct Survey<'a> {
 impl Survey<'_> {
     fn correlation(&self) -> Option<Correlation> {
         match &self.source {
-            Source::Measured(draws) => Correlation::find(draws, self.precision.most_draws),
+            Source::Measured(draws) => Some(Correlation::new(draws, self.precision.most_draws)),
             Source::Network(_) => None,
         }
     }
