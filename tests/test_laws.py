@@ -53,9 +53,13 @@ def test_a_scipy_law_holds_in_both_tails(frozen, unit, power):
     assert_allclose(below(law, power.ppf(DEPTHS)), DEPTHS, rtol=PROMISED)
     shares = np.geomspace(1e-15, 0.5, 2000)
     assert_allclose(power.cdf(quantiles(law, shares / (1 - shares))), shares, rtol=PROMISED)
-    # Near the end of a bounded range, a double cannot hold a rarer gain.
-    shares = shares[shares > (1e-9 if np.isfinite(power.support()[1]) else 0)]
-    assert_allclose(power.sf(quantiles(law, 1 / shares - 1)), shares, rtol=PROMISED)
+    high = quantiles(law, 1 / shares - 1)
+    if np.isfinite(top := power.support()[1]):
+        # Scaling to a unit mean moves the end of a bounded range in its last digits.
+        (ours,) = quantiles(law, [1e34])
+        assert ours == pytest.approx(top, rel=1e-11)
+        high, shares = (high * top / ours)[shares > 1e-9], shares[shares > 1e-9]
+    assert_allclose(power.sf(high), shares, rtol=PROMISED)
     gains = rf.Network.uniform(2, fading=law).sample(50_000, seed=1)[:, 0, 1]
     assert stats.kstest(gains, power.cdf).pvalue > 1e-4
 

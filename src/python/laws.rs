@@ -46,7 +46,7 @@ impl PyLaw {
         let [density, below, above] = functions.map(|function| {
             move |values: &Values| -> Result<Values> {
                 let result = function.call1((PyArray1::from_slice(function.py(), values),))?;
-                let result: PyReadonlyArray1<f64> = result.extract().map_err(PyErr::from)?;
+                let result: PyReadonlyArray1<f64> = result.extract()?;
                 let wrong_size = |_| PyValueError::new_err("it is not a law of one number").into();
                 result.as_array().to_vec().try_into().map_err(wrong_size)
             }

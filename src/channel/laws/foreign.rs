@@ -4,7 +4,7 @@
 //! holds. So each tail is integrated from the density, and taken as given only where that fails.
 
 use super::Law;
-use super::table::{Chart, Side, Table, Unit};
+use super::table::{Chart, Extent, Side, Table, Unit};
 use crate::error::{Result, invalid};
 use crate::numeric::chebyshev::Values;
 
@@ -12,6 +12,8 @@ use crate::numeric::chebyshev::Values;
 const FLOOR: f64 = 1e-250;
 /// A tail that is known this far is known well enough.
 const ENOUGH: f64 = 1e-16;
+/// A value this near to the end of its range, relative to that, has too few digits of the gap.
+const ROUNDING: f64 = 2e-7;
 
 /// One of the law's functions, at some values.
 pub type Function<'a> = &'a dyn Fn(&Values) -> Result<Values>;
@@ -51,19 +53,19 @@ impl Foreign<'_> {
             let densities = (self.density)(&values(distances))?;
             Ok(std::array::from_fn(|node| densities[node] * chart.slope(sign * distances[node])))
         };
-        let judged = |side: Side| {
-            // Within rounding of the end of the range, the rest of a tail has one value.
-            let (end, last) =
-                ([self.support.0, self.support.1][which], chart.value(sign * side.reach()));
-            let is_whole = side.least() < ENOUGH || (last - end).abs() < 1e-7 * last.abs();
-            (if is_whole { 0.0 } else { side.least() }, side)
-        };
-        let integrated = judged(Side::from_density(&mut density, step, FLOOR)?);
+        let end = [self.support.0, self.support.1][which];
+        let near_end = chart
+            .place(end - sign * (ROUNDING * end.abs()).min(1e-3 * (end - self.quartiles[1]).abs()));
+        let edge =
+            if end.is_finite() && near_end.abs() < 600.0 { near_end.abs() } else { f64::INFINITY };
+        let extent = Extent { step, floor: FLOOR, edge };
+        let judged = |side: Side| (if side.least() < ENOUGH { 0.0 } else { side.least() }, side);
+        let integrated = judged(Side::from_density(&mut density, extent)?);
         let agrees = (integrated.1.start() - tail(&Values::default())?[0]).abs() < 2e-7;
         if agrees && integrated.0 == 0.0 {
             return Ok(integrated);
         }
-        let given = judged(Side::from_tail(&mut tail, step, FLOOR)?);
+        let given = judged(Side::from_tail(&mut tail, extent)?);
         Ok(if agrees && integrated.0 < given.0 { integrated } else { given })
     }
 }

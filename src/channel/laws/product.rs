@@ -1,7 +1,7 @@
 //! The product of two independent gains.
 
 use super::Law;
-use super::table::{Chart, Side, Table};
+use super::table::{Chart, Extent, Side, Table};
 use crate::channel::Fading;
 use crate::error::Result;
 use crate::numeric::chebyshev::Values;
@@ -37,7 +37,7 @@ pub fn product(first: &Fading, second: &Fading, watch: &Watch) -> Result<Box<dyn
             }
             Ok(tails)
         };
-        Side::from_tail(&mut tails, width(wide), floor)
+        Side::from_tail(&mut tails, Extent::open(width(wide), floor))
     };
     Ok(Box::new(Table::new(chart, [side(-1.0, Table::FLOORS[0])?, side(1.0, Table::FLOORS[1])?])))
 }

@@ -1,7 +1,7 @@
 //! Shadowed Rician fading: a line of sight with a Nakagami amplitude, beside scattered power.
 
 use super::Law;
-use super::table::{Chart, Side, Table};
+use super::table::{Chart, Extent, Side, Table};
 use crate::error::Result;
 
 /// The law of unit mean, tabulated from its density.
@@ -13,7 +13,10 @@ pub fn law(k_factor: f64, m: f64) -> Result<Box<dyn Law>> {
             let y = (k_factor + 1.0) * chart.value(sign * distance);
             y * density(k_factor, m, y)
         };
-        Side::from_density(&mut |distances| Ok(distances.map(density)), deviation.min(0.5), floor)
+        Side::from_density(
+            &mut |distances| Ok(distances.map(density)),
+            Extent::open(deviation.min(0.5), floor),
+        )
     };
     Ok(Box::new(Table::new(chart, [side(-1.0, Table::FLOORS[0])?, side(1.0, Table::FLOORS[1])?])))
 }

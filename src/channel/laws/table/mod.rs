@@ -9,7 +9,7 @@ use super::{Law, Tails};
 use crate::error::{Result, invalid};
 use crate::numeric::quadrature::integrate;
 pub use chart::Chart;
-pub use side::Side;
+pub use side::{Extent, Side};
 
 /// What a law's values are.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -18,6 +18,25 @@ const MAX_TRIES: usize = 12_000;
 /// A function of the distance, at the nodes of a series.
 pub type Function<'a> = &'a mut dyn FnMut(&Values) -> Result<Values>;
 
+/// How far a table goes.
+#[derive(Clone, Copy)]
+pub struct Extent {
+    /// About the law's width.
+    pub step: f64,
+    /// The probability at which to end.
+    pub floor: f64,
+    /// The distance from which values are within rounding of the end of their range. The tail there
+    /// is a power of the gap to that end, a straight line in the table.
+    pub edge: f64,
+}
+
+impl Extent {
+    /// For a range without such an end.
+    pub fn open(step: f64, floor: f64) -> Self {
+        Self { step, floor, edge: f64::INFINITY }
+    }
+}
+
 /// The pieces of a tail from the middle outwards, each with its derivative and its last value.
 pub struct Side(Vec<(Series, Series, f64)>);
 
@@ -25,14 +44,14 @@ pub struct Side(Vec<(Series, Series, f64)>);
 /// `fit` also says whether a series is accurate. A jump is crossed if `may_jump`.
 fn march(
     function: Function,
-    (first_step, floor): (f64, f64),
+    Extent { step: first_step, floor, edge }: Extent,
     may_jump: bool,
     fit: impl Fn(f64, f64, &Values) -> (Series, bool),
 ) -> Result<Vec<(Series, Values)>> {
     let (mut pieces, mut from, mut step) = (Vec::new(), 0.0, first_step);
     let (mut latest, mut jumps) = (1.0, 0);
     for _ in 0..MAX_TRIES {
-        let to = (from + step).min(FARTHEST);
+        let to = (from + step).min(FARTHEST).min(edge);
         let values = function(&Series::nodes(from, to))?;
         let (series, is_accurate) = fit(from, to, &values);
         let is_short = step < first_step * if latest < FAINT { 1e-3 } else { SHORTEST };
@@ -48,7 +67,7 @@ fn march(
         pieces.push((series, values));
         // A density of exactly zero may only be a gap.
         latest = if values[0] > 0.0 { values[0] } else { latest };
-        if latest < floor || to == FARTHEST {
+        if latest < floor || to == FARTHEST.min(edge) {
             break;
         }
         (from, step) = (to, if is_accurate { 1.5 * step } else { step });
@@ -63,31 +82,46 @@ fn logarithmic(from: f64, to: f64, tails: &Values) -> (Series, bool) {
 }
 
 impl Side {
-    fn new(pieces: impl Iterator<Item = Series>) -> Self {
+    fn new(mut pieces: Vec<Series>, edge: f64) -> Self {
+        if let Some(last) = pieces.last().filter(|last| last.to == edge) {
+            let (start, slope) = (last.at(edge), last.derivative().at(edge));
+            let line = Series::nodes(edge, FARTHEST).map(|at| start + slope * (at - edge));
+            pieces.push(Series::through(edge, FARTHEST, &line));
+        }
         Self(
             pieces
+                .into_iter()
                 .map(|series| (series.clone(), series.derivative(), series.at(series.to)))
                 .collect(),
         )
     }
 
-    /// From the tail's probability. `step` is about the law's width.
-    pub fn from_tail(tail: Function, step: f64, floor: f64) -> Result<Self> {
-        Ok(Self::new(
-            march(tail, (step, floor), false, logarithmic)?.into_iter().map(|piece| piece.0),
-        ))
+    /// From the tail's probability.
+    pub fn from_tail(tail: Function, extent: Extent) -> Result<Self> {
+        let pieces = march(tail, extent, false, logarithmic)?;
+        Ok(Self::new(pieces.into_iter().map(|piece| piece.0).collect(), extent.edge))
     }
 
     /// From the density of the distance, integrated inwards from where it is negligible.
-    pub fn from_density(density: Function, step: f64, floor: f64) -> Result<Self> {
-        let pieces = march(density, (step, 1e-12 * floor), true, |from, to, values| {
-            let series = Series::through(from, to, values);
-            let least = values.iter().copied().fold(f64::INFINITY, f64::min);
-            let is_accurate = series.error() <= TOLERANCE * least;
-            (series, is_accurate)
-        })?;
-        let neglected = pieces.last().map_or(0.0, |piece| piece.1[0] * step);
-        let (mut beyond, mut fitted) = (0.0, Vec::new());
+    pub fn from_density(density: Function, extent: Extent) -> Result<Self> {
+        let pieces = march(
+            density,
+            Extent { floor: 1e-12 * extent.floor, ..extent },
+            true,
+            |from, to, values| {
+                let series = Series::through(from, to, values);
+                let least = values.iter().copied().fold(f64::INFINITY, f64::min);
+                let is_accurate = series.error() <= TOLERANCE * least;
+                (series, is_accurate)
+            },
+        )?;
+        let (mut beyond, neglected) = match pieces.last() {
+            Some((last, values)) if last.to == extent.edge && values[0] > 0.0 => {
+                (values[0] * values[0] / -last.derivative().at(last.to), 0.0)
+            }
+            last => (0.0, last.map_or(0.0, |piece| piece.1[0] * extent.step)),
+        };
+        let mut fitted = Vec::new();
         for (density, _) in pieces.iter().rev() {
             let (from, to, integral) = (density.from, density.to, density.integral());
             let tails =
@@ -101,7 +135,7 @@ impl Side {
             }
             beyond = tails[tails.len() - 1];
         }
-        Ok(Self::new(fitted.into_iter().rev()))
+        Ok(Self::new(fitted.into_iter().rev().collect(), extent.edge))
     }
 
     /// The probability of the whole side; zero if nothing of it is known.
