@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from measure import duration, race, require_agreement, row, timed
 from peers import Floats
-from scipy import special
+from scipy import special, stats
 from scipy.optimize import brentq
 
 import relayflow as rf
@@ -141,3 +141,26 @@ def laws() -> None:
             detail = f"{duration(seconds / 4e6)} against {duration(rayleigh / 4e6)}"
             name = f"A GLS draw by {method} under {fading}: time over that under Rayleigh"
             row(name, seconds / rayleigh, detail, at_most=1.5)
+
+
+def distributions() -> None:
+    for frozen, equal in [(stats.expon(), rf.Rayleigh()), (stats.gamma(2), rf.Nakagami(2))]:
+        built, law = timed(partial(rf.Distribution, frozen))
+        networks = [rf.Network.uniform(4, fading=fading) for fading in (law, equal)]
+        snr_db = _snr_db(lambda snr_db, n=networks[1]: rf.exact_outage(n, snr_db=snr_db, rate=1))
+
+        def points(network: rf.Network, snr_db: float = snr_db) -> list[float]:
+            options = {"snr_db": snr_db, "protocols": "gls"}
+            return [POINT(network, **options, seed=s)["gls"].probability[0] for s in range(20)]
+
+        require_agreement(repr(law), DEPTH, points(networks[0]), 0.12)
+        ours, theirs = race(*(partial(points, network) for network in networks))
+        detail = (
+            f"{duration(ours / 20)} against {duration(theirs / 20)}; its table {duration(built)}"
+        )
+        row(
+            f"A GLS point under {law}: time over that under {equal}",
+            ours / theirs,
+            detail,
+            at_most=1.5,
+        )

@@ -24,6 +24,7 @@ BENCHMARKS = {
         bench_tails.functions,
         bench_tails.networks,
         bench_tails.laws,
+        bench_tails.distributions,
         bench_scaling.threads,
         bench_scaling.draws,
         bench_scaling.interrupt,

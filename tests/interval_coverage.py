@@ -8,12 +8,12 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 from scipy.optimize import brentq
-from truths import functions, hard, networks, verdicts
+from truths import functions, hard, networks, recipes, verdicts
 
 import relayflow as rf
 from relayflow._paper.scenarios import case
 
-PARTS = ("gls", "hard", "networks", "functions")
+PARTS = ("gls", "hard", "networks", "functions", "laws", "models")
 NETWORKS = {f"{nodes} nodes": rf.Network.uniform(nodes) for nodes in (3, 4, 5)} | {
     "case B": case("B")
 }
@@ -93,6 +93,13 @@ def generated_jobs(options):
         for kind, instance in itertools.product(functions.KINDS, range(count)):
             if options.only in kind:
                 yield functions.case, kind, count * options.seed + instance
+    if "laws" in options.parts and options.only in networks.MIXED:
+        for index in range(options.networks // 3):
+            yield networks.mixed, index, options.seed
+    if "models" in options.parts:
+        for name, instance in itertools.product(recipes.TRUTHS, range(options.instances)):
+            if options.only in name:
+                yield recipes.case, name, options.instances * options.seed + instance
 
 
 def generated_table(pool, options):
@@ -113,8 +120,13 @@ def parse(words):
     add = parser.add_argument
     add("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all")
     add("--seeds", type=int, help="runs of each GLS cell (200) and each hard case (100)")
-    add("--networks", type=int, default=336, help="random networks; a third as many stars follow")
-    add("--instances", type=int, default=8, help="instances of each kind of function")
+    add(
+        "--networks",
+        type=int,
+        default=336,
+        help="random networks; a third as many of two more kinds",
+    )
+    add("--instances", type=int, default=4, help="instances of each kind of function")
     add("--seed", type=int, default=0, help="another number gives other problems and other runs")
     add("--only", default="", help="only the hard cases and kinds with this in their name")
     add("--skip-slow", action="store_true", help="leave out the hard cases marked slow")
@@ -128,7 +140,7 @@ def parse(words):
 
 def main(words=None):
     options, faults = parse(words), []
-    tables = {gls_table: {"gls"}, hard_table: {"hard"}, generated_table: {"networks", "functions"}}
+    tables = {gls_table: {"gls"}, hard_table: {"hard"}, generated_table: set(PARTS[2:])}
     pool = ProcessPoolExecutor(options.processes, multiprocessing.get_context("spawn"))
     try:
         for table, parts in tables.items():

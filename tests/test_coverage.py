@@ -10,6 +10,7 @@ PROBLEMS = {
     **{case.name: lambda case=case: case for case in hard.CASES if not case.slow},
     **{kind: partial(functions.case, kind, 0) for kind in functions.KINDS},
     **{name: partial(networks.case, index) for index, name in enumerate(networks.PROTOCOLS)},
+    **{f"mixed laws {index}": partial(networks.mixed, index) for index in range(4)},
 }
 
 

@@ -1,4 +1,4 @@
-"""The manual's examples and the notebooks run."""
+"""The manual's examples and the notebooks run. The recipes have tests of their own."""
 
 import re
 import shlex
@@ -17,7 +17,9 @@ EXAMPLE = re.compile(r"(?<!<!-- not run -->\n)```(python|sh)\n(.*?)```", re.DOTA
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if EXAMPLE.search(p.read_text())], ids=lambda p: p.name
+    "page",
+    [p for p in PAGES if EXAMPLE.search(p.read_text()) and p.name != "recipes.md"],
+    ids=lambda p: p.name,
 )
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -1,6 +1,7 @@
 """Random uneven networks under the built-in protocols, with truths by quadrature."""
 
 import numpy as np
+from scipy import stats
 
 import relayflow as rf
 
@@ -33,6 +34,7 @@ LAWS = (
     ("LogNormal", 0.5, 3),
 )
 SHADOWED_STAR = "gls, shadowed star"
+MIXED = "any protocol, mixed laws"
 LAYOUTS = ("star", "full", "map")
 
 
@@ -105,6 +107,41 @@ def shadowed_star(index, seed=0):
     network = log_normal_star(*links[: rng.integers(2, 4)])
     rate, depth = float(log_uniform(rng, 0.1, 6)), 10 ** rng.uniform(*DEPTHS)
     return solved(f"shadowed star {seed}.{index}", SHADOWED_STAR, network, "gls", rate, depth)
+
+
+def any_law(rng):
+    """A law of a random kind, with random parameters."""
+
+    def size(low, high):
+        return float(log_uniform(rng, low, high, None))
+
+    kinds = [
+        lambda: rf.Rician(size(0.3, 30)),
+        lambda: rf.LogNormal(size(1, 10), centre="median"),
+        lambda: rf.ShadowedRician(size(0.1, 30), size(0.5, 20)),
+        lambda: rf.Rayleigh() * rf.LogNormal(size(2, 10)),
+        lambda: rf.Nakagami(size(1, 12)) * rf.Nakagami(size(1, 12)),
+        lambda: rf.Distribution(stats.weibull_min(size(1, 6)), unit="amplitude"),
+        lambda: rf.Distribution(stats.f(2 * size(1, 5), 2 * size(2, 20))),
+        lambda: rf.Distribution(stats.logistic(scale=size(0.5, 3)), unit="db"),
+        lambda: rf.Distribution(stats.powerlaw(size(0.7, 6))) * rf.Nakagami(size(1, 5)),
+    ]
+    return kinds[rng.integers(len(kinds))]()
+
+
+def mixed(index, seed=0):
+    """Three laws over the links of a network."""
+    rng = np.random.default_rng([seed, index, 2])
+    protocol = PROTOCOLS[index % len(PROTOCOLS)]
+    nodes = 3 if protocol in THREE_NODES else int(rng.integers(3, 7))
+    means, laws = (
+        np.triu(mean_gains(rng, nodes, rng.choice(LAYOUTS)), 1),
+        [any_law(rng) for _ in "123"],
+    )
+    others = {tuple(link): laws[rng.integers(3)] for link in np.argwhere(means)}
+    network = rf.Network(means, link_fading=others)
+    rate, depth = float(log_uniform(rng, 0.1, 6)), 10 ** rng.uniform(*DEPTHS)
+    return solved(f"{protocol} {seed}.{index} ({laws})", MIXED, network, protocol, rate, depth)
 
 
 def cases(count, seed=0):
