@@ -33,6 +33,13 @@ def test_examples_run(page, tmp_path, monkeypatch):
             assert main(shlex.split(line, comments=True)) == 0
 
 
+def test_the_readme_prints_the_gap_that_it_quotes(capsys):
+    (code,) = (code for kind, code in EXAMPLE.findall(PAGES[0].read_text()) if kind == "python")
+    exec(code, {})
+    quoted = re.search(r"# about (\S+) dB", code)[1]
+    assert float(capsys.readouterr().out) == pytest.approx(float(quoted), abs=0.15)
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!https:|#)([^)#]+)", page.read_text())
