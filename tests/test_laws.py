@@ -127,6 +127,33 @@ def test_a_law_holds_against_the_integral_of_its_density(law, density):
     assert_allclose(below(law, low), DEPTHS, rtol=PROMISED)
 
 
+@pytest.mark.parametrize(
+    "frozen", [stats.gamma(0.3, loc=1), stats.pareto(1.05), stats.beta(2, 0.2)]
+)
+def test_a_law_holds_near_an_end_of_its_range(frozen):
+    values = frozen.ppf([0.03, 0.98] if frozen.dist.name == "beta" else [3e-3, 0.3])
+    found = below(rf.Distribution(frozen), values / frozen.mean())
+    assert_allclose(found, frozen.cdf(values), rtol=PROMISED)
+
+
+def test_a_product_of_bounded_laws():
+    uniform, gains = rf.Distribution(stats.uniform()), np.array([1e-16, 1e-5, 1, 3.9])
+    assert_allclose(
+        below(uniform * uniform, gains), gains / 4 * (1 - np.log(gains / 4)), rtol=PROMISED
+    )
+    pareto, gains = rf.Distribution(stats.pareto(3)), np.array([1.0001, 1.1, 30])
+    expected = special.gammainc(2, 3 * np.log(gains))
+    assert_allclose(below(pareto * pareto, gains / 2.25), expected, rtol=PROMISED)
+
+
+def test_the_mean_rate_allows_for_a_rare_strong_mode():
+    law = stats.rv_histogram(([1 - 1e-6, 0, 1e-6], [0, 1, 60, 61]), density=False)
+    network = rf.Network.uniform(2, fading=rf.Distribution(law, unit="db"))
+    with pytest.warns(rf.ConvergenceWarning, match="too few"):
+        found = rf.ergodic_rate(network, snr_db=-60, protocol="direct", samples=10_000, seed=4)
+    assert not found.converged
+
+
 def test_a_law_with_jumps_and_a_gap():
     steps = stats.rv_histogram(([1, 0, 3, 2], [0, 1, 2, 3, 5]), density=False)
     gains = np.array([1e-14, 0.999, 1.5, 2.001, 3, 4.9])
@@ -195,7 +222,7 @@ REFUSALS = {
     r"t\(30\).*no finite mean": lambda: rf.Distribution(stats.t(30), unit="db"),
     r"norm\(9, 1\).*negative values.*unit='db'": lambda: rf.Distribution(stats.norm(9, 1)),
     r"poisson\(3\); give a continuous": lambda: rf.Distribution(stats.poisson(3)),
-    "gamma cannot be used": lambda: rf.Distribution(stats.gamma),
+    "gamma; give a continuous SciPy law with its parameters": lambda: rf.Distribution(stats.gamma),
     r"gamma\(-1\).*check its parameters": lambda: rf.Distribution(stats.gamma(-1)),
     "parameters are arrays": lambda: rf.Distribution(stats.gamma([1, 2])),
     "unit is 'dB'": lambda: rf.Distribution(stats.norm(), unit="dB"),

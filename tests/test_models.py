@@ -76,6 +76,12 @@ def test_variables_that_a_protocol_does_not_name_are_never_drawn():
     assert_estimates(curves["jammed"], 1e-10 + 6e-9)
 
 
+def test_a_variable_stays_within_its_range():
+    model = rf.Model(THREE, variables={"v": stats.gamma(0.5, loc=1)})
+    curve = only_curve(model, lambda g, v: np.sqrt(v - 1), snr_db=0, rate=3e-6, seed=1)
+    assert_estimates(curve, special.gammainc(0.5, 9e-12))
+
+
 def test_a_sum_of_many_variables():
     model = rf.Model(rf.Network.uniform(2), variables={"taps": (rf.Rayleigh(), (4, 8))})
     curve = only_curve(model, lambda g, taps: taps.sum(axis=(1, 2)), snr_db=0, rate=9, seed=5)

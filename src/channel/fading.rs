@@ -51,6 +51,16 @@ impl Fading {
         }
     }
 
+    /// The least and the greatest gain.
+    pub fn support(&self) -> (f64, f64) {
+        self.law.support()
+    }
+
+    /// Whether the law is a table, and so may have any shape.
+    pub fn is_tabulated(&self) -> bool {
+        self.law.quantile(1.0).is_some()
+    }
+
     /// Draws gains.
     pub fn sample(&self, rng: &mut Stream, gains: &mut [f64]) {
         for gain in gains.iter_mut() {
@@ -105,7 +115,13 @@ impl Fading {
         // A span moves the odds by a tenth, so this moves them by 2e-6.
         let allowed = 2e-5 * r.abs() + 4.0 * f64::EPSILON * start.abs();
         let fits = |t: &f64| (start + t * (b + t * (c + t * d)) - gain(3.0 * t)).abs() <= allowed;
-        if [0.12, 0.5, 0.88].iter().all(fits) { [start, b, c, d] } else { [f64::NAN; 4] }
+        // Rounding must not carry a gain past the end of a bounded range.
+        let is_resolved = r == 0.0 || r.abs() > 1e3 * f64::EPSILON * start.abs();
+        if is_resolved && [0.12, 0.5, 0.88].iter().all(fits) {
+            [start, b, c, d]
+        } else {
+            [f64::NAN; 4]
+        }
     }
 
     /// The gain at a quantile with these odds, without the error of a table of the inverse.

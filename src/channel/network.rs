@@ -51,6 +51,11 @@ impl Network {
         &self.laws[link]
     }
 
+    /// Whether any link's law is a table.
+    pub fn has_tabulated_laws(&self) -> bool {
+        self.laws.iter().any(|law| law.is_tabulated())
+    }
+
     /// The link whose draw this one uses.
     pub(super) fn drawn_as(&self, (from, to): (usize, usize)) -> (usize, usize) {
         if self.reciprocal && from > to { (to, from) } else { (from, to) }

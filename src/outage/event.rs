@@ -181,7 +181,7 @@ impl Event for Outage<'_> {
             Some(lenient) if scrutiny == Scrutiny::Explored => lenient,
             _ => &mut self.strict,
         };
-        if self.needs_rates && scrutiny == Scrutiny::Counted {
+        if self.needs_rates {
             evaluator.rates(&self.block, outcomes, watch)
         } else {
             evaluator.compare(&self.block, self.condition.rate, outcomes, watch)

@@ -11,6 +11,7 @@ use crate::channel::Fading;
 use crate::channel::laws::{self, Foreign, Law, Unit};
 use crate::error::Result;
 use crate::numeric::chebyshev::Values;
+use crate::parallel::Watch;
 use crate::streams::{BLOCK_DRAWS, Lane, Purpose, Streams};
 
 #[pyclass(name = "Law", module = "relayflow._core", frozen)]
@@ -29,10 +30,11 @@ impl PyLaw {
         Ok(py.detach(|| laws::named(name, &parameters))?.into())
     }
 
-    fn times(&self, py: Python, other: &Self, run: Run) -> PyResult<Self> {
-        Ok(run
-            .detach(py, |workers| workers.once(|watch| laws::product(&self.0, &other.0, watch)))?
-            .into())
+    /// The product, with the limits of its tails.
+    fn times(&self, py: Python, other: &Self, run: Run) -> PyResult<(Self, [f64; 2])> {
+        let product = |watch: &Watch| laws::product(&self.0, &other.0, watch);
+        let (law, limits) = run.detach(py, |workers| workers.once(product))?;
+        Ok((law.into(), limits))
     }
 
     /// A law from its `pdf`, `cdf` and `sf`, with the limits of its tails.
@@ -42,6 +44,7 @@ impl PyLaw {
         support: (f64, f64),
         quartiles: [f64; 3],
         unit: Option<&str>,
+        mean: Option<f64>,
     ) -> PyResult<(Self, [f64; 2])> {
         let [density, below, above] = functions.map(|function| {
             move |values: &Values| -> Result<Values> {
@@ -57,7 +60,8 @@ impl PyLaw {
             Some(_) => Unit::Decibels,
             None => Unit::None,
         };
-        let foreign = Foreign { density: &density, tails: [&below, &above], support, quartiles };
+        let foreign =
+            Foreign { density: &density, tails: [&below, &above], support, quartiles, mean };
         let (law, limits) = foreign.tabulate(unit)?;
         Ok((law.into(), limits))
     }

@@ -10,8 +10,6 @@ use crate::numeric::chebyshev::Values;
 
 /// Heavy tails have their mean far out.
 const FLOOR: f64 = 1e-250;
-/// A tail that is known this far is known well enough.
-const ENOUGH: f64 = 1e-16;
 /// A value this near to the end of its range, relative to that, has too few digits of the gap.
 const ROUNDING: f64 = 2e-7;
 
@@ -28,6 +26,8 @@ pub struct Foreign<'a> {
     pub support: (f64, f64),
     /// Its quartiles, which rise.
     pub quartiles: [f64; 3],
+    /// The value of its mean power, if that is known. Near an end of the range every digit matters.
+    pub mean: Option<f64>,
 }
 
 impl Foreign<'_> {
@@ -37,15 +37,15 @@ impl Foreign<'_> {
         let chart = Chart::around(self.support, self.quartiles);
         let step = chart.place(self.quartiles[2]) - chart.place(self.quartiles[0]);
         let (lower, upper) = (self.side(chart, 0, step)?, self.side(chart, 1, step)?);
-        if (lower.1.start() + upper.1.start() - 1.0).abs() > 1e-6 {
-            invalid!("its distribution function is not smooth, or does not rise from 0 to 1");
+        if (lower.start() + upper.start() - 1.0).abs() > 1e-6 {
+            invalid!("its density is singular inside its range, or does not add up to 1");
         }
-        let limits = [lower.0, upper.0];
-        Ok((Box::new(Table::new(chart, [lower.1, upper.1]).of_unit_mean(unit)?), limits))
+        let limits = [lower.limit(), upper.limit()];
+        Ok((Box::new(Table::new(chart, [lower, upper]).of_unit_mean(unit, self.mean)?), limits))
     }
 
-    /// The better table of a tail, after its limit.
-    fn side(&self, chart: Chart, which: usize, step: f64) -> Result<(f64, Side)> {
+    /// The better table of a tail.
+    fn side(&self, chart: Chart, which: usize, step: f64) -> Result<Side> {
         let sign = if which == 0 { -1.0 } else { 1.0 };
         let values = |distances: &Values| distances.map(|distance| chart.value(sign * distance));
         let mut tail = |distances: &Values| self.tails[which](&values(distances));
@@ -54,18 +54,13 @@ impl Foreign<'_> {
             Ok(std::array::from_fn(|node| densities[node] * chart.slope(sign * distances[node])))
         };
         let end = [self.support.0, self.support.1][which];
-        let near_end = chart
-            .place(end - sign * (ROUNDING * end.abs()).min(1e-3 * (end - self.quartiles[1]).abs()));
-        let edge =
-            if end.is_finite() && near_end.abs() < 600.0 { near_end.abs() } else { f64::INFINITY };
-        let extent = Extent { step, floor: FLOOR, edge };
-        let judged = |side: Side| (if side.least() < ENOUGH { 0.0 } else { side.least() }, side);
-        let integrated = judged(Side::from_density(&mut density, extent)?);
-        let agrees = (integrated.1.start() - tail(&Values::default())?[0]).abs() < 2e-7;
-        if agrees && integrated.0 == 0.0 {
+        let extent = Extent { step, floor: FLOOR, edge: chart.edge(sign, end, ROUNDING) };
+        let integrated = Side::from_density(&mut density, extent)?;
+        let agrees = (integrated.start() - tail(&Values::default())?[0]).abs() < 2e-7;
+        if agrees && integrated.limit() == 0.0 {
             return Ok(integrated);
         }
-        let given = judged(Side::from_tail(&mut tail, extent)?);
-        Ok(if agrees && integrated.0 < given.0 { integrated } else { given })
+        let given = Side::from_tail(&mut tail, extent)?;
+        Ok(if agrees && integrated.limit() < given.limit() { integrated } else { given })
     }
 }

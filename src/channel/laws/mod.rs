@@ -31,6 +31,11 @@ pub trait Law: Send + Sync {
         None
     }
 
+    /// The least and the greatest gain.
+    fn support(&self) -> (f64, f64) {
+        (0.0, f64::INFINITY)
+    }
+
     /// Whether the gain is a unit exponential, which needs no table.
     fn is_exponential(&self) -> bool {
         false

@@ -18,7 +18,7 @@ use crate::streams::{BLOCK_DRAWS, Lane, Purpose, Streams};
 const UNSEEN: f64 = 3.7;
 /// Student's interval is in doubt where one draw carries more than this share of the variance.
 const MAX_SHARE: f64 = 0.1;
-/// A function's rare rates are in doubt where they are this many times the largest one drawn.
+/// Rare rates are in doubt where they are this many times the largest one drawn.
 const MAX_LEAP: f64 = 10.0;
 /// Rare draws lie this many nats deep in their tails, at a probability of 1e-8.
 const DEPTH: f64 = 18.4;
@@ -47,12 +47,14 @@ pub fn ergodic_rate(
     let condition = Condition { snr, rate: f64::INFINITY };
     let survey = Survey { source, rule, condition, drawing: &Drawing::default(), precision };
     let correlation = survey.correlation();
-    let rare_rate = match (source, rule) {
-        (Source::Network(_), Rule::Function { lenient: Some(_), .. }) => workers.once(|watch| {
-            rare_rate(&mut Outage::new(source, rule, condition), precision.seed, watch)
-        })?,
-        _ => 0.0,
+    let may_leap = match (source, rule) {
+        (Source::Network(network), Rule::BuiltIn(_)) => network.has_tabulated_laws(),
+        _ => source.may_tilt(rule),
     };
+    let probe = |watch: &Watch| {
+        rare_rate(&mut Outage::new(source, rule, condition).with_rates(), precision.seed, watch)
+    };
+    let rare_rate = if may_leap { workers.once(probe)? } else { 0.0 };
     // A built-in protocol carries something on every draw of a network that is connected at all.
     let zero_is_exact = matches!((source, rule), (Source::Network(_), Rule::BuiltIn(_)));
     let batches = correlation.map_or(Vec::new(), |correlation| correlation.no_sums());

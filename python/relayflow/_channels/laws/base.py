@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ... import _core
 from ..._arguments import Flags, Floats, frozen, reals, within
+from ..._warnings import warn
 
 Link = tuple[int, int]
 
@@ -109,5 +110,18 @@ def build(recipe: Any) -> _core.Law:
         return law
     name, parts = recipe
     if name == "*":
-        return build(parts[0]).times(build(parts[1]), (1, lambda _: None))
+        law, limits = build(parts[0]).times(build(parts[1]), (1, lambda _: None))
+        warn_of_tails("a product of laws", limits, "give it as one Distribution")
+        return law
     return _core.Law(name, parts)
+
+
+def warn_of_tails(name: str, limits: list[float], remedy: str) -> None:
+    """`limits` are the probabilities at which a table's tails end too soon, or else 0."""
+    for tail, limit in zip(("lower", "upper"), limits, strict=True):
+        if limit:
+            warn(
+                f"the {tail} tail of {name} can be computed only to a probability of {limit:.0e}. "
+                "No draw goes beyond that, so an outage that rests on this tail is unreliable "
+                f"from about there on; {remedy}"
+            )

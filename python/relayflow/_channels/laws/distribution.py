@@ -8,8 +8,7 @@ import numpy as np
 
 from ... import _core
 from ..._arguments import Floats
-from ..._warnings import warn
-from .base import Fading, Link
+from .base import Fading, Link, warn_of_tails
 
 _UNITS = ("power", "amplitude", "db")
 
@@ -22,7 +21,8 @@ class Foreign:
         self.name = _name(frozen)
         self._law: _core.Law | None = None
         kinds = {kind.__name__ for kind in type(getattr(frozen, "dist", frozen)).__mro__}
-        if not kinds & {"rv_continuous", "ContinuousDistribution", "Mixture"}:
+        is_continuous = kinds & {"rv_continuous", "ContinuousDistribution", "Mixture"}
+        if not is_continuous or getattr(frozen, "numargs", 0):
             raise TypeError(
                 f"{argument} is {self.name}; give a continuous SciPy law with its parameters, such "
                 "as scipy.stats.gamma(2)"
@@ -32,13 +32,7 @@ class Foreign:
             self._law, limits = self._tabulate()
         except (ValueError, TypeError) as error:
             raise ValueError(f"{argument} {self.name} cannot be used: {error}") from None
-        for tail, limit in zip(("lower", "upper"), limits, strict=True):
-            if limit:
-                warn(
-                    f"SciPy gives the {tail} tail of {self.name} accurately only to a probability "
-                    f"of {limit:.0e}. No draw goes beyond that, so an outage that rests on this "
-                    "tail is unreliable from about there on; give the law an accurate pdf"
-                )
+        warn_of_tails(self.name, limits, "SciPy needs an accurate pdf there")
 
     def _outline(self) -> tuple[tuple[float, float], list[float]]:
         quantile = getattr(self.frozen, "ppf", None) or self.frozen.icdf
@@ -70,7 +64,14 @@ class Foreign:
         # The table probes to where the law's own formulas give way, and judges them itself.
         with np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return _core.Law.tabulate(methods, self._support, self.quartiles, self.unit)
+            mean = self._mean()
+            return _core.Law.tabulate(methods, self._support, self.quartiles, self.unit, mean)
+
+    def _mean(self) -> float | None:
+        """SciPy's value of the mean power, where an end of the range moves with its last digits."""
+        if not any(0 < end < np.inf for end in self._support) or self.unit in (None, "db"):
+            return None
+        return float(self.frozen.mean() if self.unit == "power" else self.frozen.moment(2) ** 0.5)
 
     def _to_core(self) -> _core.Law:
         self._law = self._law or self._tabulate()[0]

@@ -50,6 +50,14 @@ impl Chart {
         }
     }
 
+    /// The distance from the middle at which values are a relative `gap` short of `end`, the end of
+    /// the range on the side of `sign`. It is infinite if that end is 0 or infinite.
+    pub fn edge(self, sign: f64, end: f64, gap: f64) -> f64 {
+        let gap = (gap * end.abs()).min(1e-3 * (end - self.value(0.0)).abs());
+        let distance = self.place(end - sign * gap).abs();
+        if end.is_finite() && distance < 600.0 { distance } else { f64::INFINITY }
+    }
+
     /// The inverse of [`Self::value`], which is infinite outside the range.
     pub fn place(self, value: f64) -> f64 {
         let log = |x: f64| libm::log(x.max(0.0));

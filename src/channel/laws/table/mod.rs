@@ -42,8 +42,9 @@ impl Table {
         Self { chart, sides, unit: Unit::None, reference: 1.0 }
     }
 
-    /// The law of the power, scaled to a mean of 1, if the values are in `unit`.
-    pub fn of_unit_mean(mut self, unit: Unit) -> Result<Self> {
+    /// The law of the power, scaled to a mean of 1, if the values are in `unit`. The value that is
+    /// `claimed` for the mean power is taken if the table bears it out.
+    pub fn of_unit_mean(mut self, unit: Unit, claimed: Option<f64>) -> Result<Self> {
         if unit == Unit::None {
             return Ok(self);
         }
@@ -59,7 +60,9 @@ impl Table {
         if !(mean.is_finite() && (is_bounded || beyond < 1e-6 * mean)) {
             invalid!("its power has no finite mean, or a tail too heavy or too rough to find it");
         }
-        self.reference = self.value(mean);
+        let found = self.value(mean);
+        self.reference =
+            claimed.filter(|claimed| (claimed / found - 1.0).abs() < 1e-5).unwrap_or(found);
         Ok(self)
     }
 
@@ -96,6 +99,10 @@ impl Law for Table {
         let log_density =
             if density > 0.0 { density * stretch / self.chart.slope(place) } else { 0.0 };
         Tails::from_smaller(tail, place <= 0.0, log_density)
+    }
+
+    fn support(&self) -> (f64, f64) {
+        (self.gain(f64::NEG_INFINITY), self.gain(f64::INFINITY))
     }
 
     fn quantile(&self, odds: f64) -> Option<f64> {

@@ -13,6 +13,8 @@ const FARTHEST: f64 = 690.0;
 const SHORTEST: f64 = 1e-9;
 /// Below this probability a rough function is not worth following.
 const FAINT: f64 = 1e-25;
+/// A tail that is known this far is known well enough.
+const ENOUGH: f64 = 1e-16;
 const MAX_TRIES: usize = 12_000;
 
 /// A function of the distance, at the nodes of a series.
@@ -151,6 +153,11 @@ impl Side {
     /// The probability beyond the table.
     pub fn least(&self) -> f64 {
         self.0.last().map_or(1.0, |piece| libm::exp(piece.2))
+    }
+
+    /// The least probability to which the tail is known, or 0 if that is far enough.
+    pub fn limit(&self) -> f64 {
+        if self.least() < ENOUGH { 0.0 } else { self.least() }
     }
 
     /// The distances at which pieces meet, with both ends.
