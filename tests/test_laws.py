@@ -147,7 +147,7 @@ def test_a_product_of_bounded_laws():
 
 
 def test_the_mean_rate_allows_for_a_rare_strong_mode():
-    law = stats.rv_histogram(([1 - 1e-6, 0, 1e-6], [0, 1, 60, 61]), density=False)
+    law = stats.Mixture([stats.Normal(), stats.Normal(mu=60)], weights=[1 - 1e-6, 1e-6])
     network = rf.Network.uniform(2, fading=rf.Distribution(law, unit="db"))
     with pytest.warns(rf.ConvergenceWarning, match="too few"):
         found = rf.ergodic_rate(network, snr_db=-60, protocol="direct", samples=10_000, seed=4)
@@ -160,6 +160,15 @@ def test_a_law_with_jumps_and_a_gap():
     assert_allclose(
         below(rf.Distribution(steps), gains / steps.mean()), steps.cdf(gains), rtol=PROMISED
     )
+
+
+def test_a_histogram_in_db_with_empty_bins():
+    counts, edges = np.array([3, 0, 0, 50, 900, 0, 1]), np.array([-40, -30, -20, -9, -2, 3, 9, 12])
+    steps = stats.rv_histogram((counts, edges), density=False)
+    powers = np.diff(10 ** (edges / 10)) / np.diff(edges) * 10 / np.log(10)
+    levels, mean = np.array([-39.9, -25, -5, 0, 11]), counts @ powers / counts.sum()
+    found = below(rf.Distribution(steps, unit="db"), 10 ** (levels / 10) / mean)
+    assert_allclose(found, steps.cdf(levels), rtol=PROMISED)
 
 
 def test_a_tail_that_scipy_does_not_know_is_named():

@@ -49,13 +49,18 @@ impl Table {
             return Ok(self);
         }
         (self.unit, self.reference) = (unit, self.chart.value(0.0));
-        let (mut mean, mut beyond) = (0.0, 0.0);
+        // By parts, since the tails are more accurate than their slopes. The gain in the middle is 1.
+        let mut mean = 1.0;
         for (sign, side) in [-1.0, 1.0].into_iter().zip(&self.sides) {
-            let share = |distance: f64| Ok(side.at(distance).1 * self.gain(sign * distance));
-            beyond = side.least() * self.gain(sign * side.reach());
-            mean +=
-                beyond + integrate(share, &side.breaks(), 1e-3, 1e-10).unwrap_or(f64::NAN) - 1e-3;
+            let share = |distance: f64| {
+                let (tail, place) = (side.at(distance).0, sign * distance);
+                let rise = self.gain(place)
+                    * (self.chart.slope(place) / self.stretch(self.chart.value(place)));
+                Ok(if tail > 0.0 && self.gain(place) > 0.0 { tail * rise } else { 0.0 })
+            };
+            mean += sign * (integrate(share, &side.breaks(), 1.0, 1e-10).unwrap_or(f64::NAN) - 1.0);
         }
+        let beyond = self.sides[1].least() * self.gain(self.sides[1].reach());
         let is_bounded = self.gain(f64::INFINITY) < 1.001 * self.gain(self.sides[1].reach());
         if !(mean.is_finite() && (is_bounded || beyond < 1e-6 * mean)) {
             invalid!("its power has no finite mean, or a tail too heavy or too rough to find it");
@@ -76,6 +81,15 @@ impl Table {
         }
     }
 
+    /// A value's rise for each nat of gain.
+    fn stretch(&self, value: f64) -> f64 {
+        match self.unit {
+            Unit::None | Unit::Power => value,
+            Unit::Amplitude => 0.5 * value,
+            Unit::Decibels => 10.0 / LN_10,
+        }
+    }
+
     fn value(&self, gain: f64) -> f64 {
         match self.unit {
             Unit::None | Unit::Power => self.reference * gain,
@@ -90,12 +104,7 @@ impl Law for Table {
         let value = self.value(gain);
         let place = self.chart.place(value);
         let (tail, density) = self.sides[usize::from(place > 0.0)].at(place.abs());
-        // The value's rise for each nat of gain.
-        let stretch = match self.unit {
-            Unit::None | Unit::Power => value,
-            Unit::Amplitude => 0.5 * value,
-            Unit::Decibels => 10.0 / LN_10,
-        };
+        let stretch = self.stretch(value);
         let log_density =
             if density > 0.0 { density * stretch / self.chart.slope(place) } else { 0.0 };
         Tails::from_smaller(tail, place <= 0.0, log_density)
