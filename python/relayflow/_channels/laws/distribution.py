@@ -22,7 +22,8 @@ class Foreign:
         self._law: _core.Law | None = None
         kinds = {kind.__name__ for kind in type(getattr(frozen, "dist", frozen)).__mro__}
         is_continuous = kinds & {"rv_continuous", "ContinuousDistribution", "Mixture"}
-        if not is_continuous or getattr(frozen, "numargs", 0):
+        missing_parameters: int = getattr(frozen, "numargs", 0)
+        if not is_continuous or missing_parameters:
             raise TypeError(
                 f"{argument} is {self.name}; give a continuous SciPy law with its parameters, such "
                 "as scipy.stats.gamma(2)"
