@@ -52,7 +52,7 @@ def test_destination_cut_of_rician_laws(k):
     )
 
 
-@pytest.mark.parametrize(("fading", "law"), LAWS.items(), ids=repr)
+@pytest.mark.parametrize(("fading", "law"), LAWS.items(), ids=[repr(law) for law in LAWS])
 def test_max_min_with_one_relay(fading, law):
     sd, sr, rd, threshold = 2.5, 4, 1.5, 3
     network = rf.Network([[0, sr, sd], [sr, 0, rd], [sd, rd, 0]], fading=fading)

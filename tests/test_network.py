@@ -9,7 +9,7 @@ from support import LAWS
 import relayflow as rf
 
 
-@pytest.mark.parametrize(("fading", "law"), LAWS.items(), ids=repr)
+@pytest.mark.parametrize(("fading", "law"), LAWS.items(), ids=[repr(law) for law in LAWS])
 def test_laws_have_unit_mean_and_follow_scipy(fading, law):
     network = rf.Network.uniform(2, fading=fading)
     gains = network.sample(200_000, seed=1)[:, 0, 1]
