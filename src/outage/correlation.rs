@@ -10,6 +10,9 @@ const BATCHES: u64 = 1024;
 const SCALES: [usize; 3] = [1, 8, 64];
 /// Independent draws pass this many standard deviations about once in a million tests.
 const SIGNIFICANT: f64 = 4.8;
+/// Once a correlation is known, this many show that it reaches further. Long batches are few and
+/// give a loose estimate, so they count only if they show more than the short ones explain.
+const SUGGESTIVE: f64 = 2.0;
 /// With fewer independent outages than this, their own correlation cannot be measured.
 const FEW: f64 = 10.0;
 
@@ -85,12 +88,14 @@ impl Correlation {
             return self.of_gains;
         }
         let (misses, independent) = (self.misses(sums), self.draws as f64 * variance);
-        let at_scale = |scale: usize| {
+        let widen = |so_far: f64, scale: usize| {
             let merged: Vec<f64> = misses.chunks(scale).map(|chunk| chunk.iter().sum()).collect();
-            let counts = (scale == 1 && self.of_gains > 1.0) || is_correlated(&merged, independent);
-            if counts { long_run_variance(&merged) / independent } else { 1.0 }
+            let limit = if so_far > 1.0 { SUGGESTIVE } else { SIGNIFICANT };
+            let counts = (scale == 1 && self.of_gains > 1.0)
+                || is_correlated(&merged, independent * so_far, limit);
+            if counts { so_far.max(long_run_variance(&merged) / independent) } else { so_far }
         };
-        SCALES.map(at_scale).into_iter().fold(1.0, f64::max).min(self.draws as f64)
+        SCALES.into_iter().fold(1.0, widen).min(self.draws as f64)
     }
 
     fn count_variance(&self, counts: &[f64]) -> f64 {
@@ -106,12 +111,12 @@ impl Correlation {
     }
 }
 
-/// Whether batches vary more than `independent` draws would, or follow their neighbours.
-fn is_correlated(misses: &[f64], independent: f64) -> bool {
+/// Whether batches vary more than `expected`, or follow their neighbours, by `limit` standard deviations.
+fn is_correlated(misses: &[f64], expected: f64, limit: f64) -> bool {
     let (count, own) = (misses.len() as f64, covariance(misses, 0));
     // The cube root of a chi-square is close to normal.
-    let spread = (libm::cbrt(own / independent) - 1.0) * (4.5 * count).sqrt();
-    count >= 8.0 && spread.max(covariance(misses, 1) / own * count.sqrt()) > SIGNIFICANT
+    let spread = (libm::cbrt(own / expected) - 1.0) * (4.5 * count).sqrt();
+    count >= 8.0 && spread.max(covariance(misses, 1) / own * count.sqrt()) > limit
 }
 
 /// The variance of the batches' total. It sums their autocovariances in pairs while those are positive
