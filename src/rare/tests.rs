@@ -126,5 +126,5 @@ fn a_thin_set_goes_to_repeated_searches() {
     let mut event = formula(2, None, |odds| 1e6 * (uniform(odds[0]) - uniform(odds[1])).abs());
     let plan = planned(&mut event);
     assert!(matches!(plan.scheme, Scheme::Split(..)));
-    assert_estimates(estimate(&mut event, &plan, 120), 2e-6);
+    assert_estimates(estimate(&mut event, &plan, 320), 2e-6);
 }
