@@ -116,7 +116,7 @@ def networks() -> None:
             network = rf.Network.uniform(nodes)
             exact = partial(rf.exact_outage, network, rate=rate)
             if protocol == "fo":
-                snr_db = {1: 6.7, 6: 35.5}[rate]
+                snr_db = {1: 8.5, 6: 35.5}[rate]
             else:
                 snr_db = _snr_db(lambda snr_db, f=exact, p=protocol: f(snr_db=snr_db, protocol=p))
             work = partial(POINT, network, rate=rate, snr_db=snr_db, protocols=protocol, seed=1)
