@@ -1,8 +1,8 @@
-//! Rates, required SNRs and chosen relays over batches of channels. Rates are in bit/s/Hz here.
+//! Rates, their slopes, required SNRs and chosen relays over batches of channels. Rates are in bit/s/Hz here.
 
 mod required_snr;
 
-use std::f64::consts::LN_2;
+use std::f64::consts::{LN_2, LOG2_10};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::channel::{Block, Draws, MIN_SNR};
@@ -11,7 +11,7 @@ use crate::numeric::MAX_LANES;
 use crate::numeric::simd::vectorized;
 use crate::parallel::{Watch, Workers};
 use crate::protocols::schedule::{self, Schedule};
-use crate::protocols::{self, Evaluator, Protocol};
+use crate::protocols::{self, Evaluator, Protocol, Slopes};
 
 /// A protocol on channels, each paired with an SNR or a rate.
 pub struct Batch<'a> {
@@ -37,32 +37,33 @@ impl<'a> Batch<'a> {
     }
 
     /// Shares `out` among the threads in pieces of 0.1 ms or more, and passes it to `work` in tiles
-    /// that fit the cache, each with the index of its first answer. Returns the sum of the results.
+    /// that fit the cache, each with the index of its first answer. An answer has `width` values.
+    /// Returns the sum of the results.
     fn run<T: Send>(
         &self,
-        out: &mut [T],
+        (out, width): (&mut [T], usize),
         workers: Workers,
         work: impl Fn(&mut Scratch, usize, &mut [T], &Watch) -> Result<u64> + Sync,
     ) -> Result<u64> {
         let (facts, nodes) = (self.protocol.facts(), self.draws.nodes());
         facts.admit(nodes, self.draws.has_phases())?;
         let tile = if facts.costly {
-            costly_tile(nodes, out.len(), workers.threads)
+            costly_tile(nodes, out.len() / width, workers.threads)
         } else {
             (3200 / nodes.pow(2)).clamp(64, 192) / 64 * 64
         };
         let piece = if facts.costly { tile } else { 16 * tile };
-        let capacity = tile.min(out.len());
+        let capacity = tile.min(out.len() / width);
         let scratch = || Scratch {
             block: Block::new(nodes, capacity, facts.needs_phases),
             evaluator: self.protocol.evaluator(nodes),
         };
         let total = AtomicU64::new(0);
         workers.for_each(
-            out.chunks_mut(piece).enumerate(),
+            out.chunks_mut(piece * width).enumerate(),
             scratch,
             |scratch, (number, out), watch| {
-                for (index, out) in out.chunks_mut(tile).enumerate() {
+                for (index, out) in out.chunks_mut(tile * width).enumerate() {
                     let count = work(scratch, number * piece + index * tile, out, watch)?;
                     if count > 0 {
                         total.fetch_add(count, Relaxed);
@@ -77,7 +78,7 @@ impl<'a> Batch<'a> {
     /// [`Self::run`] with each tile's received SNRs loaded.
     fn run_loaded<T: Send>(
         &self,
-        out: &mut [T],
+        (out, width): (&mut [T], usize),
         workers: Workers,
         work: impl Fn(&mut Scratch, &mut [T], &Watch) -> Result<u64> + Sync,
     ) -> Result<u64> {
@@ -89,17 +90,18 @@ impl<'a> Batch<'a> {
         if check_first {
             self.draws.check(0..self.draws.count(), highest)?;
         }
-        self.run(out, workers, |scratch, first, out, watch| {
+        self.run((out, width), workers, |scratch, first, out, watch| {
+            let count = out.len() / width;
             if !check_first {
-                self.draws.check(first..first + out.len(), highest)?;
+                self.draws.check(first..first + count, highest)?;
             }
             match (self.picks, self.values) {
                 (None, &[snr]) => {
-                    self.draws.load(&links, first..first + out.len(), snr, &mut scratch.block)
+                    self.draws.load(&links, first..first + count, snr, &mut scratch.block)
                 }
                 _ => self.draws.load_picked(
                     &links,
-                    out.len(),
+                    count,
                     |i| self.pick(first + i),
                     &mut scratch.block,
                 ),
@@ -110,11 +112,24 @@ impl<'a> Batch<'a> {
 
     /// Writes the rates, and returns how many are not certified.
     pub fn rates(&self, out: &mut [f64], workers: Workers) -> Result<u64> {
-        self.run_loaded(out, workers, |Scratch { block, evaluator }, out, watch| {
+        self.run_loaded((out, 1), workers, |Scratch { block, evaluator }, out, watch| {
             let uncertified = evaluator.rates(block, out, watch)?;
             // Unlike a product with 1 / ln 2, this gives exactly 3 bits at an SNR of 7.
             vectorized!(for rate in out {
                 *rate /= LN_2;
+            });
+            Ok(uncertified)
+        })
+    }
+
+    /// Writes a matrix for each rate, of its rise for one dB on each link. Returns how many of the
+    /// rates are not certified.
+    pub fn gradients(&self, out: &mut [f64], workers: Workers) -> Result<u64> {
+        let width = self.draws.nodes().pow(2);
+        self.run_loaded((out, width), workers, |Scratch { block, evaluator }, out, watch| {
+            let uncertified = evaluator.slopes(&mut Slopes::new(block, out), watch)?;
+            vectorized!(for slope in out {
+                *slope *= 0.1 * LOG2_10;
             });
             Ok(uncertified)
         })
@@ -130,7 +145,7 @@ impl<'a> Batch<'a> {
                 facts.name
             );
         };
-        self.run_loaded(out, workers, |Scratch { block, .. }, out, _| {
+        self.run_loaded((out, 1), workers, |Scratch { block, .. }, out, _| {
             out.iter_mut()
                 .enumerate()
                 .for_each(|(draw, relay)| *relay = choose(block.channel(draw)) as i64);

@@ -18,7 +18,7 @@ from ._estimates.exact import Diversity, dmt, exact_outage
 from ._estimates.outage import outage
 from ._estimates.rate_statistics import RateEstimate, ergodic_rate, outage_rate
 from ._io.gains import load_gains
-from ._rates.batches import best_relay, rate, required_snr_db
+from ._rates.batches import best_relay, rate, rate_gradient, required_snr_db
 from ._rates.schedule import Schedule, Slot, schedule
 from ._results.by_label import OutageCurves
 from ._results.curve import OutageCurve
@@ -51,6 +51,7 @@ __all__ = [
     "outage",
     "outage_rate",
     "rate",
+    "rate_gradient",
     "required_snr_db",
     "schedule",
 ]

@@ -6,8 +6,8 @@
 //! and no limit on `s`.
 
 use super::formula::{Formula, best_relay};
-use super::three_node::Detour;
-use super::{Facts, tradeoff};
+use super::three_node::{Detour, forwarding_slopes};
+use super::{Facts, Slopes, tradeoff};
 use crate::channel::{Channel, Reach};
 use crate::numeric::capacity;
 
@@ -19,6 +19,7 @@ pub static COMPRESS_FORWARD: Formula = Formula {
         ..Facts::new("compress_forward", Reach::TwoHop)
     },
     rate: |channel| capacity(channel.direct()) + best(channel).1,
+    slopes,
 };
 
 fn best(channel: Channel) -> (usize, f64) {
@@ -29,4 +30,17 @@ fn best(channel: Channel) -> (usize, f64) {
         }
         Detour::compressing(direct, heard, forwarded).solve(capacity(direct)).gain
     })
+}
+
+fn slopes(channel: Channel, slopes: &mut Slopes) {
+    let (direct, relay) = (channel.direct(), best(channel).0);
+    if relay == 0 {
+        return slopes.add_detour(0, forwarding_slopes(direct, 0.0, 0.0));
+    }
+    let (heard, forwarded) = channel.hops(relay);
+    let [by_forward_rate, by_ratio, _] =
+        Detour::compressing(direct, heard, forwarded).slopes(capacity(direct));
+    let [sd, _, rd] = forwarding_slopes(direct, forwarded, by_forward_rate);
+    let sr = by_ratio * heard / (1.0 + direct + heard);
+    slopes.add_detour(relay, [sd - sr * direct / (1.0 + direct), sr, rd]);
 }

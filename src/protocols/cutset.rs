@@ -9,8 +9,8 @@ use num_complex::Complex64;
 use super::priced::{Family, priced};
 use super::{Evaluator, Facts, Protocol, tradeoff};
 use crate::channel::{Channel, Reach};
-use crate::numeric::capacity;
-use crate::solver::{Links, Origin, Prices, Slots};
+use crate::numeric::{capacity, exp_m1};
+use crate::solver::{Links, Origin, Prices, Slopes, Slots};
 
 const MAX_NODES: usize = 12;
 const SIDE: usize = MAX_NODES - 1;
@@ -89,6 +89,19 @@ impl Cuts {
         }
         excess[..size].iter().map(|&excess| capacity(excess)).sum()
     }
+
+    /// The slope of a cut in one of its links, at a fixed phase. The determinant is a quadratic in
+    /// the link's amplitude, so its central difference is exact.
+    fn slope(&mut self, (senders, listeners): (usize, usize), (from, to): (usize, usize)) -> f64 {
+        const STEP: f64 = 1.0 / 64.0;
+        let (middle, coefficient) = (self.value(senders, listeners), self.coefficients[from][to]);
+        let [above, below] = [1.0 + STEP, 1.0 - STEP].map(|scale| {
+            self.coefficients[from][to] = coefficient * scale;
+            exp_m1(self.log_det(senders, listeners) - middle)
+        });
+        self.coefficients[from][to] = coefficient;
+        (above - below) / (4.0 * STEP)
+    }
 }
 
 impl Family for Cuts {
@@ -152,7 +165,23 @@ impl<const M: usize> Slots<M> for Cuts {
                     crossing = after;
                 }
             }
-            offer(Origin::State, &net, earning);
+            offer(Origin::State(state as u16), &net, earning);
+        }
+    }
+
+    fn add_state_slopes(&mut self, state: usize, time: f64, slopes: &mut Slopes) {
+        let (size, mut near) = (slopes.senders().len(), 0);
+        for place in 0..size {
+            let sender = slopes.senders()[place];
+            let above = slopes.senders().get(place + 1).map_or(1.0, |next| next.price);
+            near |= 1 << sender.node;
+            let cut = (near & (state | 1), ((1 << size) - 1) & !(near | state) | 1);
+            for from in members(cut.0).filter(|_| above > sender.price) {
+                for to in members(cut.1) {
+                    let slope = time * (above - sender.price) * self.slope(cut, (from, to));
+                    slopes.add(from, if to == 0 { size } else { to }, slope);
+                }
+            }
         }
     }
 }

@@ -14,4 +14,7 @@ pub static DIRECT: Formula = Formula {
         ..Facts::new("direct", Reach::Direct)
     },
     rate: |channel| capacity(channel.direct()),
+    slopes: |channel, slopes| {
+        slopes.add(0, channel.nodes() - 1, channel.direct() / (1.0 + channel.direct()))
+    },
 };

@@ -9,7 +9,7 @@ use super::priced::{Family, priced};
 use super::{Evaluator, Facts, Protocol, tradeoff};
 use crate::channel::Reach;
 use crate::solver::lanes::Method;
-use crate::solver::{Links, Origin, Prices, Slots, broadcast, multiple_access};
+use crate::solver::{Links, Origin, Prices, Slopes, Slots, broadcast, multiple_access};
 
 /// Beyond this, the table of cuts and states costs more than the price loop.
 const MAX_NODES_IN_LANES: usize = 6;
@@ -81,7 +81,14 @@ impl<const M: usize> Slots<M> for States {
                     }
                 },
             );
-            offer(Origin::State, &net, earning);
+            offer(Origin::State(state as u16), &net, earning);
+        }
+    }
+
+    fn add_state_slopes(&mut self, state: usize, time: f64, slopes: &mut Slopes) {
+        let sends = |node: usize| (state | 1) >> node & 1 == 1;
+        for listener in (1..slopes.block.nodes()).filter(|&node| !sends(node)) {
+            slopes.add_access(listener, sends, time);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Protocols whose rate is a formula in one draw's SNRs.
 
-use super::{Evaluator, Facts, Protocol};
+use super::{Evaluator, Facts, Protocol, Slopes};
 use crate::channel::{Block, Channel};
 use crate::error::Result;
 use crate::parallel::Watch;
@@ -10,6 +10,8 @@ pub struct Formula {
     pub facts: Facts,
     /// The rate in nats.
     pub rate: fn(Channel) -> f64,
+    /// Adds `g dR/dg` for each link that the rate rests on.
+    pub slopes: fn(Channel, &mut Slopes),
 }
 
 impl Protocol for Formula {
@@ -27,6 +29,11 @@ impl Evaluator for &Formula {
         for (draw, rate) in out.iter_mut().enumerate() {
             *rate = (self.rate)(block.channel(draw));
         }
+        Ok(0)
+    }
+
+    fn slopes(&mut self, slopes: &mut Slopes, _: &Watch) -> Result<u64> {
+        (0..slopes.block.draws()).for_each(|draw| (self.slopes)(slopes.turn_to(draw), slopes));
         Ok(0)
     }
 }

@@ -22,6 +22,7 @@ mod tradeoff;
 use crate::channel::{Block, Channel, MAX_NODES, Reach};
 use crate::error::{Result, invalid};
 use crate::parallel::Watch;
+pub use crate::solver::Slopes;
 
 /// Every built-in protocol.
 pub static TABLE: &[&dyn Protocol] = &[
@@ -128,7 +129,7 @@ pub trait Protocol: Send + Sync {
 }
 
 /// Computes a protocol on blocks of draws. Rates are in nats, and `out` has one for each draw.
-/// Both methods return the number of draws whose answer could not be certified.
+/// All methods return the number of draws whose answer could not be certified.
 pub trait Evaluator {
     /// Writes each draw's rate.
     fn rates(&mut self, block: &Block, out: &mut [f64], watch: &Watch) -> Result<u64>;
@@ -142,5 +143,10 @@ pub trait Evaluator {
         watch: &Watch,
     ) -> Result<u64> {
         self.rates(block, out, watch)
+    }
+
+    /// Writes each draw's slopes. At a kink, they lie between those of its sides.
+    fn slopes(&mut self, _slopes: &mut Slopes, _watch: &Watch) -> Result<u64> {
+        invalid!("protocol has no slopes of its own; take differences of its rate")
     }
 }

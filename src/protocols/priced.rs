@@ -1,6 +1,6 @@
 //! What the protocols that need a solver share: the order of its stages, and the choice of bound.
 
-use super::gls::LinkSelection;
+use super::gls::{self, LinkSelection};
 use super::{Evaluator, Protocol};
 use crate::channel::Block;
 use crate::error::Result;
@@ -8,7 +8,7 @@ use crate::numeric::capacity;
 use crate::numeric::simd::vectorized;
 use crate::parallel::Watch;
 use crate::solver::lanes::{Method, Request, Stage};
-use crate::solver::{Bounds, CERTIFIED_GAP, Goal, Slots, Solver};
+use crate::solver::{Bounds, CERTIFIED_GAP, Goal, Slopes, Slots, Solver};
 
 /// A family of slots that includes those of GLS.
 pub trait Family {
@@ -75,8 +75,22 @@ impl<const M: usize, S: Slots<M> + Family> Priced<M, S> {
     }
 
     /// Raises each lower bound in `out` to the rate, as far as `goal` needs.
-    fn finish(&mut self, block: &Block, goal: Goal, out: &mut [f64], watch: &Watch) -> Result<u64> {
+    fn finish(
+        &mut self,
+        block: &Block,
+        goal: Goal,
+        out: &mut [f64],
+        mut slopes: Option<&mut Slopes>,
+        watch: &Watch,
+    ) -> Result<u64> {
         self.open_unsettled(block, goal, out);
+        if let Some(slopes) = &mut slopes {
+            // Where GLS meets the ceiling it touches the rate, so the two have the same slopes.
+            let mut open = self.open.iter().peekable();
+            for draw in (0..out.len()).filter(|draw| open.next_if_eq(&draw).is_none()) {
+                gls::write_slopes(slopes.turn_to(draw), slopes);
+            }
+        }
         let mut record = |draw: usize, bounds: Bounds| {
             out[draw] = out[draw].max(if S::IS_BOUND { bounds.upper } else { bounds.lower });
         };
@@ -87,14 +101,19 @@ impl<const M: usize, S: Slots<M> + Family> Priced<M, S> {
                 Some(bounds) => record(draw, bounds),
                 None => self.passed_on.push(draw),
             };
-            stage.run(Request { block, draws: &self.open, goal, report }, watch)?;
+            let slopes = slopes.as_deref_mut();
+            stage.run(Request { block, draws: &self.open, goal, report, slopes }, watch)?;
             std::mem::swap(&mut self.open, &mut self.passed_on);
         }
-        let mut uncertified = 0;
+        let (goal, mut uncertified) = (if slopes.is_some() { Goal::Schedule } else { goal }, 0);
         for &draw in &self.open {
             let bounds = self.solver.solve(block.channel(draw), goal, watch)?;
             uncertified += u64::from(!bounds.settle(goal, CERTIFIED_GAP));
             record(draw, bounds);
+            if let Some(slopes) = &mut slopes {
+                slopes.turn_to(draw);
+                self.solver.write_slopes(bounds.lower, slopes);
+            }
         }
         Ok(uncertified)
     }
@@ -103,7 +122,7 @@ impl<const M: usize, S: Slots<M> + Family> Priced<M, S> {
 impl<const M: usize, S: Slots<M> + Family> Evaluator for Priced<M, S> {
     fn rates(&mut self, block: &Block, out: &mut [f64], watch: &Watch) -> Result<u64> {
         self.screen.rates(block, out, watch)?;
-        self.finish(block, Goal::Rate, out, watch)
+        self.finish(block, Goal::Rate, out, None, watch)
     }
 
     fn compare(
@@ -114,7 +133,13 @@ impl<const M: usize, S: Slots<M> + Family> Evaluator for Priced<M, S> {
         watch: &Watch,
     ) -> Result<u64> {
         self.screen.compare(block, target, out, watch)?;
-        self.finish(block, Goal::Compare(target), out, watch)
+        self.finish(block, Goal::Compare(target), out, None, watch)
+    }
+
+    fn slopes(&mut self, slopes: &mut Slopes, watch: &Watch) -> Result<u64> {
+        let (block, mut rates) = (slopes.block, vec![0.0; slopes.block.draws()]);
+        self.screen.rates(block, &mut rates, watch)?;
+        self.finish(block, Goal::Rate, &mut rates, Some(slopes), watch)
     }
 }
 

@@ -3,7 +3,7 @@
 //! Relay `b` carries `df(b) = C(max(g_sd, min(g_sb, g_sd + g_bd))) / 2`.
 
 use super::formula::{Formula, best_relay};
-use super::{Facts, tradeoff};
+use super::{Facts, Slopes, tradeoff};
 use crate::channel::{Channel, Reach};
 use crate::numeric::{capacity, larger, smaller};
 
@@ -20,16 +20,19 @@ pub const fn half_rate(name: &'static str, relay: Option<fn(Channel) -> usize>) 
 pub static MAX_MIN: Formula = Formula {
     facts: half_rate("max_min", Some(strongest_weak_hop)),
     rate: |channel| through(channel, strongest_weak_hop(channel)),
+    slopes: |channel, slopes| slopes_through(channel, strongest_weak_hop(channel), slopes),
 };
 
 pub static HARMONIC_MEAN: Formula = Formula {
     facts: half_rate("harmonic_mean", Some(highest_harmonic_mean)),
     rate: |channel| through(channel, highest_harmonic_mean(channel)),
+    slopes: |channel, slopes| slopes_through(channel, highest_harmonic_mean(channel), slopes),
 };
 
 pub static SELECTION_COOPERATION: Formula = Formula {
     facts: Facts { monotone: true, ..half_rate("selection_cooperation", Some(fastest)) },
     rate: |channel| through(channel, fastest(channel)),
+    slopes: |channel, slopes| slopes_through(channel, fastest(channel), slopes),
 };
 
 fn strongest_weak_hop(channel: Channel) -> usize {
@@ -49,4 +52,16 @@ fn through(channel: Channel, relay: usize) -> f64 {
     let direct = channel.direct();
     let (heard, forwarded) = if relay == 0 { (0.0, 0.0) } else { channel.hops(relay) };
     0.5 * capacity(larger(direct, smaller(heard, direct + forwarded)))
+}
+
+fn slopes_through(channel: Channel, relay: usize, slopes: &mut Slopes) {
+    let direct = channel.direct();
+    let (heard, forwarded) = if relay == 0 { (0.0, 0.0) } else { channel.hops(relay) };
+    let binding = match heard {
+        _ if heard <= direct => [direct, 0.0, 0.0],
+        _ if heard < direct + forwarded => [0.0, heard, 0.0],
+        _ => [direct, 0.0, forwarded],
+    };
+    let scale = 0.5 / (1.0 + binding.iter().sum::<f64>());
+    slopes.add_detour(relay, binding.map(|snr| scale * snr));
 }

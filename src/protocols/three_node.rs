@@ -198,6 +198,30 @@ impl Detour {
         }
         Peak { gain: self.forward_rate * theta, layer_snr: x }
     }
+
+    /// The slopes of the gain in `k`, in `-ln rho` and in the logarithm of the limit.
+    pub fn slopes(&self, direct_rate: f64) -> [f64; 3] {
+        let ratio_at = |x| self.benefit(x) / self.duration(x);
+        let rough = self.solve(direct_rate).layer_snr;
+        // The peak is flat, so its place has half the digits of its height until one more step.
+        let next = self.peak_for(ratio_at(rough));
+        let x = if ratio_at(next) >= ratio_at(rough) * (1.0 - 1e-15) { next } else { rough };
+        let (theta, duration, noise) = (ratio_at(x), self.duration(x), 1.0 + self.ratio * x);
+        let listening = self.forward_rate / duration;
+        let pressure =
+            if x < self.limit { 0.0 } else { larger(self.advantage / noise - theta, 0.0) };
+        [
+            theta * capacity(x) / duration,
+            listening * self.ratio * x / noise,
+            listening * pressure * x / (1.0 + x),
+        ]
+    }
+}
+
+/// The slopes in `g_sd`, `g_sr` and `g_rd` of `C(g_sd)` plus a gain whose slope in `k` is `by_forward_rate`.
+pub fn forwarding_slopes(direct: f64, forwarded: f64, by_forward_rate: f64) -> [f64; 3] {
+    let shared = by_forward_rate * forwarded / (1.0 + direct + forwarded);
+    [(1.0 - shared) * direct / (1.0 + direct), 0.0, shared]
 }
 
 #[cfg(test)]

@@ -69,7 +69,7 @@ mod extension {
     #[pymodule_export]
     use super::protocol::{protocol_names, tradeoff};
     #[pymodule_export]
-    use super::rates::{best_relays, rates, required_snrs_db, schedule};
+    use super::rates::{best_relays, rate_gradients, rates, required_snrs_db, schedule};
     use crate::simd;
 
     #[pymodule_export]

@@ -54,6 +54,11 @@ pub fn rates(batch: PyBatch, out: PyReadwriteArray1<f64>, run: Run) -> PyResult<
 }
 
 #[pyfunction]
+pub fn rate_gradients(batch: PyBatch, out: PyReadwriteArray1<f64>, run: Run) -> PyResult<u64> {
+    batch.fill(out, run, |batch, out, workers| batch.gradients(out, workers))
+}
+
+#[pyfunction]
 pub fn required_snrs_db(batch: PyBatch, out: PyReadwriteArray1<f64>, run: Run) -> PyResult<u64> {
     batch.fill(out, run, |batch, out, workers| batch.required_snrs_db(out, workers))
 }

@@ -15,7 +15,7 @@ impl Batch<'_> {
     pub fn required_snrs_db(&self, out: &mut [f64], workers: Workers) -> Result<u64> {
         self.draws.check(0..self.draws.count(), 1.0)?;
         let links = self.protocol.facts().reach.links(self.draws.nodes());
-        self.run(out, workers, |scratch, first, out, watch| {
+        self.run((out, 1), workers, |scratch, first, out, watch| {
             self.search_snrs(&links, scratch, first, out, watch)
         })
     }

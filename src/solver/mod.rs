@@ -15,11 +15,13 @@ pub mod broadcast;
 pub mod lanes;
 mod layers;
 mod links;
+mod mix;
 pub mod multiple_access;
 mod newton;
 mod price_loop;
 mod prices;
 mod simplex;
+mod slopes;
 mod steering;
 
 use crate::channel::{Channel, MAX_NODES};
@@ -29,6 +31,7 @@ pub use bounds::{Bounds, CERTIFIED_GAP, Goal};
 pub use links::Links;
 pub use price_loop::Solver;
 pub use prices::Prices;
+pub use slopes::Slopes;
 
 /// A vector length that holds every network.
 pub const MAX_SIZE: usize = MAX_NODES;
@@ -40,8 +43,8 @@ pub enum Origin {
     Broadcast(u8),
     /// A multiple access at this listener.
     Access(u8),
-    /// Any other slot whose region is a polytope.
-    State,
+    /// The source and these relays send, as bits by node, while all others listen.
+    State(u16),
     /// A slow but feasible path, from which the linear program starts.
     SlowPath,
     /// No slot: flow that is thrown away, which keeps a price within `[0, 1]`.
@@ -85,6 +88,9 @@ pub trait Slots<const M: usize>: Default {
         prices: &Prices<M>,
         offer: impl FnMut(Origin, &[f64; M], f64),
     );
+
+    /// Adds the slopes of a share `time` in an [`Origin::State`], if it offers such slots.
+    fn add_state_slopes(&mut self, _state: usize, _time: f64, _slopes: &mut Slopes) {}
 }
 
 /// The lower bound that a mix certifies: what reaches the destination, less all that relays send

@@ -75,7 +75,7 @@ pub struct Solver<const M: usize, S> {
     pub links: Links<M>,
     /// Its solution.
     pub record: Record<M>,
-    slots: S,
+    pub(super) slots: S,
     simplex: Simplex<M>,
     newton: Newton<M>,
     rounds_run: u32,

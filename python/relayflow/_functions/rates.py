@@ -1,4 +1,4 @@
-"""The rates and required SNRs of a user's function on given channels."""
+"""The rates, gradients and required SNRs of a user's function on given channels."""
 
 from collections.abc import Callable, Iterator
 
@@ -16,6 +16,8 @@ _CHUNK_VALUES = 2**22
 # The strongest link's received SNRs in dB, among which the first to carry the rate is sought.
 _LADDER = np.r_[-900:-100:100, -100:200:2, 200:1000:20]
 _BISECTIONS = 38
+# The half-width of a central difference. Single precision resolves it to about 1%.
+_STEP_DB = 1e-3
 
 
 def rates(own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], snrs: Floats) -> Floats:
@@ -24,12 +26,44 @@ def rates(own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], snrs: Floats
     )
     out = np.empty(len(picks))
     for part, gains in _chunks(own, draws, picks):
-        if np.max(gains.max(axis=(1, 2)) * snrs[part]) > MAX_SNR:
-            raise ValueError(
-                f"gains has a received SNR above {MAX_SNR:g}; scale the gains down or lower snr_db"
-            )
+        _check_range(gains, snrs[part])
         out[part] = _at(own, own, gains, snrs[part])
     return out
+
+
+def gradients(own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], snrs: Floats) -> Floats:
+    habits = Trial(draws, float(snrs.max())).habits(own)
+    if {"random", "batch"}.intersection(habits):
+        raise ValueError(
+            f"protocol {own.label!r} is random or depends on its batch, so its differences are no "
+            "gradient; make each rate a function of its draw"
+        )
+    warn_of(own, habits)
+    out = np.zeros((len(picks), draws.nodes, draws.nodes))
+    for part, gains in _chunks(own, draws, picks):
+        _check_range(gains, snrs[part])
+        middle = _at(own, own, gains, snrs[part])
+        for a, b in np.argwhere(gains.any(axis=0)):
+            link, sides = gains[:, a, b].copy(), []
+            for step_db in (_STEP_DB, -_STEP_DB):
+                gains[:, a, b] = link * 10 ** (step_db / 10)
+                sides.append((_at(own, own, gains, snrs[part]) - middle) / step_db)
+            gains[:, a, b] = link
+            out[part, a, b] = _slope(*sides)
+    return out
+
+
+def _slope(above: Floats, below: Floats) -> Floats:
+    """The mean of two one-sided slopes or, where a kink or a step parts them, the gentler."""
+    gentler = np.where(np.abs(above) < np.abs(below), above, below)
+    return np.where(np.abs(above - below) <= 0.1 * np.abs(gentler), (above + below) / 2, gentler)
+
+
+def _check_range(gains: Floats, snrs: Floats) -> None:
+    if np.max(gains.max(axis=(1, 2)) * snrs) > MAX_SNR:
+        raise ValueError(
+            f"gains has a received SNR above {MAX_SNR:g}; scale the gains down or lower snr_db"
+        )
 
 
 def required_snrs_db(

@@ -1,5 +1,6 @@
-"""Rates, required SNRs and chosen relays of given channels."""
+"""Rates, their gradients, required SNRs and chosen relays of given channels."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -34,6 +35,25 @@ def rate(
     if callable(protocol):
         return batch.by_function(own_rates.rates, protocol)
     return batch.by_name(_core.rates, np.float64, protocol)
+
+
+def rate_gradient(
+    gains: ArrayLike, *, snr_db: ArrayLike, protocol: Protocol = "fo", threads: int | None = None
+) -> Floats:
+    """The rise of each rate, in bit/s/Hz, for one dB on each directed link: ``(..., N, N)``.
+
+    The arguments are those of `rate`. A built-in protocol's slopes come from its solution or its
+    formula, and a function's from central differences. At a kink they lie between its sides'.
+
+    >>> rate_gradient([[0, 9, 1], [9, 0, 9], [1, 9, 0]], snr_db=10).round(3)
+    array([[0.   , 0.09 , 0.159],
+           [0.   , 0.   , 0.058],
+           [0.   , 0.   , 0.   ]])
+    """
+    batch = _Batch(gains, "snr_db", arguments.linear(arguments.decibels(snr_db)), threads)
+    if callable(protocol):
+        return batch.by_function(own_rates.gradients, protocol, by_link=True)
+    return batch.by_name(_core.rate_gradients, np.float64, protocol, by_link=True)
 
 
 def required_snr_db(
@@ -77,21 +97,30 @@ class _Batch:
                 f"{name}[:, None]"
             ) from None
 
-    def by_name(self, kernel: Callable[..., int], dtype: type, protocol: str) -> NDArray[Any]:
-        out: NDArray[Any] = np.empty(self._shape, dtype)
-        picks = None if out.size == len(self._draws.gains) else self._picks()
+    def by_name(
+        self, kernel: Callable[..., int], dtype: type, protocol: str, by_link: bool = False
+    ) -> NDArray[Any]:
+        out: NDArray[Any] = np.empty(self._answers(by_link), dtype)
+        count = math.prod(self._shape)
+        picks = None if count == len(self._draws.gains) else self._picks()
         values = self._values.ravel() if self._values.size == 1 else self._spread(self._values)
         with Progress(built_in(protocol)) as progress:
             batch = (protocol, self._draws._to_core(), picks, values)
             uncertified = kernel(batch, out.reshape(-1), (self._threads, progress))
-        warn_uncertified(uncertified, out.size, protocol)
+        warn_uncertified(uncertified, count, protocol)
         return out[()]
 
-    def by_function(self, kernel: Callable[..., Floats], function: Function) -> Floats:
+    def by_function(
+        self, kernel: Callable[..., Floats], function: Function, by_link: bool = False
+    ) -> Floats:
         own, picks = OwnProtocol(name_of(function), function), self._picks()
+        shape = self._answers(by_link)
         if not picks.size:
-            return np.empty(self._shape)
-        return kernel(own, self._draws, picks, self._spread(self._values)).reshape(self._shape)[()]
+            return np.empty(shape)
+        return kernel(own, self._draws, picks, self._spread(self._values)).reshape(shape)[()]
+
+    def _answers(self, by_link: bool) -> tuple[int, ...]:
+        return self._shape + (self._draws.nodes,) * 2 * by_link
 
     def _picks(self) -> NDArray[np.uintp]:
         indices = np.arange(len(self._draws.gains), dtype=np.uintp)

@@ -3,8 +3,8 @@
 mod queue;
 
 use super::formula::best_relay;
-use super::three_node::Detour;
-use super::{Evaluator, Facts, Protocol, tradeoff};
+use super::three_node::{Detour, forwarding_slopes};
+use super::{Evaluator, Facts, Protocol, Slopes, tradeoff};
 use crate::channel::{Block, Channel, Reach};
 use crate::error::Result;
 use crate::numeric::simd::{ForLanes, for_chosen_lanes, vectorized};
@@ -57,6 +57,19 @@ pub fn best(channel: Channel) -> (usize, f64) {
         Detour::decoding(direct, heard, forwarded).solve(direct_rate).gain
     });
     (relay, direct_rate + gain)
+}
+
+/// Writes the slopes of the channel at hand.
+pub fn write_slopes(channel: Channel, slopes: &mut Slopes) {
+    let (direct, relay) = (channel.direct(), best(channel).0);
+    if relay == 0 {
+        return slopes.add_detour(0, forwarding_slopes(direct, 0.0, 0.0));
+    }
+    let (heard, forwarded) = channel.hops(relay);
+    let [by_forward_rate, by_ratio, by_limit] =
+        Detour::decoding(direct, heard, forwarded).slopes(capacity(direct));
+    let [sd, _, rd] = forwarding_slopes(direct, forwarded, by_forward_rate);
+    slopes.add_detour(relay, [(sd - by_ratio).max(0.0), by_ratio + by_limit, rd]);
 }
 
 /// Most relays cannot be the best, so those that can are packed into a queue.
@@ -129,6 +142,11 @@ impl<T: Real> Evaluator for Lanes<T> {
 
     fn compare(&mut self, block: &Block, target: f64, out: &mut [f64], _: &Watch) -> Result<u64> {
         compare(block, target, out);
+        Ok(0)
+    }
+
+    fn slopes(&mut self, slopes: &mut Slopes, _: &Watch) -> Result<u64> {
+        (0..slopes.block.draws()).for_each(|draw| write_slopes(slopes.turn_to(draw), slopes));
         Ok(0)
     }
 }

@@ -10,13 +10,13 @@ use super::source::Source;
 use crate::numeric::{Real, capacity};
 
 pub struct BroadcastTime<T> {
-    source: Source<T>,
+    pub source: Source<T>,
     /// The time of one more nat to each listener.
     pub costs: Vec<T>,
     /// The same with all the power in that listener's layer.
     least_costs: Vec<T>,
     /// One over the time at which the plane touches.
-    pace: T,
+    pub pace: T,
 }
 
 impl<T: Real> BroadcastTime<T> {

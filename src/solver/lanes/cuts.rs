@@ -7,6 +7,7 @@
 
 use super::certificate::{highest, lowest};
 use super::copy_lane;
+use super::optimum::Optimum;
 use super::program::{Point, Program};
 use super::ranked::Ranked;
 use crate::numeric::Real;
@@ -177,6 +178,19 @@ impl<T: Real> Program<T> for Cuts<T> {
         let (best, weight) = self.best_earning(size, point);
         point.charge_costs::<Self>(size);
         Bounds::widened(weakest / time, best / weight)
+    }
+
+    fn price(size: usize, weights: &[T], lane: usize, rank: usize) -> f64 {
+        let cuts = weights[..Self::rows(size)].iter().map(|weight| weight.lanes()[lane]);
+        let beyond = cuts.clone().enumerate().filter(|(cut, _)| cut >> rank & 1 == 0);
+        beyond.map(|(_, weight)| weight).sum::<f64>() / cuts.sum::<f64>()
+    }
+
+    fn add_slot(size: usize, slot: usize, time: f64, optimum: &mut Optimum) {
+        let sends = |rank: usize| (slot + 1) >> rank & 1 == 1;
+        for listener in (0..size).filter(|&listener| !sends(listener)) {
+            optimum.add_access(listener, sends, time);
+        }
     }
 
     #[inline(always)]

@@ -7,6 +7,7 @@
 
 use super::certificate::{highest, lowest, relay_broadcasts};
 use super::copy_lane;
+use super::optimum::Optimum;
 use super::orders::Accesses;
 use super::program::{Point, Program};
 use super::ranked::Ranked;
@@ -145,6 +146,14 @@ impl<T: Real> Program<T> for Flows<T> {
     fn other_slots(size: usize, point: &Point<T>) -> Option<T> {
         let prices = &point.dual[Self::columns(size)..][..size];
         Some(relay_broadcasts(&point.links, prices) / prices[size - 1])
+    }
+
+    fn price(size: usize, weights: &[T], lane: usize, rank: usize) -> f64 {
+        weights[rank].lanes()[lane] / weights[size - 1].lanes()[lane]
+    }
+
+    fn add_slot(_: usize, slot: usize, time: f64, optimum: &mut Optimum) {
+        optimum.add_access(slot / 2, |_| true, time);
     }
 
     #[inline(always)]

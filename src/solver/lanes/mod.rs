@@ -13,6 +13,7 @@ mod certificate;
 mod cuts;
 mod flows;
 mod interior;
+mod optimum;
 mod orders;
 mod program;
 mod ranked;
@@ -20,7 +21,7 @@ mod refill;
 mod source;
 mod two_slots;
 
-use super::{Bounds, Goal};
+use super::{Bounds, Goal, Slopes};
 use crate::channel::Block;
 use crate::error::Result;
 use crate::numeric::Real;
@@ -28,7 +29,7 @@ use crate::numeric::simd::{ForLanes, for_chosen_lanes};
 use crate::parallel::Watch;
 
 /// What a stage is asked, and where it answers.
-pub struct Request<'a> {
+pub struct Request<'a, 'b> {
     /// The channels.
     pub block: &'a Block,
     /// Those to solve.
@@ -37,6 +38,8 @@ pub struct Request<'a> {
     pub goal: Goal,
     /// Receives each draw once, with the bounds that settle it or with `None` to pass it on.
     pub report: &'a mut dyn FnMut(usize, Option<Bounds>),
+    /// Receives the slopes of the settled draws, if they are wanted.
+    pub slopes: Option<&'a mut Slopes<'b>>,
 }
 
 /// A [`Method`] with its working memory.

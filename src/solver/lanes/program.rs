@@ -13,6 +13,7 @@
 
 use super::broadcast_time::BroadcastTime;
 use super::copy_lane;
+use super::optimum::Optimum;
 use super::ranked::Ranked;
 use crate::numeric::Real;
 use crate::solver::Bounds;
@@ -41,6 +42,12 @@ pub trait Program<T: Real> {
     fn other_slots(_size: usize, _point: &Point<T>) -> Option<T> {
         None
     }
+
+    /// The price of the relay of a rank, from one lane of the weights.
+    fn price(size: usize, weights: &[T], lane: usize, rank: usize) -> f64;
+
+    /// Adds the slopes of a share `time` in one of the slots.
+    fn add_slot(size: usize, slot: usize, time: f64, optimum: &mut Optimum);
 
     /// Writes `G amounts`.
     fn carried(&self, size: usize, amounts: &[T], out: &mut [T]);
@@ -126,6 +133,24 @@ impl<T: Real> Point<T> {
             (*earning, *slack) = (*earning * shrink, shrink.splat(0.0));
         }
         self.charge_costs::<P>(size);
+    }
+
+    /// Writes the slopes of a lane that is settled at this `rate`.
+    pub fn write_slopes<P: Program<T>>(
+        &self,
+        size: usize,
+        lane: usize,
+        rate: f64,
+        mut optimum: Optimum,
+    ) {
+        let times = self.primal[size..][..P::slots(size)].iter().map(|time| time.lanes()[lane]);
+        let broadcast = 1.0 / self.broadcast.pace.lanes()[lane];
+        let scale = 1.0 / (broadcast + times.clone().sum::<f64>());
+        let price = |rank| P::price(size, &self.dual[P::columns(size)..], lane, rank);
+        optimum.start(&self.broadcast.source, (rate, broadcast * scale), price);
+        for (slot, time) in times.enumerate() {
+            P::add_slot(size, slot, time * scale, &mut optimum);
+        }
     }
 
     /// Takes over one lane of `other`, but for its links.

@@ -5,6 +5,7 @@
 
 use super::certificate::highest;
 use super::interior::Interior;
+use super::optimum::Optimum;
 use super::program::{Point, Program};
 use super::{Request, Stage, sized};
 use crate::error::Result;
@@ -120,10 +121,13 @@ impl<T: Real, P: Program<T>> Group<T, P> {
         self.live &= !leaving;
         while leaving != 0 {
             let lane = leaving.trailing_zeros() as usize;
-            (request.report)(
-                self.draws[lane],
-                (settled >> lane & 1 == 1).then_some(bounds.lane(lane)),
-            );
+            let (draw, bounds) =
+                (self.draws[lane], (settled >> lane & 1 == 1).then_some(bounds.lane(lane)));
+            (request.report)(draw, bounds);
+            if let (Some(bounds), Some(slopes)) = (bounds, &mut request.slopes) {
+                let optimum = Optimum::new(slopes, draw, lane);
+                self.point.write_slopes::<P>(self.size, lane, bounds.lower, optimum);
+            }
             leaving &= leaving - 1;
         }
     }

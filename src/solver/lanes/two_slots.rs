@@ -11,6 +11,7 @@
 //! ```
 
 use super::certificate::{highest, relay_broadcasts};
+use super::optimum::Optimum;
 use super::ranked::Ranked;
 use super::source::Source;
 use super::{Request, Stage, sized};
@@ -39,19 +40,27 @@ pub struct TwoSlots<T> {
 
 impl<T: Real> Stage for TwoSlots<T> {
     fn run(&mut self, request: Request, _: &Watch) -> Result<()> {
-        let Request { block, draws, goal, report } = request;
+        let Request { block, draws, goal, report, mut slopes } = request;
         let last_step = if goal == Goal::Rate { LAST_STEP } else { LAST_STEP_TO_COMPARE };
         let size = self.prices.len();
         for draws in draws.chunks(T::LANES) {
-            let (bounds, settled) = sized!(self.total, size, {
+            let (bounds, settled, tau) = sized!(self.total, size, {
                 self.load(size, block, draws);
                 let tau = self.search(size, last_step, (1 << draws.len()) - 1);
                 let carries = self.schedule(size, tau);
                 let bounds = Bounds::widened(carries, self.best_earning(size));
-                (bounds, bounds.settled_lanes(goal))
+                (bounds, bounds.settled_lanes(goal), tau)
             });
             for (lane, &draw) in draws.iter().enumerate() {
-                report(draw, (settled >> lane & 1 == 1).then_some(bounds.lane(lane)));
+                let bounds = (settled >> lane & 1 == 1).then_some(bounds.lane(lane));
+                report(draw, bounds);
+                if let (Some(bounds), Some(slopes)) = (bounds, &mut slopes) {
+                    let (mut optimum, tau) = (Optimum::new(slopes, draw, lane), tau.lanes()[lane]);
+                    let (time, price) =
+                        (1.0 / (1.0 + tau), |rank: usize| self.prices[rank].lanes()[lane]);
+                    optimum.start(&self.source, (bounds.lower, time), price);
+                    optimum.add_access(size - 1, |_| true, tau * time);
+                }
             }
         }
         Ok(())
