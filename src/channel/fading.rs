@@ -11,6 +11,7 @@ use std::sync::OnceLock;
 use rand::RngExt;
 
 use super::laws::{Law, Tails};
+use super::scores::Scores;
 use crate::numeric::simd::vectorized;
 use crate::numeric::{capacity, exp, ln_1p_ratio};
 use crate::streams::Stream;
@@ -34,12 +35,13 @@ pub struct Fading {
     table: OnceLock<Vec<(f64, f64)>>,
     /// The gain's polynomial in the share of each span of odds, built on first use.
     cubics: OnceLock<Box<[[f64; 4]; CUBICS]>>,
+    scores: OnceLock<Scores>,
 }
 
 impl Fading {
     /// Its tables are built on first use.
     pub fn new(law: Box<dyn Law>) -> Self {
-        Self { law, table: OnceLock::new(), cubics: OnceLock::new() }
+        Self { law, table: OnceLock::new(), cubics: OnceLock::new(), scores: OnceLock::new() }
     }
 
     /// The law at `gain`, which may be 0 or infinite.
@@ -59,6 +61,25 @@ impl Fading {
     /// Whether the law is a table, and so may have any shape.
     pub fn is_tabulated(&self) -> bool {
         self.law.quantile(1.0).is_some()
+    }
+
+    /// The width of the law between its quartiles, in `ln gain`, over that of Rayleigh fading.
+    pub fn spread(&self) -> f64 {
+        let (first, third) = (libm::log(4.0 / 3.0), libm::log(4.0));
+        libm::log(self.gain(third) / self.gain(first)) / libm::log(third / first)
+    }
+
+    /// Whether its [scores](Self::score) show the whole slope of a probability.
+    pub fn is_smooth(&self) -> bool {
+        self.law.is_exponential() || self.scores.get_or_init(|| Scores::new(self)).is_smooth
+    }
+
+    /// The slope of the logarithm of the density of `ln gain`, at the quantile with these odds.
+    pub fn score(&self, odds: f64) -> f64 {
+        if self.law.is_exponential() {
+            return 1.0 - capacity(odds);
+        }
+        self.scores.get_or_init(|| Scores::new(self)).at(self, odds)
     }
 
     /// Draws gains.

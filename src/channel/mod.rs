@@ -5,9 +5,10 @@ mod draws;
 mod fading;
 pub mod laws;
 mod network;
+mod scores;
 mod variables;
 
-pub use block::{Block, Channel, MAX_NODES, MAX_SNR, MIN_SNR, Reach};
+pub use block::{Block, Channel, MAX_NODES, MAX_SNR, MIN_SNR, Reach, in_range};
 pub use draws::Draws;
 pub use fading::Fading;
 pub use network::Network;

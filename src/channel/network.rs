@@ -36,6 +36,13 @@ impl Network {
         Ok(Self { mean_gains: mean_gains.to_owned(), laws, reciprocal })
     }
 
+    /// This network with each mean gain times its `factor`.
+    pub fn scaled(&self, factor: impl Fn((usize, usize)) -> f64) -> Self {
+        let mut network = self.clone();
+        network.mean_gains.indexed_iter_mut().for_each(|(link, gain)| *gain *= factor(link));
+        network
+    }
+
     /// The number of nodes.
     pub fn nodes(&self) -> usize {
         self.mean_gains.nrows()
@@ -57,7 +64,7 @@ impl Network {
     }
 
     /// The link whose draw this one uses.
-    pub(super) fn drawn_as(&self, (from, to): (usize, usize)) -> (usize, usize) {
+    pub fn drawn_as(&self, (from, to): (usize, usize)) -> (usize, usize) {
         if self.reciprocal && from > to { (to, from) } else { (from, to) }
     }
 

@@ -1,7 +1,7 @@
 //! An outage as a rare event: from uniform variables to channels, and on to rates.
 
 use super::{Condition, Input, Rule, Source};
-use crate::channel::{Block, Variables};
+use crate::channel::{Block, Variables, in_range};
 use crate::error::Result;
 use crate::parallel::Watch;
 use crate::protocols::Evaluator;
@@ -28,6 +28,8 @@ pub struct Outage<'a> {
     first: usize,
     /// Whether outcomes must be the rates themselves.
     needs_rates: bool,
+    /// Links whose mean gains are not the network's, with their factors.
+    boosts: Vec<((usize, usize), f64)>,
 }
 
 impl<'a> Outage<'a> {
@@ -51,6 +53,7 @@ impl<'a> Outage<'a> {
             given: source.weak_direct_link(&facts, condition),
             first: 0,
             needs_rates: false,
+            boosts: Vec::new(),
         }
     }
 
@@ -63,6 +66,15 @@ impl<'a> Outage<'a> {
     pub fn aim(&mut self, condition: Condition) {
         self.condition = condition;
         self.given = self.source.weak_direct_link(&self.rule.facts(), condition);
+    }
+
+    /// From now on, multiplies the mean gains of these links of a network by their factors.
+    pub fn boost(&mut self, boosts: Vec<((usize, usize), f64)>) {
+        let direct = boosts.iter().find(|boost| boost.0 == (0, self.source.nodes() - 1));
+        let snr = self.condition.snr * direct.map_or(1.0, |boost| boost.1);
+        self.given =
+            self.source.weak_direct_link(&self.rule.facts(), Condition { snr, ..self.condition });
+        self.boosts = boosts;
     }
 
     /// The probability of the event that draws are conditioned on.
@@ -126,6 +138,9 @@ impl<'a> Outage<'a> {
                 variable
                     .write_phases(points.row(self.variables.all.len() + index), &mut self.block);
             }
+        }
+        for &((from, to), factor) in &self.boosts {
+            self.block.link_mut(from, to).iter_mut().for_each(|snr| *snr = in_range(*snr * factor));
         }
         Ok(())
     }

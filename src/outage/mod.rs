@@ -1,5 +1,5 @@
-//! Statistics of the rate under fading: outage by sampling and by quadrature, the outage rate and
-//! the ergodic rate. Rates are in nats and SNRs are linear.
+//! Statistics of the rate under fading: outage by sampling and by quadrature, its slopes, the SNR
+//! and the rate at which it has a given value, and the ergodic rate. Rates are in nats and SNRs are linear.
 
 mod correlation;
 mod event;
@@ -7,6 +7,7 @@ pub mod exact;
 mod ledger;
 mod point;
 mod rate_statistics;
+mod sensitivity;
 mod source;
 mod study;
 mod version_1;
@@ -14,6 +15,7 @@ mod version_1;
 pub use ledger::Ledger;
 pub use point::{Stopping, Summary};
 pub use rate_statistics::{Precision, RateEstimate, ergodic_rate, outage_rate};
+pub use sensitivity::{Evidence, Question, Sensitivity, Slope, Survey, sensitivity};
 pub use source::{Input, Rule, Source};
 pub use study::{Job, Method, Report, Study};
 

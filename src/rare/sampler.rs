@@ -40,11 +40,13 @@ pub struct Hit {
 
 /// One thread's working memory.
 pub struct Sampler {
-    points: Points,
-    outcomes: Vec<f64>,
+    /// The last block's draws.
+    pub points: Points,
+    /// Their outcomes.
+    pub outcomes: Vec<f64>,
     failing: Vec<usize>,
-    /// The last block's failing draws, if it had a proposal.
-    pub(super) hit_points: Points,
+    /// The variables of its hits, if it had a proposal or once they are [gathered](Self::gather_hits).
+    pub hit_points: Points,
     /// The last block's failing draws.
     pub hits: Vec<Hit>,
 }
@@ -53,7 +55,9 @@ impl Sampler {
     /// Memory for an event of this many variables.
     pub fn new(variables: usize) -> Self {
         let points = Points::new(variables, BLOCK_DRAWS);
-        Self { hit_points: points.clone(), points, outcomes: vec![], failing: vec![], hits: vec![] }
+        // Under splitting, a draw and a member of the search can fail in the same place.
+        let hit_points = Points::new(variables, 2 * BLOCK_DRAWS);
+        Self { hit_points, points, outcomes: vec![], failing: vec![], hits: vec![] }
     }
 
     /// Takes the first `count` draws of a block, and returns how many are not certified.
@@ -94,10 +98,27 @@ impl Sampler {
         self.hits.extend(self.failing.iter().zip(weights).map(hit));
         if let Drawing { density: Some(density), splitting: Some(splitting) } = drawing {
             let rng = streams.get(Lane::Choices(1));
-            uncertified +=
-                splitting.complete(event, &**density, &mut self.hits, count, rng, watch)?;
+            self.hits.retain(|hit| splitting.leaves(hit.weight));
+            self.failing = self.hits.iter().map(|hit| hit.draw).collect();
+            self.hit_points.gather(&self.points, &self.failing);
+            let found = (&mut self.hits, &mut self.hit_points);
+            uncertified += splitting.complete(event, &**density, found, count, rng, watch)?;
         }
         Ok(uncertified)
+    }
+
+    /// Completes [`Self::hit_points`]. Plain draws leave that until it is wanted.
+    pub fn gather_hits(&mut self, drawing: &Drawing) {
+        if drawing.density.is_none() {
+            self.hit_points.gather(&self.points, &self.failing);
+        }
+    }
+
+    /// The likelihood ratios of all of the last block's draws.
+    pub fn weights(&self, drawing: &Drawing) -> Vec<f64> {
+        let mut weights = vec![1.0; self.points.count()];
+        drawing.density.iter().for_each(|density| density.weigh(&self.points, &mut weights));
+        weights
     }
 
     /// Adds the last block's hits among `draws` to a tally, in multiples of `unit`.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::audit::weights;
 use super::search::{Effort, Found, Recipe};
-use super::{Density, Event, Hit, Scrutiny};
+use super::{Density, Event, Hit, Points, Scrutiny};
 use crate::error::Result;
 use crate::parallel::Watch;
 use crate::streams::{BLOCK_DRAWS, Stream};
@@ -49,18 +49,22 @@ impl Splitting {
         self.recipe.tails.len() == variables && self.recipe.pins.iter().all(|pin| pin.0 < variables)
     }
 
-    /// Replaces the hits beyond the limit, among `count` draws, by those of a search. Returns how
+    /// Whether a draw of this weight is left to the proposal.
+    pub(super) fn leaves(&self, weight: f64) -> bool {
+        weight <= self.limit
+    }
+
+    /// Adds a search's hits beyond the limit, for `count` draws, and their variables. Returns how
     /// many of them are not certified.
     pub(super) fn complete(
         &self,
         event: &mut dyn Event,
         density: &dyn Density,
-        hits: &mut Vec<Hit>,
+        (hits, points): (&mut Vec<Hit>, &mut Points),
         count: usize,
         rng: Stream,
         watch: &Watch,
     ) -> Result<u64> {
-        hits.retain(|hit| hit.weight <= self.limit);
         let effort = Effort { size: BLOCK_DRAWS, harvests: 1, floor: 0.0 };
         let Some(found) = self.recipe.run(event, effort, rng, watch)? else { return Ok(0) };
         let mut outcomes = vec![0.0; BLOCK_DRAWS];
@@ -72,6 +76,7 @@ impl Splitting {
             let member = draw.reverse_bits() >> (usize::BITS - BLOCK_DRAWS.ilog2());
             if weights[member] > self.limit {
                 hits.push(Hit { draw, outcome: outcomes[member], weight: found.probability });
+                points.append(&found.draws[0], &[member]);
             }
         }
         Ok(uncertified)

@@ -118,6 +118,11 @@ impl Tally {
         if self.squares > 0.0 { self.sum * self.sum / self.squares } else { 0.0 }
     }
 
+    /// The largest weight's share of their sum.
+    pub fn largest_share(&self) -> f64 {
+        self.largest / self.sum
+    }
+
     /// The variance of one draw over the squared mean, as independent draws show it.
     pub fn relative_variance(&self) -> f64 {
         (self.draws as f64 / self.effective_hits() - 1.0).max(0.0)
