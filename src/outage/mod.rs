@@ -8,6 +8,7 @@ mod ledger;
 mod point;
 mod rate_statistics;
 mod sensitivity;
+mod snr;
 mod source;
 mod study;
 mod version_1;
@@ -16,6 +17,7 @@ pub use ledger::Ledger;
 pub use point::{Stopping, Summary};
 pub use rate_statistics::{Precision, RateEstimate, ergodic_rate, outage_rate};
 pub use sensitivity::{Evidence, Question, Sensitivity, Slope, Survey, sensitivity};
+pub use snr::{Aim, SnrEstimate, outage_snr};
 pub use source::{Input, Rule, Source};
 pub use study::{Job, Method, Report, Study};
 
