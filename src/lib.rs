@@ -1,10 +1,11 @@
 //! Certified rates and outage probabilities of half-duplex wireless relay networks.
 //!
 //! This crate is the core of the Python package `relayflow`, whose interface is the stable one.
-//! Imports run one way: `python` to [`outage`] and [`rates`], to [`protocols`], to `solver`, to
+//! Imports run one way: `python` to [`design`], to [`outage`] and [`rates`], to [`protocols`], to `solver`, to
 //! [`channel`], to `numeric`. Of those, the estimator [`rare`] needs `numeric` alone.
 
 pub mod channel;
+pub mod design;
 pub mod error;
 mod numeric;
 pub mod outage;

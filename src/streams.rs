@@ -19,6 +19,8 @@ pub enum Purpose {
     Pilot,
     /// A round of searches.
     Search,
+    /// The seed of one outage point of a design's search.
+    Design,
 }
 
 /// Names one of a block's streams.
