@@ -14,6 +14,11 @@ from ._channels.laws.shadowed_rician import ShadowedRician
 from ._channels.model import Model
 from ._channels.network import Network
 from ._channels.variables import ComplexNormal
+from ._design.design import Design, OutageEstimate
+from ._design.placement import place_relays
+from ._design.powers import allocate_power
+from ._design.sensitivity import Sensitivity, sensitivity
+from ._design.snr import SnrEstimate, outage_snr_db
 from ._estimates.exact import Diversity, dmt, exact_outage
 from ._estimates.outage import outage
 from ._estimates.rate_statistics import RateEstimate, ergodic_rate, outage_rate
@@ -29,6 +34,7 @@ __version__: str = _core.VERSION
 __all__ = [
     "ComplexNormal",
     "ConvergenceWarning",
+    "Design",
     "Distribution",
     "Diversity",
     "LogNormal",
@@ -37,12 +43,16 @@ __all__ = [
     "Network",
     "OutageCurve",
     "OutageCurves",
+    "OutageEstimate",
     "RateEstimate",
     "Rayleigh",
     "Rician",
     "Schedule",
+    "Sensitivity",
     "ShadowedRician",
     "Slot",
+    "SnrEstimate",
+    "allocate_power",
     "best_relay",
     "dmt",
     "ergodic_rate",
@@ -50,8 +60,11 @@ __all__ = [
     "load_gains",
     "outage",
     "outage_rate",
+    "outage_snr_db",
+    "place_relays",
     "rate",
     "rate_gradient",
     "required_snr_db",
     "schedule",
+    "sensitivity",
 ]

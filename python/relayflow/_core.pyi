@@ -13,15 +13,19 @@ __all__ = [
     "Ledger",
     "Network",
     "Study",
+    "allocate_power",
     "best_relays",
     "choose_simd_path",
     "exact_outage",
+    "outage_snr",
+    "place_relays",
     "protocol_names",
     "rate_gradients",
     "rate_statistic",
     "rates",
     "required_snrs_db",
     "schedule",
+    "sensitivity",
     "simd_paths",
     "tradeoff",
 ]
@@ -32,6 +36,8 @@ _Batch: TypeAlias = tuple[str, Draws, NDArray[np.uintp] | None, _Floats]
 _Function: TypeAlias = Callable[[_Floats, _Floats, float], _Floats]
 _Protocol: TypeAlias = str | tuple[_Function, _Function | None, Sequence[tuple[int, Law]]]
 _Points: TypeAlias = Sequence[tuple[float, float]]
+_Point: TypeAlias = tuple[Network, _Protocol, float, float, int]
+_Placement: TypeAlias = tuple[_Floats, float, Sequence[int], Sequence[tuple[float, float]], float]
 _Slot: TypeAlias = tuple[bool, int, float, _Floats, list[float], list[tuple[list[int], float]]]
 
 CERTIFIED_GAP: float
@@ -105,6 +111,20 @@ def rate_statistic(
     precision: tuple[int, float, bool, int],
     run: _Run,
 ) -> tuple[float, float, float, int, bool, int]: ...
+def outage_snr(
+    source: Network | Draws,
+    protocol: _Protocol,
+    aim: tuple[float, float, float, float],
+    seed: int,
+    run: _Run,
+) -> tuple[list[float], bool, tuple[float, float] | None]: ...
+def sensitivity(
+    point: _Point, tolerance: float, run: _Run
+) -> tuple[list[_Floats], list[float], bool]: ...
+def place_relays(point: _Point, placement: _Placement, run: _Run) -> tuple[list[float], bool]: ...
+def allocate_power(
+    point: _Point, log_powers: Sequence[float], log_caps: Sequence[float], run: _Run
+) -> tuple[list[float], bool]: ...
 def tradeoff(protocol: str, multiplexing_gains: Sequence[float], nodes: int) -> list[float]: ...
 def protocol_names() -> list[str]: ...
 def simd_paths() -> list[str]: ...

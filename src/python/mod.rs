@@ -4,6 +4,7 @@
 //! that a size beyond memory is a `MemoryError`.
 
 mod channel;
+mod design;
 mod laws;
 mod outage;
 mod protocol;
@@ -62,6 +63,8 @@ mod extension {
 
     #[pymodule_export]
     use super::channel::{PyDraws, PyNetwork};
+    #[pymodule_export]
+    use super::design::{allocate_power, outage_snr, place_relays, sensitivity};
     #[pymodule_export]
     use super::laws::PyLaw;
     #[pymodule_export]

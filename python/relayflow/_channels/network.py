@@ -1,5 +1,6 @@
 """Networks: mean gains, a fading law and power offsets."""
 
+import copy
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from .._progress import Progress
 from .draws import Draws
 from .laws.base import Fading, Link
 from .laws.rayleigh import Rayleigh
+from .layout import Layout
 from .link_laws import LinkFading, LinkLaws
 
 if TYPE_CHECKING:
@@ -61,7 +63,7 @@ class Network:
         self._power_db = np.full(len(means), powers)
         self._reciprocal = _reciprocity(reciprocal, means)
         self._laws = LinkLaws(fading, link_fading, means > 0, self._reciprocal)
-        self._positions: Floats | None = None
+        self._layout: Layout | None = None
         received = self._received()
         remedy = f"with power_db it must stay below {_MAX_MEAN_GAIN:g}, so scale the gains down"
         arguments.require(received <= _MAX_MEAN_GAIN, means, "mean_gains", remedy)
@@ -104,27 +106,12 @@ class Network:
         >>> line.mean_gains[0].tolist()
         [0.0, 8.0, 1.0]
         """
-        places = arguments.reals(positions, "positions")
-        if places.shape[1:] in ((), (1,)) and places.ndim:
-            places = np.column_stack([places, np.zeros(len(places))])
-        if places.shape[1:] not in ((2,), (3,)):
-            raise ValueError(
-                f"positions has shape {places.shape}; it must be (N,), (N, 2) or (N, 3)"
-            )
-        arguments.node_count(len(places), "positions")
-        arguments.within(places, "positions", -1e100, 1e100)
-        name = "path_loss_exponent"
-        exponent = arguments.single(arguments.within(path_loss_exponent, name, 0, 20), name)
-        distances = np.linalg.norm(places[:, None] - places, axis=-1)
-        np.fill_diagonal(distances, distances[0, -1])
-        for a, b in np.argwhere(np.triu(distances == 0, 1)):
-            raise ValueError(f"positions: nodes {a} and {b} are at the same place; move them apart")
-        means = (distances[0, -1] / distances) ** exponent
-        means[0, 0] = means[-1, -1] = 0
+        layout = Layout(positions, path_loss_exponent)
+        means = layout.mean_gains()
         network = cls(
             means, fading=fading, reciprocal=reciprocal, power_db=power_db, link_fading=link_fading
         )
-        network._positions = places
+        network._layout = layout
         return network
 
     @property
@@ -157,7 +144,7 @@ class Network:
     @property
     def positions(self) -> Floats | None:
         """The positions, if the network was made from them."""
-        return None if self._positions is None else arguments.frozen(self._positions)
+        return None if self._layout is None else arguments.frozen(self._layout.places)
 
     def sample(self, size: int, *, seed: int | None = None) -> Floats:
         """Power gains ``(size, N, N)``, with each sender's power offset multiplied in."""
@@ -173,7 +160,19 @@ class Network:
         """Draws the nodes, and the links by their mean gains."""
         from .._plots.network import plot_network
 
-        return plot_network(self._mean_gains, self._positions, ax)
+        return plot_network(self._mean_gains, self.positions, ax)
+
+    def _moved(self, positions: Floats) -> "Network":
+        assert self._layout is not None
+        network = copy.copy(self)
+        network._layout = Layout(positions, self._layout.exponent)
+        network._mean_gains = network._layout.mean_gains() * ~np.eye(self.nodes, dtype=bool)
+        return network
+
+    def _powered(self, power_db: Floats) -> "Network":
+        network = copy.copy(self)
+        network._power_db = power_db
+        return network
 
     def _fill(self, sampler: Callable[..., None], size: int, seed: int) -> Floats:
         out = np.zeros((arguments.whole(size, "size", 0), self.nodes, self.nodes))

@@ -12,7 +12,7 @@ from .canvas import axes, draw_node, ring
 def plot_network(mean_gains: Floats, positions: Floats | None, ax: Axes | None) -> Axes:
     """Each link shows its stronger direction. Positions in three dimensions are seen from above."""
     ax = axes(ax, (6.0, 4.5))
-    places = ring(len(mean_gains)) if positions is None else positions[:, :2]
+    places = places_of(positions, len(mean_gains))
     gains = np.maximum(mean_gains, mean_gains.T)
     links = np.argwhere(np.triu(gains > 0))
     if len(links):
@@ -24,13 +24,25 @@ def plot_network(mean_gains: Floats, positions: Floats | None, ax: Axes | None) 
         lines.set(array=gains_db[order], clim=(low, high))
         ax.add_collection(lines)
         ax.figure.colorbar(lines, ax=ax, label="Mean power gain (dB)", shrink=0.8)
+    draw_map(ax, places, positions)
+    return ax
+
+
+def places_of(positions: Floats | None, nodes: int) -> Floats:
+    return ring(nodes) if positions is None else positions[:, :2]
+
+
+def draw_map(ax: Axes, places: Floats, positions: Floats | None) -> None:
     for place, name in zip(places, node_names(len(places)), strict=True):
         draw_node(ax, place, name)
+    frame_map(ax, places, positions)
+
+
+def frame_map(ax: Axes, places: Floats, positions: Floats | None, margin: float = 0.12) -> None:
     ax.update_datalim(places)
-    ax.margins(0.12)
+    ax.margins(margin)
     ax.set_aspect("equal", adjustable="datalim")
     if positions is None:
         ax.set_axis_off()
     else:
         ax.set(xlabel="x", ylabel="y", title="Seen from above" if positions.shape[1] == 3 else "")
-    return ax

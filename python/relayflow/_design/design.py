@@ -1,0 +1,107 @@
+"""The result of a search for a better network."""
+
+import copy
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from .._channels.model import Model
+from .._channels.network import Network
+from .._estimates.outage import outage
+from .._warnings import warn
+from .point import Point
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, repr=False)
+class OutageEstimate:
+    """One outage probability, with its 95% interval."""
+
+    value: float
+    lower: float
+    upper: float
+    converged: bool
+
+    @property
+    def probability(self) -> float:
+        """The value, by the name that curves give it."""
+        return self.value
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{f}={getattr(self, f):.3g}" for f in ("value", "lower", "upper"))
+        return f"OutageEstimate({shown}, converged={self.converged})"
+
+
+@dataclass(frozen=True, repr=False)
+class Design:
+    """The best of the local optima that a search found from several starts. A better may exist.
+
+    Attributes:
+        network: The new network.
+        start: The one that was given.
+        before: The outage of ``start``, from draws that the search did not use.
+        after: The same of ``network``.
+        converged: Whether the search ended because no step promised to gain 0.3%, and both
+            outages converged.
+        seed: Repeats the result.
+    """
+
+    network: Network
+    start: Network
+    before: OutageEstimate
+    after: OutageEstimate
+    converged: bool
+    seed: int
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws the map before and after, with each sender's power if that changed."""
+        from .._plots.design import plot_design
+
+        positions = (self.start.positions, self.network.positions)
+        powers_db = (self.start.power_db, self.network.power_db)
+        return plot_design(positions, powers_db, (self.before.value, self.after.value), ax)
+
+    def __repr__(self) -> str:
+        return (
+            f"Design(local optimum, outage {self.before.value:.3g} before and "
+            f"{self.after.value:.3g} after, converged={self.converged})"
+        )
+
+
+def assess(
+    point: Point,
+    found: Network,
+    settled: bool,
+    rel_error: float,
+    threads: int | None,
+    progress: bool | None,
+) -> Design:
+    """Estimates both outages. The search drew from other seeds than the point's own."""
+
+    def estimate(network: Network) -> OutageEstimate:
+        channel: Network | Model = network
+        if isinstance(point.channel, Model):
+            channel = copy.copy(point.channel)
+            channel._gains = network
+        (curve,) = outage(
+            channel,
+            snr_db=point.snr_db,
+            rate=point.rate,
+            protocols=[point.protocol],
+            seed=point.seed,
+            rel_error=rel_error,
+            threads=threads,
+            progress=False if progress is False else None,
+        ).values()
+        parts = (curve.probability, curve.lower, curve.upper, curve.converged)
+        return OutageEstimate(*(part.item() for part in parts))
+
+    before, after = estimate(point.network), estimate(found)
+    if not settled:
+        warn(
+            "the search for a design did not converge, so a better one may lie near it; search "
+            "again from its network"
+        )
+    converged = settled and before.converged and after.converged
+    return Design(found, point.network, before, after, converged, point.seed)

@@ -1,0 +1,121 @@
+"""Where to put the relays."""
+
+import numbers
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _arguments as arguments
+from .. import _core
+from .._arguments import Floats
+from .._channels.model import Model
+from .._channels.network import Network
+from .._channels.nodes import node_names
+from .._progress import Progress
+from .._protocols import Protocol
+from .design import Design, assess
+from .point import Point
+
+_MIN_DISTANCE = 0.02
+
+
+def place_relays(
+    network: Network | Model,
+    *,
+    snr_db: float,
+    rate: float,
+    protocol: Protocol = "fo",
+    bounds: ArrayLike | None = None,
+    fixed: Iterable[int | str] = (),
+    min_distance: float | None = None,
+    rel_error: float = 0.05,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> Design:
+    """Moves the relays to a local minimum of the outage, the best from several starts.
+
+    Args:
+        network: From `Network.from_positions`. It is one of the starts.
+        bounds: A box that the moving relays stay in: ``(low, high)`` for each axis, as in
+            ``[(0, 1), (0.2, np.inf)]``. Relays on a line stay on it unless it has two axes.
+        fixed: Relays that stay, by node number or by a name such as ``"R1"``.
+        min_distance: How far a moving relay keeps from every node; by default 2% of S to D.
+        rel_error: The precision of the outages ``before`` and ``after``.
+
+    The other arguments are those of `outage`.
+
+    >>> line = Network.from_positions([0, 0.9, 1], path_loss_exponent=3)
+    >>> design = place_relays(line, snr_db=20, rate=1, seed=1)
+    >>> print(f"{design.network.positions[1, 0]:.1f}")
+    0.4
+    """
+    point = Point(network, snr_db, rate, protocol, seed)
+    rel_error, layout = arguments.fraction(rel_error, "rel_error"), point.network._layout
+    if layout is None:
+        raise ValueError(
+            "network has no positions, so no relay can move; make it with Network.from_positions"
+        )
+    free = _free_relays(len(layout.places), fixed)
+    box = _box(bounds, layout.places, layout.axes, free)
+    places = layout.places[:, : len(box)].copy()
+    if min_distance is None:
+        min_distance = _MIN_DISTANCE * float(np.linalg.norm(places[0] - places[-1]))
+    apart = arguments.single(
+        arguments.within(min_distance, "min_distance", 0, 1e100), "min_distance"
+    )
+    with Progress("placing relays", progress) as bar:
+        placement = (places, layout.exponent, free, [(low, high) for low, high in box], apart)
+        run = (arguments.thread_count(threads), bar)
+        found, settled = _core.place_relays(point.to_core(), placement, run)
+    places[free] = np.reshape(found, (len(free), -1))
+    return assess(point, point.network._moved(places), settled, rel_error, threads, progress)
+
+
+def _free_relays(nodes: int, fixed: object) -> list[int]:
+    names, free = node_names(nodes), set(range(1, nodes - 1))
+    for node in fixed if isinstance(fixed, Iterable) and not isinstance(fixed, str) else [fixed]:
+        if isinstance(node, str) and node.upper() in names:
+            node = names.index(node.upper())
+        if (
+            isinstance(node, bool)
+            or not isinstance(node, numbers.Integral)
+            or not -nodes <= int(node) < nodes
+        ):
+            raise ValueError(
+                f"fixed holds {node!r}, which is no node; list relays by their numbers, from 1 to "
+                f"{nodes - 2}, or by names such as 'R1'"
+            )
+        free.discard(int(node) % nodes)
+    if not free:
+        remedy = (
+            "fixed lists them all, so leave one out"
+            if nodes > 2
+            else "network has none, so add one"
+        )
+        raise ValueError(f"no relay is free to move: {remedy}")
+    return sorted(free)
+
+
+def _box(bounds: object, places: Floats, axes: int, free: list[int]) -> Floats:
+    """A row of limits for each axis along which relays move."""
+    if bounds is None:
+        return np.tile([-np.inf, np.inf], (axes, 1))
+    box = np.atleast_2d(arguments.reals(bounds, "bounds"))
+    form = "give (low, high) for each axis, as in [(x_low, x_high), (y_low, y_high)]"
+    if box.shape not in ((axes, 2), (places.shape[1], 2)):
+        raise ValueError(
+            f"bounds has shape {np.shape(box)}, and positions have {axes} axes; {form}"
+        )
+    arguments.require(
+        box <= box[:, 1:], box, "bounds", f"it must not be above its axis's high: {form}"
+    )
+    for node in free:
+        place = places[node, : len(box)]
+        if np.any((place < box[:, 0]) | (place > box[:, 1])):
+            raise ValueError(
+                f"relay {node} starts at {place.tolist()}, outside bounds; move it inside, list it "
+                f"in fixed, or widen bounds ({form})"
+            )
+    return box
