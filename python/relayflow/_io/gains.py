@@ -1,129 +1,97 @@
-"""Measured channels from files."""
+"""Measured channels from files, arrays and DataFrames."""
 
-import re
-from collections.abc import Callable
+import dataclasses
+import os
+import sys
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from .._arguments import node_count
-from . import limits
-from .arrays import READERS, read_array
+from .arrays.channel import channel_of_variables
+from .arrays.files import ARRAY_ENDINGS, open_variables
+from .arrays.numpy_files import variables_in_memory
 from .atomic import FilePath, as_path
-from .table import read_table
+from .reading.request import UNITS, Request, checked_request
+from .tables.frames import frame_table
+from .tables.layouts import channel_of_table
+from .tables.text import TEXT_ENDINGS, Text
+from .tables.text_table import text_table
+from .tables.workbooks import WORKBOOK_ENDINGS, workbook_table
 
-UNITS = ("power", "amplitude", "db")
-_TABLES = (".csv", ".tsv", ".txt")
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+__all__ = ["UNITS", "load_gains"]
 
 
 def load_gains(
-    path: FilePath,
+    path: "FilePath | ArrayLike | DataFrame",
     *,
-    unit: Literal["power", "amplitude", "db"] | None = None,
+    unit: Literal["power", "amplitude", "db", "dbm", "loss_db"] | None = None,
     variable: str | None = None,
     draws_axis: int | None = None,
+    nodes: Iterable[str | int] | None = None,
+    receiver_first: bool = False,
 ) -> NDArray[Any]:
     """Reads a channel ``(draws, N, N)``: linear power gains, or complex coefficients.
 
-    It takes ``.npy``, ``.npz`` and ``.mat`` files up to 2 GiB, and link tables (``.csv``, ``.tsv``,
-    ``.txt``) up to 256 MiB. Where a file can be read in two ways, it raises a ``ValueError``.
+    It takes arrays (``.npy``, ``.npz``, ``.mat``) up to 2 GiB, and tables (``.csv``, ``.tsv``,
+    ``.txt``, any of them gzipped, and ``.xlsx``) up to 256 MiB. A table has a column for each link,
+    or a row for each reading, or is one matrix. Where a file can be read in two ways, it raises a
+    ``ValueError``.
 
     Args:
-        path: The file.
-        unit: What real values are. By default power gains, unless the file hints at dB.
-        variable: The array to take from a ``.npz`` or ``.mat`` file that holds several.
-        draws_axis: 0 for ``(draws, N, N)`` or 2 for MATLAB's ``N x N x draws``. It is needed only
-            for an ``N x N x N`` array in a ``.mat`` file.
+        path: The file, or an array or a DataFrame.
+        unit: What real values are. By default power gains, unless the file hints at another unit.
+            With ``"dbm"`` the gains are received powers in mW, so ``snr_db`` is minus the noise
+            power in dBm.
+        variable: What to take where there is a choice: an array, a dotted path into structs, a
+            sheet, a log's column, or the ``h`` of ``h_sr``.
+        draws_axis: 0 if an array's draws come before its nodes, or 2 if after, as in MATLAB's
+            ``N x N x draws``. It is needed only where the shape leaves that open.
+        nodes: The file's own names of the nodes to take, the source first and the destination
+            last. A matrix without labels has the nodes 0, 1 and so on.
+        receiver_first: Whether the file holds ``[receiver, sender]``, as Sionna's arrays do.
+
+    >>> load_gains([[0, 10], [20, 0]], unit="loss_db", receiver_first=True)
+    array([[[0.  , 0.01],
+            [0.1 , 0.  ]]])
     """
+    request = checked_request(unit, variable, draws_axis, nodes, receiver_first)
+    if not isinstance(path, str | os.PathLike):
+        return _from_memory(path, request)
     source = as_path(path, "path")
-    chosen = unit.lower() if isinstance(unit, str) else unit
-    if chosen not in (None, *UNITS):
-        raise ValueError(f"unit is {unit!r}; choose from {', '.join(UNITS)}")
-    if draws_axis not in (None, 0, 2, -1):
-        raise ValueError(f"draws_axis is {draws_axis!r}; give 0 (draws first) or 2 (draws last)")
     if not source.is_file():
         raise FileNotFoundError(f"there is no file {source}; check the path")
-    suffix = source.suffix.lower()
     try:
-        if variable is not None and suffix not in (".npz", ".mat"):
-            raise ValueError("variable is only for .npz and .mat files; leave it out")
-        if suffix in _TABLES:
-            return _load_table(source, chosen)
-        if suffix in READERS:
-            return _load_array(source, chosen, variable, draws_axis)
-        raise ValueError(f"its ending is unknown; use {', '.join([*READERS, *_TABLES])}")
+        return _from_file(source, dataclasses.replace(request, file_name=source.name))
     except ValueError as error:
         raise ValueError(f"{source}: {error}") from None
 
 
-def _load_table(path: Path, unit: str | None) -> NDArray[Any]:
-    limits.check_size(path.stat().st_size, limits.MAX_TABLE_BYTES)
-    table = read_table(path.read_bytes())
-    if table.is_db and unit not in (None, "db"):
-        raise ValueError(f"its columns are marked dB, but unit is {unit!r}; leave unit out")
-    unit = "db" if table.is_db else unit
-    is_real = table.values.dtype.kind != "c"
-    if unit is None and is_real and (hint := re.search(r"\b(db|amplitudes?)\b", table.title, re.I)):
-        raise ValueError(f"its title says {hint[0]!r}; give the unit: {', '.join(UNITS)}")
-    return table.as_channel(_linear(table.values, unit, lambda index: table.place(*index)))
-
-
-def _load_array(
-    path: Path, unit: str | None, variable: str | None, draws_axis: int | None
-) -> NDArray[Any]:
-    limits.check_size(path.stat().st_size, limits.MAX_ARRAY_BYTES)
-    stored = read_array(path, variable)
-    axis = 0 if stored.ndim == 2 else _draws_axis(stored.shape, draws_axis, path)
-    array = np.moveaxis(stored[None] if stored.ndim == 2 else stored, axis, 0)
-    if array.shape[1] != array.shape[2] or not len(array):
-        raise _shape_error(stored.shape)
-    nodes = node_count(array.shape[1], "its array")
-    array = array.astype(np.complex128 if array.dtype.kind == "c" else np.float64, order="C")
-    array[:, range(nodes), range(nodes)] = -np.inf if unit == "db" else 0
-    return _linear(array, unit, lambda index: f"draw {index[0]}, link {index[1:]} (from 0)")
-
-
-def _draws_axis(shape: tuple[int, ...], given: int | None, path: Path) -> int:
-    if len(shape) != 3:
-        raise _shape_error(shape)
-    if given is None and len(set(shape)) == 1 and path.suffix.lower() == ".mat":
-        raise ValueError(
-            f"its array is {' x '.join(map(str, shape))}, so the order of its axes is ambiguous; "
-            "pass draws_axis=2 for MATLAB's N x N x draws, or draws_axis=0 for draws first"
-        )
-    return (0 if shape[1] == shape[2] else 2) if given is None else given
-
-
-def _shape_error(shape: tuple[int, ...]) -> ValueError:
-    return ValueError(
-        f"its array has shape {shape}; it must be (draws, N, N), (N, N, draws) or (N, N), with "
-        "at least one draw"
+def _from_file(path: Path, request: Request) -> NDArray[Any]:
+    ending = path.suffix.lower()
+    if ending in ARRAY_ENDINGS:
+        with open_variables(path) as variables:
+            return channel_of_variables(variables, request, is_matlab=ending == ".mat")
+    if ending in WORKBOOK_ENDINGS:
+        return channel_of_table(*workbook_table(path, request))
+    if Path(path.name.lower().removesuffix(".gz")).suffix in TEXT_ENDINGS:
+        return channel_of_table(text_table(Text.of_file(path), request.nodes), request)
+    raise ValueError(
+        f"its ending is unknown; use {', '.join([*ARRAY_ENDINGS, *WORKBOOK_ENDINGS])}, or "
+        f"{', '.join(TEXT_ENDINGS)} with or without .gz"
     )
 
 
-def _linear(
-    values: NDArray[Any], unit: str | None, place: Callable[[list[int]], str]
-) -> NDArray[Any]:
-    """Power gains from values in `unit`. Complex values stay coefficients."""
-
-    def refuse(unfit: NDArray[np.bool_], cause: str) -> None:
-        if unfit.any():
-            index = [int(i) for i in np.unravel_index(unfit.argmax(), unfit.shape)]
-            raise ValueError(f"{place(index)} is {values[tuple(index)]:g}, {cause}")
-
-    refuse(np.isnan(values), "and NaN is no gain; give an absent link as 0, or -inf in dB")
-    gains = values
-    if values.dtype.kind == "c":
-        if unit not in (None, "amplitude"):
-            raise ValueError(f"it holds complex coefficients, but unit is {unit!r}; leave unit out")
-    elif unit == "db":
-        with np.errstate(over="ignore"):
-            gains = 10 ** (values / 10)
-    else:
-        refuse(values < 0, "which is negative; if the values are in dB, give the unit 'db'")
-        with np.errstate(over="ignore"):
-            gains = values**2 if unit == "amplitude" else values
-    refuse(np.isinf(gains), "which makes an infinite gain; check the value and the unit")
-    return gains
+def _from_memory(data: object, request: Request) -> NDArray[Any]:
+    # Whoever holds a DataFrame has imported pandas.
+    is_frame = "pandas" in sys.modules and isinstance(data, sys.modules["pandas"].DataFrame)
+    try:
+        if is_frame:
+            return channel_of_table(frame_table(data, request.nodes), request)
+        return channel_of_variables(variables_in_memory(data), request, is_matlab=False)
+    except ValueError as error:
+        raise ValueError(f"path ({'a DataFrame' if is_frame else 'an array'}): {error}") from None

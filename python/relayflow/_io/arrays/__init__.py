@@ -1,0 +1,1 @@
+"""Channels from arrays: NumPy and MATLAB files, and arrays in memory."""

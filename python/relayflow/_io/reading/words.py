@@ -1,0 +1,59 @@
+"""What the words in a name or a title say about the values."""
+
+import re
+
+# dB is one word in SNRdB, snrdB and dBm. Elsewhere a capital starts a word.
+_DECIBELS = re.compile(r"dB(?:m|W|FS)?(?![a-z])|(?<=[a-z])Db(?:m)?(?![a-z])")
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_a-zA-Z]+")
+_WATTS = re.compile(r"mW(?![a-z])|[(\[]W[)\]]")
+_FUSED = re.compile(r"(snr|sinr|gains?|loss|pathloss|pl|rssi?|power|[ghp])(dbm?)")
+_OTHER_LOSS = re.compile(r"(packet|pkt|frame) loss\w*|loss (exp\w*|rate|ratio)|pl exp\w*")
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+DB = _set("db dbs dbw dbfs dbv decibel decibels dezibel дб")
+DBM = _set("dbm dbmw дбм")
+LINEAR = _set("lin linear mw watt watts")
+AMPLITUDE = _set("amplitude amplitudes amp ampl magnitude magnitudes mag abs envelope")
+LOSS = _set("loss losses pathloss pathlosses pl attenuation attenuations atten att fspl")
+# Receivers report these on a logarithmic scale, which they do not always name.
+LEVEL = _set("rssi rss rsrp")
+RATIO = _set("snr snrs sinr gamma \N{GREEK SMALL LETTER GAMMA}")
+GAIN = _set("h g z gain gains channel channels chan coef coeff coefficient coefficients csi cfr")
+POWER = _set("power pow pwr prx")
+SCALES = DB | DBM | LINEAR
+QUANTITIES = GAIN | RATIO | LEVEL | POWER | LOSS | AMPLITUDE
+# These leave a quantity what it is, as in "mean received power".
+FILLERS = _set("link links path rx received mean avg average measured value values in of ch")
+NO_GAINS = _set(
+    "dist distance distances pos position positions coord coords coordinates xy xyz location "
+    "locations adj adjacency mask corr correlation cov covariance delay delays phase phases angle "
+    "angles std sigma var variance noise count counts per pdr prr ber lqi"
+)
+
+
+def words(text: str) -> list[str]:
+    """The words of ``pathLoss_dB`` or ``SNR (dB)``, in lower case."""
+    spaced = _DECIBELS.sub(lambda match: f" {match[0].lower()} ", text)
+    spaced = _WATTS.sub(" watt ", spaced).replace("écibel", "ecibel")
+    found: list[str] = []
+    for word in _WORD.findall(spaced):
+        fused = _FUSED.fullmatch(word.lower())
+        found += fused.groups() if fused else [word.lower()]
+    return found
+
+
+def signs(text: str) -> set[str]:
+    """The words, without those of losses that are not losses of power."""
+    found = set(_OTHER_LOSS.sub("", " ".join(words(text))).split())
+    if re.search(r"\^ ?2|\*\* ?2|\N{SUPERSCRIPT TWO}|squared|abs2|(?<![a-z])sq(?![a-z])", text):
+        return found - AMPLITUDE
+    return found | {"amplitude"} if re.search(r"\|\w[^|\s]*\|(?!\w)", text) else found
+
+
+def names_gains(name: str) -> bool:
+    found = signs(name)
+    return bool(found & (QUANTITIES | DB | DBM)) and not found & NO_GAINS

@@ -1,0 +1,1 @@
+"""Channels from tables: text files, workbooks and DataFrames."""

@@ -1,0 +1,66 @@
+"""The fast path for text: NumPy's parser, on blocks in which nothing needs care."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .numbers import Numbers
+from .table import SUMMARY, squeezed
+
+
+def parse_clean(
+    text: str, delimiter: str, width: int, columns: list[int], numbers: Numbers
+) -> tuple[NDArray[Any], NDArray[Any]] | None:
+    """The indices of the lines that hold rows, and the values in their `columns`.
+
+    It gives what `Numbers.parse` would give, or else None.
+    """
+    has_comment = any(s in text and (text[0] == s or f"\n{s}" in text) for s in "%/")
+    if not numbers.is_settled or has_comment or "#" in text or "\0" in text or not text.strip():
+        return None
+    text = _with_points(text, delimiter, numbers.mark)
+    lines = (_with_j(text) if numbers.is_complex else text).split("\n")
+    filled = np.flatnonzero(np.fromiter(map(len, lines), np.intp, len(lines)))
+    first = lines[filled[0]]
+    has_trail = delimiter != " " and first.endswith(delimiter)
+    # Every column gets a type, so that NumPy checks each row's count of cells.
+    kinds: list[Any] = ["U16"] + ["U1"] * max(width - 1, has_trail * first.count(delimiter))
+    for column in columns:
+        kinds[column] = np.complex128 if numbers.is_complex else np.float64
+    dtype = np.dtype([(str(index), kind) for index, kind in enumerate(kinds)])
+    try:
+        between = None if delimiter == " " else delimiter
+        table = np.loadtxt(lines, dtype, comments=None, delimiter=between, quotechar='"', ndmin=1)
+    except ValueError:
+        return None
+    is_too_wide = any(np.any(table[str(index)] != "") for index in range(width, len(kinds)))
+    if len(table) != len(filled) or is_too_wide or (0 not in columns and _has_summary(table["0"])):
+        return None
+    if numbers.mark is None:
+        numbers.saw_unmarked_cells()
+    return filled, np.stack([table[str(column)] for column in columns], axis=1)
+
+
+def _with_points(text: str, delimiter: str, mark: str | None) -> str:
+    """The text with a point for its `mark`. A number with any other mark no longer parses."""
+    if mark == ".":
+        return text
+    text = text.replace(".", "!")
+    if mark is None or delimiter != ",":
+        return text if mark is None else text.replace(",", ".")
+    codes = np.frombuffer(bytearray(text.encode()), np.uint8)
+    is_quoted = np.logical_xor.accumulate(codes == ord('"'))
+    codes[np.flatnonzero(is_quoted & (codes == ord(",")))] = ord(".")
+    return codes.tobytes().decode()
+
+
+def _with_j(text: str) -> str:
+    # An n follows the i of inf and of min, and an a that of median.
+    return text.replace("i", "j").replace("jn", "in").replace("ja", "ia")
+
+
+def _has_summary(labels: NDArray[np.str_]) -> bool:
+    initials = labels.astype("U1")
+    worded = labels[(initials < "0") | (initials > "9")].tolist()
+    return any(SUMMARY.fullmatch(squeezed(label)) for label in set(worded))

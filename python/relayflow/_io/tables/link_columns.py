@@ -1,0 +1,91 @@
+"""Tables with a column for each link, headed like ``S-R1``, and a row for each draw."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._progress import Progress
+from ..._warnings import warn
+from ..reading.families import Family, choose_family
+from ..reading.limits import check_shape
+from ..reading.linear import make_linear
+from ..reading.links import Links, links_of, missing_links, spread
+from ..reading.nodes import listed
+from ..reading.request import Request
+from ..reading.units import settle_unit
+from .header import link_families
+from .table import SUMMARY, Block, Table, is_index, place, squeezed
+
+
+def channel_of_links(table: Table, request: Request, progress: Progress) -> NDArray[Any]:
+    family = choose_family(link_families(table.header, request.nodes), request.variable)
+    found = links_of(family, table.header, request, "column")
+    own = {*family.headings, *family.imaginary}
+    others = [c for index, c in enumerate(table.header) if index not in own and not is_index(c)]
+    ignored = f"the columns {listed(map(repr, others))} name no link of the channel"
+    if missing := missing_links(found.nodes, found.links):
+        raise ValueError(
+            f"it has no column for the missing link {missing}{f' ({ignored})' if others else ''}; "
+            "add one, of zeros if the link is absent, or pick other nodes with nodes= (--nodes)"
+        )
+    _check_deviation(table, family, others)
+    rows, values = _read(table, found, progress)
+    table.note_other_columns(own)
+    labels = [table.labels[index] for index in found.indices]
+    unit = settle_unit(request, labels, table.notes, values, "column")
+    make_linear(values, unit, lambda at: place(rows[at[0]], table.header[found.indices[at[1]]]))
+    if others and request.variable is None:
+        warn(f"load_gains: {ignored}, and are ignored", UserWarning)
+    return spread(values, found.links, len(found.nodes))
+
+
+def _check_deviation(table: Table, family: Family, others: list[str]) -> None:
+    """Among ``S-R1``, ``R1-D`` and ``mean``, a column ``sd`` is not the missing ``S-D``."""
+    bare = [index for index, heading in family.headings.items() if heading.is_bare]
+    is_statistic = any(SUMMARY.fullmatch(squeezed(other)) for other in others)
+    if len(bare) == 1 and squeezed(table.header[bare[0]]) == "sd" and is_statistic:
+        raise ValueError(
+            f"column {table.header[bare[0]]} could be a standard deviation; head it S-D if it is "
+            "the link"
+        )
+
+
+def _read(table: Table, found: Links, progress: Progress) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The number of each row, and its values for the links."""
+    columns, size = found.indices + found.imaginary, len(found.nodes)
+    # Four lines are spared for a last line end, and for comments.
+    check_shape((table.most_rows - 4, size, size), bool(found.imaginary))
+    rows = np.empty(table.most_rows, np.int32)
+    values: NDArray[Any] = np.empty((table.most_rows, len(found.links)))
+    count = 0
+    for block in table.blocks(progress):
+        lines, part = block.quick_values(columns, table.numbers) or _careful(table, block, columns)
+        if found.imaginary:
+            with np.errstate(invalid="ignore"):
+                part = part[:, : len(found.links)] + 1j * part[:, len(found.links) :]
+        if part.dtype.kind == "c" and values.dtype.kind != "c":
+            check_shape((table.most_rows - 4, size, size), is_complex=True)
+            widened = np.empty(values.shape, np.complex128)
+            widened[:count] = values[:count]
+            values = widened
+        rows[count : count + len(part)], values[count : count + len(part)] = lines, part
+        count += len(part)
+    table.numbers.finish()
+    if not count:
+        raise ValueError("it has a header but no rows; add a row for each draw")
+    return rows[:count], values[:count]
+
+
+def _careful(table: Table, block: Block, columns: list[int]) -> tuple[NDArray[Any], NDArray[Any]]:
+    rows = block.rows()
+    for line, cells in rows if 0 not in columns else []:
+        if SUMMARY.fullmatch(squeezed(cells[0])):
+            raise ValueError(f"row {line} is a summary ({cells[0]!r}), not a draw; delete it")
+
+    def place_of(index: int) -> str:
+        row, column = divmod(index, len(columns))
+        return place(rows[row][0], table.header[columns[column]])
+
+    values = table.numbers.parse([cells[c] for _, cells in rows for c in columns], place_of)
+    return np.array([line for line, _ in rows]), values.reshape(len(rows), len(columns))

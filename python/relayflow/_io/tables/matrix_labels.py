@@ -1,0 +1,138 @@
+"""Finds a matrix among a table's rows, and tells its labels from its values."""
+
+import re
+from dataclasses import dataclass
+
+from ..reading.nodes import canonical
+from .numbers import is_number
+from .table import Row
+
+NO_VALUE = re.compile(r"|-+|nan|n/?a|#n/a|none|null", re.IGNORECASE)
+NO_HEADER = (
+    "it has no header of links, and is no square matrix; head a column for each link, such as "
+    "S-R1, R1-D and S-D, or those of a log src, dst and gain. For links between nodes with other "
+    "names, give nodes= (--nodes)"
+)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`rows` holds the values alone, from the table's `columns`. Labels are None if it has none."""
+
+    rows: list[Row]
+    columns: list[int]
+    row_labels: list[str] | None
+    column_labels: list[str] | None
+    corner: str
+    title: str
+
+
+def find_grid(rows: list[Row], nodes: tuple[str, ...] | None) -> Grid:
+    counts = [sum(map(is_number, cells)) for _, cells in rows]
+    if not any(counts):
+        raise ValueError(NO_HEADER)
+    start = next(index for index, count in enumerate(counts) if count >= min(2, max(counts)))
+    # The first rows of a triangle hold one number or none.
+    for first in range(max(0, start - 3), start + 1):
+        title = " ".join(cell for _, cells in rows[:first] for cell in cells)
+        if grid := _labelled(rows[first:], nodes, title):
+            return grid
+    for first in range(max(0, start - 2), start + 1):
+        title = " ".join(cell for _, cells in rows[:first] for cell in cells)
+        if grid := _square(rows[first:], title):
+            _check_diagonal(grid)
+            _check_border(grid)
+            return grid
+    raise ValueError(NO_HEADER)
+
+
+def is_position(labels: list[str]) -> bool:
+    """Whether the labels only count, from 0 or from 1."""
+    names = list(map(canonical, labels))
+    return any(names == [str(first + index) for index in range(len(names))] for first in (0, 1))
+
+
+def _trimmed(rows: list[Row]) -> tuple[list[Row], list[int]]:
+    """The rows without the columns that are empty in all."""
+    used = sorted({index for _, cells in rows for index, cell in enumerate(cells) if cell})
+    columns = list(range(used[0], used[-1] + 1))
+    return [
+        (line, (cells + [""] * used[-1])[used[0] : used[-1] + 1]) for line, cells in rows
+    ], columns
+
+
+def _labelled(rows: list[Row], nodes: tuple[str, ...] | None, title: str) -> Grid | None:
+    """Labels above and on the left. A pivot table may lack some senders and some receivers."""
+    ((_, top), *body), columns = _trimmed(rows)
+    if top[0] and not top[-1]:
+        # R, and text set apart by spaces, leave the corner out.
+        top = ["", *top[:-1]]
+    corner, *across = top
+    down, cells = [row[0] for _, row in body], [(line, row[1:]) for line, row in body]
+    senders, receivers = set(map(canonical, down)), set(map(canonical, across))
+    is_distinct = len(senders) == len(down) and len(receivers) == len(across)
+    if is_number(corner) or "" in senders | receivers or not (is_distinct and senders & receivers):
+        return None
+    if any(map(is_number, across + down)):
+        if not all(canonical(label).isdigit() or not is_number(label) for label in across + down):
+            return None
+        if len(senders ^ receivers) > 2:
+            return None
+        # A symmetric matrix with nothing on its diagonal repeats its first row as labels would.
+        is_bare = len(down) == len(across) and all(r[i] == corner for i, (_, r) in enumerate(cells))
+        is_asked = nodes is not None and set(map(canonical, nodes)) <= senders | receivers
+        if is_bare and not is_asked and canonical(across[0]) != "0":
+            raise ValueError(
+                "its first row and column could be labels or values; if they are labels, list "
+                "them with nodes= (--nodes), and if values, write 0 on the diagonal"
+            )
+    return Grid(cells, columns[1:], down, across, corner, title)
+
+
+def _square(rows: list[Row], title: str) -> Grid | None:
+    """A matrix with labels on one side, or none."""
+    rows, columns = _trimmed(rows)
+    top, left = rows[0][1], [cells[0] for _, cells in rows]
+
+    def are_names(cells: list[str]) -> bool:
+        return not any(is_number(cell) or NO_VALUE.fullmatch(cell) for cell in cells)
+
+    if len(rows) == len(columns) + 1 and (are_names(top) or is_position(top)):
+        grid = Grid(rows[1:], columns, None, top, "", title)
+    elif len(rows) == len(columns) - 1 and are_names(left):
+        grid = Grid([(line, cells[1:]) for line, cells in rows], columns[1:], left, None, "", title)
+    elif len(rows) == len(columns) and not are_names(top) and not are_names(left):
+        grid = Grid(rows, columns, None, None, "", title)
+    else:
+        return None
+    return grid if len(grid.rows) > 1 else None
+
+
+def _check_diagonal(grid: Grid) -> None:
+    """Three draws of three links are square too, but their diagonal varies."""
+    size = len(grid.rows)
+    diagonal = {re.sub(r"^-?0*[.,]?0*(e[+-]0+)?$", "", r[i]) for i, (_, r) in enumerate(grid.rows)}
+    if len(diagonal) == 1:
+        return
+    could_be_links = any(size in (n * (n - 1) // 2, n * (n - 1)) for n in range(2, size + 2))
+    if could_be_links or all(cells[0].isdigit() for _, cells in grid.rows):
+        raise ValueError(
+            "it has no header of links, and its diagonal varies, so its rows could be draws; head "
+            "a column for each link, such as S-R1, R1-D and S-D, or those of a log src, dst and "
+            "gain, or put zeros on the diagonal if it is a matrix"
+        )
+
+
+def _check_border(grid: Grid) -> None:
+    """MATLAB labels a matrix with numbers alone, as in ``[0 ids; ids' G]``."""
+    (_, (_, *top)), *rest = grid.rows
+    is_border = top == [cells[0] for _, cells in rest] and all(map(str.isdigit, top))
+    inner = [cell for _, cells in rest for cell in cells[1:] if is_number(cell)]
+    is_unlike = any(c[0] == "-" for c in inner) or (
+        is_position(top) and not "".join(inner).isdigit()
+    )
+    if is_border and len(set(top)) == len(top) > 2 and is_unlike:
+        raise ValueError(
+            "its first row and column could be labels or values; if they are labels, empty the "
+            "corner, and if values, write them with a decimal point"
+        )

@@ -1,0 +1,120 @@
+"""Numbers in a table's cells, as people and spreadsheets write them."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..reading.units import Notes
+
+# Such a cell is a decimal fraction in one country and a whole number in the next.
+_MAYBE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+\.\d+"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+,\d+"),
+}
+_SPACE_IN_NUMBER = re.compile(r" ?([+-]) ?|(?<=\d) (?=\d{3}\b)| ?\*? ?(?=[ij]\)?$)")
+_IMAGINARY_UNIT = re.compile(r"i(?=\)?$)")
+_DECIBELS = re.compile(r" ?dbm?$")
+_REAL = r"(?:(?:\d+(?:[.,]\d+)*\.?|[.,]\d+)(?:e[+-]?\d+)?|inf(?:inity)?|nan)"
+_LIKE_NUMBER = re.compile(
+    rf"\(?[+-]? ?{_REAL}(?: ?[+-] ?{_REAL} ?\*? ?[ij]|[ij]| ?dbm?)?\)?", re.IGNORECASE
+)
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell looks like one, with either decimal mark."""
+    return len(cell) < 200 and _LIKE_NUMBER.fullmatch(cell) is not None
+
+
+class Numbers:
+    """Parses a table block by block, and sees that all of it leaves no doubt of its decimal mark.
+
+    Semicolons go with decimal commas. The other mark could be grouping thousands, unless some
+    cell shows that it does not, or every cell has it as a fixed format would.
+    """
+
+    def __init__(self, has_semicolons: bool, notes: Notes) -> None:
+        self.mark: str | None = None
+        self.is_complex = False
+        self._usual = "," if has_semicolons else "."
+        self._notes = notes
+        self._example = ""
+        self._is_certain = False
+        self._is_fixed_format = True
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether more cells with the same mark, or without one, could change nothing."""
+        return self.mark in (None, self._usual) or self._is_certain
+
+    def saw_unmarked_cells(self) -> None:
+        self._is_fixed_format = False
+
+    def parse(self, cells: list[str], place: Callable[[int], str]) -> NDArray[Any]:
+        """Real or complex values. `place` names a cell by its index."""
+        joined = "\n".join(cells)
+        if not self.is_settled or any(m in joined for m in ".," if m != self.mark):
+            self._find_mark(cells, place)
+        if "_" not in joined:
+            try:
+                plain = [cell.replace(",", ".") for cell in cells] if self.mark == "," else cells
+                return np.array(plain, dtype=np.float64)
+            except ValueError:
+                pass
+        values = []
+        for index, cell in enumerate(cells):
+            try:
+                values.append(self._number(cell))
+            except ValueError:
+                if not cell:
+                    raise ValueError(
+                        f"{place(index)} is an empty cell; fill it in (an absent link is 0, or "
+                        "-inf in dB) or delete the row"
+                    ) from None
+                raise ValueError(
+                    f"{place(index)} is {cell[:40]!r}, which is not a number; correct it or delete "
+                    "the row"
+                ) from None
+        parsed = np.array(values)
+        self.is_complex |= parsed.dtype.kind == "c"
+        return parsed
+
+    def finish(self) -> None:
+        if not self.is_settled and not (self.mark == "." and self._is_fixed_format):
+            raise ValueError(
+                f"{self._example}, where {self.mark!r} could mark decimals or thousands; save the "
+                "table with commas between cells and decimal points"
+            )
+
+    def _number(self, cell: str) -> float | complex:
+        if "_" in cell:
+            raise ValueError(cell)
+        mark, cell = self.mark or ".", " ".join(cell.lower().split())
+        if unit := _DECIBELS.search(cell):
+            self._notes.add("a cell", unit[0])
+            cell = cell[: unit.start()]
+        if _GROUPED[mark].fullmatch(cell):
+            cell = cell.replace("," if mark == "." else ".", "")
+        cell = _IMAGINARY_UNIT.sub("j", _SPACE_IN_NUMBER.sub(r"\1", cell.replace(mark, ".")))
+        if "j" in cell and not any(map(str.isdigit, cell)):
+            raise ValueError(cell)
+        return complex(cell) if "j" in cell else float(cell)
+
+    def _find_mark(self, cells: list[str], place: Callable[[int], str]) -> None:
+        for index, cell in enumerate(cells):
+            point, comma = cell.rfind("."), cell.rfind(",")
+            if point == comma or not any(map(str.isdigit, cell)):
+                self._is_fixed_format = False
+                continue
+            mark = "." if point > comma else ","
+            if self.mark is None:
+                self.mark, self._example = mark, f"{place(index)} is {cell[:40]!r}"
+            elif mark != self.mark:
+                raise ValueError(
+                    f"{place(index)} is {cell[:40]!r}, but {self._example}; use one decimal mark, "
+                    "and no thousands separators"
+                )
+            self._is_certain = self._is_certain or not _MAYBE_GROUPED.fullmatch(cell)

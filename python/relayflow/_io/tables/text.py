@@ -1,0 +1,129 @@
+"""Text files in whatever encoding they were saved, gzipped or not, read a block at a time."""
+
+import codecs
+import contextlib
+import csv
+import functools
+import gzip
+import io
+import unicodedata
+from collections.abc import Callable, Generator, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..reading.damage import reporting_damage
+from ..reading.limits import MAX_TABLE_BYTES, check_count, check_size
+
+TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".log")
+LONGEST_LINE = 2**20
+
+_BLOCK = 2**18
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_DASHES = "\N{MINUS SIGN}\N{HYPHEN}\N{NON-BREAKING HYPHEN}\N{EN DASH}\N{EM DASH}"
+_INVISIBLE = "\N{ZERO WIDTH NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\x1a"
+
+
+@dataclass(frozen=True)
+class Text:
+    """Text that can be read again and again. `lines` may be a few too many, but never too few."""
+
+    opener: Callable[[], Any]
+    lines: int
+    # On a tie the first wins, so a single column may hold decimal commas.
+    delimiters: str = ";\t,| "
+
+    @classmethod
+    def of_rows(cls, rows: Iterable[Iterable[str]]) -> "Text":
+        """CSV with a line for each row."""
+        data, lines = io.BytesIO(), 1
+        writer = csv.writer(codecs.getwriter("utf-8")(data, "replace"), lineterminator="\n")
+        for row in rows:
+            writer.writerow([" ".join(cell.split()) for cell in row])
+            check_size(data.tell(), MAX_TABLE_BYTES, "as text, it")
+            lines += 1
+        return cls(functools.partial(io.BytesIO, data.getvalue()), lines, delimiters=",")
+
+    @classmethod
+    def of_file(cls, path: Path) -> "Text":
+        check_size(path.stat().st_size, MAX_TABLE_BYTES)
+        with path.open("rb") as file:
+            start = file.read(4)
+        if start in (b"PK\3\4", b"\xd0\xcf\x11\xe0"):
+            raise ValueError("it is a workbook or a zip archive; save it as .xlsx or as CSV")
+        opener: Any = functools.partial(gzip.open if start[:2] == b"\x1f\x8b" else open, path, "rb")
+        size, lines = 0, 1
+        with reporting_damage(path.suffix), opener() as file:
+            while data := file.read(_BLOCK):
+                size += len(data)
+                check_size(size, MAX_TABLE_BYTES, "unpacked, it")
+                lines += data.count(b"\n")
+                if b"\r" in data:
+                    lines += data.count(b"\r") - data.count(b"\r\n")
+        return cls(opener, lines)
+
+    def blocks(self, skipped: int = 0, size: int = _BLOCK) -> Generator[str, None, None]:
+        """Whole lines after the `skipped` ones, with plain dashes, spaces and line ends."""
+        with self._decoded() as file:
+            for _ in range(skipped):
+                _line(file)
+            while block := file.read(size):
+                block += "" if block.endswith("\n") else _line(file)
+                # A quoted cell may run over several lines.
+                is_open = '"' in block and block.count('"') % 2
+                end = len(block) + _BLOCK
+                while is_open and len(block) < end and (line := _line(file)):
+                    block += line
+                    is_open ^= line.count('"') % 2
+                yield _plain(block)
+
+    @contextlib.contextmanager
+    def _decoded(self) -> Iterator[io.TextIOWrapper]:
+        with self.opener() as file:
+            encoding = _encoding(file.read(200))
+            file.seek(0)
+            errors = "surrogateescape" if encoding == "utf-8" else "strict"
+            try:
+                with io.TextIOWrapper(file, encoding, errors) as decoded:
+                    yield decoded
+            except UnicodeError:
+                raise ValueError(
+                    f"it is not text, or is damaged {encoding}; save it as CSV"
+                ) from None
+
+
+def _line(file: io.TextIOWrapper) -> str:
+    line = file.readline(LONGEST_LINE + 1)
+    check_count(len(line), LONGEST_LINE, "characters in a line")
+    return line
+
+
+def _encoding(start: bytes) -> str:
+    marked = next((name for mark, name in _MARKS if start.startswith(mark)), None)
+    if marked or b"\0" not in start:
+        return marked or "utf-8"
+    return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+
+
+def _plain(text: str) -> str:
+    if not text.isascii() or "\x1a" in text:
+        for char in set(text):
+            if (plain := _plain_character(char)) != char:
+                text = text.replace(char, plain)
+    return text
+
+
+def _plain_character(char: str) -> str:
+    if "\udc80" <= char <= "\udcff":
+        # Numbers and link names are ASCII in every legacy code page, so the choice alters none.
+        char = bytes([ord(char) - 0xDC00]).decode("cp1252", errors="replace")
+    if char in _DASHES + _INVISIBLE:
+        return "-" if char in _DASHES else ""
+    # Full-width digits and odd spaces fold, but a superscript must not turn into a digit.
+    folds = unicodedata.decomposition(char).startswith(("<wide>", "<noBreak>", "<compat> 0020"))
+    return unicodedata.normalize("NFKC", char) if folds else char

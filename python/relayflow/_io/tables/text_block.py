@@ -1,0 +1,84 @@
+"""Lines of delimited text, split into cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
+
+from ..reading.units import Notes
+from .clean_text import parse_clean
+from .numbers import Numbers
+from .table import Row
+
+# A spreadsheet's #N/A or ##### is a broken value, and "#3" beside numbers is an index.
+_COMMENT = re.compile(r"#(\s|$|[A-Za-z][a-z]+\b(?![!?/]))|%|//")
+
+
+def is_comment(cells: list[str]) -> bool:
+    return _COMMENT.match(cells[0]) is not None
+
+
+def split_rows(text: str, delimiter: str, skipped: int) -> Iterator[Row]:
+    """The rows that are not empty, each with the number of its last line."""
+    # A quote that a comment leaves open would swallow the rows after it.
+    lines = (
+        line.replace('"', "'") if line[0] in "#%" and line.count('"') % 2 else line
+        for line in io.StringIO(text.replace("\t", " ") if delimiter == " " else text)
+    )
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in reader:
+            cells = list(map(str.strip, row))
+            if any(cells):
+                yield skipped + reader.line_num, cells
+    except csv.Error as error:
+        raise ValueError(
+            f"row {skipped + reader.line_num} is not CSV ({error}); look for a quote left open"
+        ) from None
+
+
+@dataclass(frozen=True)
+class TextBlock:
+    text: str
+    delimiter: str
+    # The header's cells, or 0 without one.
+    width: int
+    skipped: int
+    share: float
+    notes: Notes
+
+    def rows(self) -> list[Row]:
+        rows, has_quotes = [], '"' in self.text
+        for line, cells in split_rows(self.text, self.delimiter, self.skipped):
+            if is_comment(cells):
+                self.notes.add(f"the comment in row {line}", " ".join(cells))
+                continue
+            if has_quotes and self.width:
+                self._check_quotes(line, cells)
+            if self.width and len(cells) != self.width:
+                if any(cells[self.width :]):
+                    raise ValueError(
+                        f"row {line} has {len(cells)} cells, and the header {self.width}; head "
+                        "every column, and with decimal commas separate the cells by semicolons"
+                    )
+                cells = (cells + [""] * self.width)[: self.width]
+            rows.append((line, cells))
+        return rows
+
+    def _check_quotes(self, line: int, cells: list[str]) -> None:
+        for cell in cells:
+            if cell.partition("\n")[2].count(self.delimiter) >= self.width - 1 > 0 and re.search(
+                rf"\n[^\n{re.escape(self.delimiter)}]*\d", cell
+            ):
+                first = line - cell.count("\n")
+                raise ValueError(f"row {first} opens a quote that takes in other rows; close it")
+
+    def quick_values(
+        self, columns: list[int], numbers: Numbers
+    ) -> tuple[NDArray[Any], NDArray[Any]] | None:
+        found = parse_clean(self.text, self.delimiter, self.width, columns, numbers)
+        return None if found is None else (self.skipped + 1 + found[0], found[1])
