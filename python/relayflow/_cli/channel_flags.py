@@ -1,4 +1,4 @@
-"""Reads the flags that describe a network: its law and its positions."""
+"""Reads the flags that describe a network: its nodes, its law and its positions."""
 
 import argparse
 import functools
@@ -17,6 +17,32 @@ LAWS_HELP = "rayleigh, rician:K, nakagami:M, lognormal:SIGMA_DB[,median] or shad
 _LAWS: dict[str, Callable[..., Fading]] = {
     law.__name__.lower(): law for law in (Rayleigh, Rician, Nakagami, LogNormal, ShadowedRician)
 }
+
+
+def names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def settle_nodes(flags: argparse.Namespace) -> None:
+    """Turns ``outage --nodes`` into names where a file is read, and into a count elsewhere."""
+    if flags.gains is not None or flags.mean_gains is not None:
+        if flags.nodes is not None and "," not in flags.nodes:
+            raise argparse.ArgumentTypeError(
+                f"argument --nodes: with a file it takes names such as A,B,C, not {flags.nodes!r}"
+            )
+        flags.nodes = None if flags.nodes is None else names(flags.nodes)
+    elif (flags.nodes is None) == (flags.positions is None):
+        raise argparse.ArgumentTypeError(
+            "exactly one of the arguments --nodes --positions --mean-gains --gains is required"
+        )
+    elif flags.nodes is not None:
+        try:
+            flags.nodes = int(flags.nodes)
+        except ValueError:
+            raise argparse.ArgumentTypeError(
+                f"argument --nodes: {flags.nodes!r} is not a count, and names need --gains or "
+                "--mean-gains"
+            ) from None
 
 
 def law(text: str) -> Fading:

@@ -20,6 +20,7 @@ from .._rates.batches import rate
 
 _PICTURES = (".png", ".pdf", ".svg", ".eps", ".jpg")
 _CONNECT_SECONDS = 15
+_PRINTED_ROWS = 2**14
 
 
 def run_figures(flags: Namespace) -> None:
@@ -41,7 +42,10 @@ def run_rate(flags: Namespace) -> None:
             for name in flags.protocols
         ]
     print(",".join(flags.protocols))
-    sys.stdout.writelines(",".join(map(str, row.tolist())) + "\n" for row in np.transpose(columns))
+    # In blocks, since a second copy of the rates of a large file may not fit in memory.
+    for start in range(0, len(gains), _PRINTED_ROWS):
+        rows = np.transpose([column[start : start + _PRINTED_ROWS] for column in columns]).tolist()
+        sys.stdout.writelines(",".join(map(str, row)) + "\n" for row in rows)
 
 
 def run_outage(flags: Namespace) -> None:
@@ -76,7 +80,8 @@ def _check_outputs(flags: Namespace) -> None:
 
 
 def _load(path: str, flags: Namespace) -> NDArray[Any]:
-    return load_gains(path, unit=flags.unit, variable=flags.variable, draws_axis=flags.draws_axis)
+    names = ("unit", "variable", "draws_axis", "nodes", "receiver_first")
+    return load_gains(path, **{name: getattr(flags, name) for name in names})
 
 
 def _channel(flags: Namespace) -> Network | NDArray[Any]:
@@ -87,7 +92,7 @@ def _channel(flags: Namespace) -> Network | NDArray[Any]:
             raise ValueError("--fading has no use with the measured draws of --gains; leave it out")
         return _load(flags.gains, flags)
     fading = flags.fading or Rayleigh()
-    if flags.nodes is not None:
+    if isinstance(flags.nodes, int):
         return Network.uniform(flags.nodes, fading=fading)
     if flags.positions is not None:
         exponent = flags.path_loss_exponent

@@ -12,6 +12,7 @@ from .._io.gains import UNITS
 from . import channel_flags
 
 _MAX_POINTS = 10_000
+_NODES_HELP = "the file's nodes to take, the source first and the destination last"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -32,7 +33,13 @@ def parse(words: list[str]) -> argparse.Namespace:
             joined[-1] += f"={word}"
         else:
             joined.append(word)
-    return _parser().parse_args(joined)
+    flags = _parser().parse_args(joined)
+    if flags.command == "outage":
+        try:
+            channel_flags.settle_nodes(flags)
+        except argparse.ArgumentTypeError as error:
+            _Parser(prog="relayflow outage").error(str(error))
+    return flags
 
 
 def _parser() -> _Parser:
@@ -50,13 +57,18 @@ def _parser() -> _Parser:
     add("--seed", type=int, default=1, help="default: 1")
 
     rate = command("rate", "print the rate of each draw in a file, as CSV")
-    rate.add_argument("file", metavar="FILE", help=".npy, .npz, .mat, or a table of links")
+    rate.add_argument("file", metavar="FILE", help=".npy, .npz, .mat, .xlsx or a text table")
+    rate.add_argument("--nodes", type=channel_flags.names, metavar="A,B,C", help=_NODES_HELP)
     rate.add_argument("--snr-db", type=float, required=True, help="the transmit SNR")
     _add_shared(rate)
 
     outage = command("outage", "estimate outage curves")
-    add = outage.add_mutually_exclusive_group(required=True).add_argument
-    add("--nodes", type=int, help="this many nodes with unit mean gains")
+    outage.add_argument(
+        "--nodes",
+        metavar="N|A,B,C",
+        help=f"this many nodes with unit mean gains; with --gains or --mean-gains, {_NODES_HELP}",
+    )
+    add = outage.add_mutually_exclusive_group().add_argument
     add("--positions", type=channel_flags.positions, help="X,X,X on a line, or 'X,Y;X,Y;X,Y'")
     add("--mean-gains", metavar="FILE", help="one matrix of mean gains")
     add("--gains", metavar="FILE", help="measured draws")
@@ -87,15 +99,17 @@ def _parser() -> _Parser:
 
 def _add_shared(parser: _Parser) -> None:
     add, known = parser.add_argument, ", ".join(_core.protocol_names())
-    add("--protocols", type=_names, default="fo,gls", help=f"from {known}; default: fo,gls")
+    add(
+        "--protocols",
+        type=channel_flags.names,
+        default="fo,gls",
+        help=f"from {known}; default: fo,gls",
+    )
     add("--unit", type=str.lower, choices=UNITS, help="of the file's values; default: power")
-    add("--variable", help="the array to take from a .npz or .mat file")
-    add("--draws-axis", type=int, choices=(0, 2), help="for an N x N x N array in a .mat file")
+    add("--variable", help="the file's array, struct.field, sheet or column to take")
+    add("--draws-axis", type=int, choices=(0, 2), help="0 if an array's draws come first, else 2")
+    add("--receiver-first", action="store_true", help="the file holds [receiver, sender]")
     add("--threads", type=int, help="default: all cores")
-
-
-def _names(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",")]
 
 
 def _snrs(text: str) -> list[float]:
@@ -104,12 +118,14 @@ def _snrs(text: str) -> list[float]:
             return [float(part) for part in text.split(",")]
         # Decimals keep 0:1:0.1 on its round values.
         start, stop, step = map(Decimal, (text if text.count(":") > 1 else f"{text}:1").split(":"))
-        count = math.floor((stop - start) / step) + 1
+        # Clipped first, since it takes half a minute to write 1e999999 out as an integer.
+        steps = max(Decimal(-1), min((stop - start) / step, Decimal(_MAX_POINTS)))
+        points = [float(start + index * step) for index in range(math.floor(steps) + 1)]
     except (ValueError, ArithmeticError):
-        count = 0
-    if not 0 < count <= _MAX_POINTS:
+        points = []
+    if not 0 < len(points) <= _MAX_POINTS:
         raise argparse.ArgumentTypeError(
             f"{text!r} is not a list such as 0,5,10 or a range such as 0:20:1 of 1 to "
             f"{_MAX_POINTS} points"
         )
-    return [float(start + index * step) for index in range(count)]
+    return points
