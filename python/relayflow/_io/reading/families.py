@@ -43,7 +43,8 @@ def find_families(names: Sequence[str], nodes: tuple[str, ...] | None) -> list[F
             groups[heading.quantity][index] = heading
     families: list[Family] = []
     for family in _with_parts_joined(groups):
-        kin = next((other for other in families if _complete_each_other(family, other)), None)
+        others = families if names_gain(family.quantity) else []
+        kin = next((other for other in others if _complete_each_other(family, other)), None)
         if kin is None:
             families.append(family)
         else:

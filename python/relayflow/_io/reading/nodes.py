@@ -61,3 +61,9 @@ def pick_by_position(count: int, wanted: Sequence[str] | None) -> list[int]:
     if wanted is None:
         return list(range(node_count(count, "its array")))
     return pick([str(index) for index in range(count)], wanted)
+
+
+def is_position(labels: list[str]) -> bool:
+    """Whether the labels only count, from 0 or from 1."""
+    names = list(map(canonical, labels))
+    return any(names == [str(first + index) for index in range(len(names))] for first in (0, 1))

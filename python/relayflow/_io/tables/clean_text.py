@@ -17,12 +17,18 @@ def parse_clean(
     It gives what `Numbers.parse` would give, or else None.
     """
     has_comment = any(s in text and (text[0] == s or f"\n{s}" in text) for s in "%/")
-    if not numbers.is_settled or has_comment or "#" in text or "\0" in text or not text.strip():
+    if (
+        not numbers.is_settled
+        or has_comment
+        or "#" in text
+        or "\0" in text
+        or not text
+        or text.isspace()
+    ):
         return None
     text = _with_points(text, delimiter, numbers.mark)
     lines = (_with_j(text) if numbers.is_complex else text).split("\n")
-    filled = np.flatnonzero(np.fromiter(map(len, lines), np.intp, len(lines)))
-    first = lines[filled[0]]
+    first = next(filter(None, lines))
     has_trail = delimiter != " " and first.endswith(delimiter)
     # Every column gets a type, so that NumPy checks each row's count of cells.
     kinds: list[Any] = ["U16"] + ["U1"] * max(width - 1, has_trail * first.count(delimiter))
@@ -34,6 +40,9 @@ def parse_clean(
         table = np.loadtxt(lines, dtype, comments=None, delimiter=between, quotechar='"', ndmin=1)
     except ValueError:
         return None
+    filled = np.arange(len(lines) - (not lines[-1]))
+    if len(table) != len(filled):
+        filled = np.flatnonzero(np.fromiter(map(len, lines), np.intp, len(lines)))
     is_too_wide = any(np.any(table[str(index)] != "") for index in range(width, len(kinds)))
     if len(table) != len(filled) or is_too_wide or (0 not in columns and _has_summary(table["0"])):
         return None

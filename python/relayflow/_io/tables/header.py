@@ -85,7 +85,8 @@ def _scored(
     families = link_families(cells, nodes)
     links = max((len(family.headings) for family in families), default=0)
     is_plain = any(f.quantity in ((), ("db",)) and not f.is_bare for f in families)
-    is_log = not is_plain and all(family.pairs < 2 for family in families) and names_ends(cells)
+    has_links = is_plain or any(family.pairs > 1 for family in families)
+    is_log = not has_links and not numeric and names_ends(cells)
     if not is_log and (not links or (links == 1 and numeric)):
         return None
     units = [""] * len(cells)

@@ -10,12 +10,12 @@ from ..._warnings import warn
 from ..reading.limits import MAX_CELLS, check_count
 from ..reading.linear import make_linear
 from ..reading.links import Link, missing_links, spread
-from ..reading.nodes import canonical, pick, pick_by_position
+from ..reading.nodes import canonical, is_position, pick, pick_by_position
 from ..reading.request import Request
 from ..reading.units import settle_unit
 from ..reading.words import NO_GAINS, QUANTITIES, SCALES, signs, words
 from .log_columns import end_named
-from .matrix_labels import NO_HEADER, NO_VALUE, Grid, find_grid, is_position
+from .matrix_labels import NO_HEADER, NO_VALUE, Grid, find_grid
 from .table import Row, Table, place
 
 

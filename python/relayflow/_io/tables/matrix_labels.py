@@ -3,7 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from ..reading.nodes import canonical
+from ..reading.nodes import canonical, is_position
+from .matrix_checks import check_border, check_diagonal
 from .numbers import is_number
 from .table import Row
 
@@ -40,16 +41,11 @@ def find_grid(rows: list[Row], nodes: tuple[str, ...] | None) -> Grid:
     for first in range(max(0, start - 2), start + 1):
         title = " ".join(cell for _, cells in rows[:first] for cell in cells)
         if grid := _square(rows[first:], title):
-            _check_diagonal(grid)
-            _check_border(grid)
+            if grid.row_labels is None and grid.column_labels is None:
+                check_border(grid.rows)
+            check_diagonal(grid.rows)
             return grid
     raise ValueError(NO_HEADER)
-
-
-def is_position(labels: list[str]) -> bool:
-    """Whether the labels only count, from 0 or from 1."""
-    names = list(map(canonical, labels))
-    return any(names == [str(first + index) for index in range(len(names))] for first in (0, 1))
 
 
 def _trimmed(rows: list[Row]) -> tuple[list[Row], list[int]]:
@@ -106,33 +102,3 @@ def _square(rows: list[Row], title: str) -> Grid | None:
     else:
         return None
     return grid if len(grid.rows) > 1 else None
-
-
-def _check_diagonal(grid: Grid) -> None:
-    """Three draws of three links are square too, but their diagonal varies."""
-    size = len(grid.rows)
-    diagonal = {re.sub(r"^-?0*[.,]?0*(e[+-]0+)?$", "", r[i]) for i, (_, r) in enumerate(grid.rows)}
-    if len(diagonal) == 1:
-        return
-    could_be_links = any(size in (n * (n - 1) // 2, n * (n - 1)) for n in range(2, size + 2))
-    if could_be_links or all(cells[0].isdigit() for _, cells in grid.rows):
-        raise ValueError(
-            "it has no header of links, and its diagonal varies, so its rows could be draws; head "
-            "a column for each link, such as S-R1, R1-D and S-D, or those of a log src, dst and "
-            "gain, or put zeros on the diagonal if it is a matrix"
-        )
-
-
-def _check_border(grid: Grid) -> None:
-    """MATLAB labels a matrix with numbers alone, as in ``[0 ids; ids' G]``."""
-    (_, (_, *top)), *rest = grid.rows
-    is_border = top == [cells[0] for _, cells in rest] and all(map(str.isdigit, top))
-    inner = [cell for _, cells in rest for cell in cells[1:] if is_number(cell)]
-    is_unlike = any(c[0] == "-" for c in inner) or (
-        is_position(top) and not "".join(inner).isdigit()
-    )
-    if is_border and len(set(top)) == len(top) > 2 and is_unlike:
-        raise ValueError(
-            "its first row and column could be labels or values; if they are labels, empty the "
-            "corner, and if values, write them with a decimal point"
-        )

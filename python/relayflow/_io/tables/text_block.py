@@ -9,6 +9,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from ..reading.limits import check_count
 from ..reading.units import Notes
 from .clean_text import parse_clean
 from .numbers import Numbers
@@ -16,6 +17,8 @@ from .table import Row
 
 # A spreadsheet's #N/A or ##### is a broken value, and "#3" beside numbers is an index.
 _COMMENT = re.compile(r"#(\s|$|[A-Za-z][a-z]+\b(?![!?/]))|%|//")
+_MAX_COLUMNS = 2**14
+_MAX_BLOCK_CELLS = 2**24
 
 
 def is_comment(cells: list[str]) -> bool:
@@ -32,6 +35,7 @@ def split_rows(text: str, delimiter: str, skipped: int) -> Iterator[Row]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:
+            check_count(len(row), _MAX_COLUMNS, "columns")
             cells = list(map(str.strip, row))
             if any(cells):
                 yield skipped + reader.line_num, cells
@@ -52,7 +56,8 @@ class TextBlock:
     notes: Notes
 
     def rows(self) -> list[Row]:
-        rows, has_quotes = [], '"' in self.text
+        rows: list[Row] = []
+        has_quotes = '"' in self.text
         for line, cells in split_rows(self.text, self.delimiter, self.skipped):
             if is_comment(cells):
                 self.notes.add(f"the comment in row {line}", " ".join(cells))
@@ -65,6 +70,8 @@ class TextBlock:
                         f"row {line} has {len(cells)} cells, and the header {self.width}; head "
                         "every column, and with decimal commas separate the cells by semicolons"
                     )
+                if len(rows) * self.width > _MAX_BLOCK_CELLS:
+                    raise ValueError(f"row {line} is far shorter than the header; fill it in")
                 cells = (cells + [""] * self.width)[: self.width]
             rows.append((line, cells))
         return rows

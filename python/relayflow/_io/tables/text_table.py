@@ -35,7 +35,8 @@ def text_table(text: Text, nodes: tuple[str, ...] | None, first_row: int = 1) ->
                 above, skipped = skipped + first_row - 1, skipped + part.count("\n")
                 share = skipped / text.lines
                 found = TextBlock(part, header.delimiter, len(header.cells), above, share, notes)
-                yield _with_remarks_noted(found) if above < HEAD_LINES and header.cells else found
+                is_first = above == header.end + first_row - 1
+                yield _with_remarks_noted(found) if is_first and header.cells else found
 
     _note_comments(lines, header, notes)
     labels = [f"{a} {b}".strip() for a, b in zip(header.cells, header.units, strict=True)]
