@@ -31,7 +31,8 @@ def parse_clean(
     first = next(filter(None, lines))
     has_trail = delimiter != " " and first.endswith(delimiter)
     # Every column gets a type, so that NumPy checks each row's count of cells.
-    kinds: list[Any] = ["U16"] + ["U1"] * max(width - 1, has_trail * first.count(delimiter))
+    count = max(width, has_trail * first.count(delimiter) + 1)
+    kinds: list[Any] = ["U16"] * min(columns) + ["U1"] * (count - min(columns))
     for column in columns:
         kinds[column] = np.complex128 if numbers.is_complex else np.float64
     dtype = np.dtype([(str(index), kind) for index, kind in enumerate(kinds)])
@@ -44,7 +45,8 @@ def parse_clean(
     if len(table) != len(filled):
         filled = np.flatnonzero(np.fromiter(map(len, lines), np.intp, len(lines)))
     is_too_wide = any(np.any(table[str(index)] != "") for index in range(width, len(kinds)))
-    if len(table) != len(filled) or is_too_wide or (0 not in columns and _has_summary(table["0"])):
+    has_summary = any(_has_summary(table[str(index)]) for index in range(min(columns)))
+    if len(table) != len(filled) or is_too_wide or has_summary:
         return None
     if numbers.mark is None:
         numbers.saw_unmarked_cells()

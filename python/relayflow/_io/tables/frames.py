@@ -86,10 +86,10 @@ class _FrameBlock:
     def quick_values(
         self, columns: list[int], numbers: Numbers
     ) -> tuple[NDArray[Any], NDArray[Any]] | None:
-        links, first = self.frame.iloc[:, columns], self.frame.iloc[:, 0]
+        links, left = self.frame.iloc[:, columns], self.frame.iloc[:, : min(columns)]
         if any(dtype.kind not in "iufc" for dtype in links.dtypes) or links.isna().any(axis=None):
             return None
-        labels = first.unique() if first.dtype.kind == "O" else []
+        labels = {label for _, cells in left.items() if cells.dtype.kind == "O" for label in cells}
         if any(SUMMARY.fullmatch(squeezed(str(label))) for label in labels):
             return None
         is_complex = any(dtype.kind == "c" for dtype in links.dtypes)

@@ -1,6 +1,7 @@
 """Finds a table's header, its delimiter and its layout among its first lines."""
 
 import contextlib
+import itertools
 import re
 from dataclasses import dataclass
 
@@ -90,13 +91,15 @@ def _scored(
     if not is_log and (not links or (links == 1 and numeric)):
         return None
     units = [""] * len(cells)
-    while below and _is_units(below[0][1]):
+    indices = len(list(itertools.takewhile(is_index, cells)))
+    while below and _is_units(below[0][1][indices:]):
         end, row = below.pop(0)
         units = [f"{a} {b}".strip() for a, b in zip(units, row + [""] * len(units), strict=False)]
     # Only an index, on the left, may lack a heading. A title heads few of the columns under it.
     headed = [index for index, cell in enumerate(cells) if cell]
     found = [index for index, cell in enumerate(below[0][1] if below else []) if is_number(cell)]
-    is_followed = bool(found) and found[-1] <= headed[-1]
+    needed = max((index for family in families for index in family.headings), default=1)
+    is_followed = bool(found) and found[-1] <= headed[-1] and needed < len(below[0][1])
     is_known = any(names_gain(family.quantity) for family in families)
     if not (is_log or is_plain or links > 1 or (is_known and (is_followed or not below))):
         return None
@@ -125,7 +128,8 @@ def _labels_matrix(cells: list[str], below: list[Row]) -> bool:
     names = [cell for cell in cells[1:] if cell]
     if len(names) < 2:
         return False
-    firsts = {canonical(row[0]) for _, row in below if not is_number(row[0]) or is_number(names[0])}
+    lefts = [next(filter(None, row)) for _, row in below]
+    firsts = {canonical(left) for left in lefts if not is_number(left) or is_number(names[0])}
     are_roles = all(role(cell) is not None for cell in cells if cell)
     return are_roles or len(firsts.intersection(map(canonical, names))) >= len(names) / 2
 

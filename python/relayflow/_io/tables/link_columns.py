@@ -79,9 +79,12 @@ def _read(table: Table, found: Links, progress: Progress) -> tuple[NDArray[Any],
 
 def _careful(table: Table, block: Block, columns: list[int]) -> tuple[NDArray[Any], NDArray[Any]]:
     rows = block.rows()
-    for line, cells in rows if 0 not in columns else []:
-        if SUMMARY.fullmatch(squeezed(cells[0])):
-            raise ValueError(f"row {line} is a summary ({cells[0]!r}), not a draw; delete it")
+    # A row's label is in the first column, which on a sheet may follow some empty ones.
+    labelled = min(*columns, next(index for index, cell in enumerate(table.header) if cell) + 1)
+    for line, cells in rows if labelled else []:
+        for cell in cells[:labelled]:
+            if SUMMARY.fullmatch(squeezed(cell)):
+                raise ValueError(f"row {line} is a summary ({cell!r}), not a draw; delete it")
 
     def place_of(index: int) -> str:
         row, column = divmod(index, len(columns))
