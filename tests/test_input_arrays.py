@@ -71,7 +71,8 @@ def test_octaves_containers():
         ({"M": DRAWS[0], "snr_db": np.arange(5), "xlabel": "SNR (dB)"}, DRAWS[:1]),
         ({"pathLoss_dB": MATLAB}, from_db(DRAWS, -1)),
         ({"RSSIdBm": -MATLAB}, from_db(-DRAWS)),
-        ({"H_abs": MATLAB}, DRAWS**2),
+        *(({name: MATLAB}, from_db(DRAWS)) for name in ("SNRdb", "Hdb", "dBGain", "G_DB")),
+        *(({name: MATLAB}, DRAWS) for name in ("var1", "snr_per_link", "H_abs2", "feedback")),
     ],
 )
 def test_a_workspace(load, arrays, expected):
@@ -86,7 +87,7 @@ def test_a_workspace(load, arrays, expected):
         ({"D": DISTANCES, "h1": [1, 2], "h2": [1, 2]}, "several arrays"),
         ({"D": DISTANCES, "data": np.ones((9, 3))}, "several arrays"),
         ({"dist": DISTANCES, "n": 3}, "may not hold gains.*variable='dist'"),
-        ({"PL": MATLAB}, "names a loss; give the unit"),
+        *(({name: MATLAB}, "give the unit") for name in ("PLmatrix", "pathlossmap", "absH")),
         ({"G": MATLAB, "units": "dB"}, "its text units says 'dB'"),
         ({**VECTORS, "h_sd": [1, 2, 3]}, "differ in length"),
         ({**VECTORS, "h_sr": np.ones((2, 2))}, "not a vector of draws"),

@@ -31,8 +31,7 @@ def headed(form):
         ("f_sr,g_rd,h_sd", RECIPROCAL),
         ("Packet loss 3%, path loss exponent 4\n" + PLAIN, RECIPROCAL),
         (PLAIN + "\nlinear,linear,linear", RECIPROCAL),
-        *((headed(form), RECIPROCAL**2) for form in ("|h_@|", "abs(h_@)", "@ amplitude")),
-        *((headed(form), from_db(RECIPROCAL)) for form in ("snr_@_dB", "@ [dBm]", "@ / dB")),
+        *((headed(form), from_db(RECIPROCAL)) for form in ("snr_@_dB", "@db", "@ [dBm]", "@ / dB")),
         (PLAIN + "\n[dBm],[dBm],[dBm]", from_db(RECIPROCAL)),
         ("With path loss\n" + headed("gain @ (dB)"), from_db(RECIPROCAL)),
         (headed("PL_@ (dB)"), from_db(RECIPROCAL, -1)),
@@ -53,8 +52,7 @@ def test_a_heading_names_its_link_and_may_set_the_unit(tmp_path, header, expecte
         f"{PLAIN},unit\n4,2,0.5,dB\n",
         f"{PLAIN},all in dB{ROWS}",
         f"{PLAIN}\n4 dB,2 dB,0.5 dB\n",
-        headed("rssi_@") + ROWS,
-        headed("loss_@") + ROWS,
+        *(headed(form) + ROWS for form in ("rssi_@", "loss_@", "|h_@|", "abs(h_@)")),
         "# SNR in dB\n" + MATRIX,
         "Distance (m)" + LABELLED,
     ],
@@ -80,6 +78,11 @@ def test_a_given_unit_is_checked_against_the_signs(tmp_path):
         load_text(tmp_path, PLAIN + ROWS, "snr_db.csv")
 
 
+@pytest.mark.parametrize("header", [",S-D", "# ,S-D", "#,SD", "tx,rx\n1,2\nt,S-D"])
+def test_an_index_beside_one_link_is_no_decimal_comma(tmp_path, header):
+    assert_array_equal(load_text(tmp_path, f"{header}\n0,1\n1,5\n")[:, 0, 1], [1, 5])
+
+
 def test_columns_are_chosen_by_quantity_and_by_node(tmp_path):
     two = f"{headed('d_@')},{headed('h_@')}\n9,9,9,4,2,0.5\n"
     with pytest.warns(UserWarning, match="'d_sr', 'd_rd', 'd_sd'"):
@@ -93,6 +96,7 @@ def test_columns_are_chosen_by_quantity_and_by_node(tmp_path):
     for header, nodes in [
         ("hip-arm,arm->ear,ear_hip", ["Hip", "arm", "ear"]),
         ("h12,h23,h13", [1, 2, 3]),
+        ("AD,DB,AB", ["A", "D", "B"]),
     ]:
         assert_array_equal(load_text(tmp_path, header + ROWS, nodes=nodes), RECIPROCAL)
     assert_array_equal(load_text(tmp_path, PLAIN + ROWS, nodes=["R1", "D"])[:, 0, 1], [2, 8])
@@ -140,7 +144,7 @@ def test_half_a_matrix_is_reciprocal(tmp_path):
     ("text", "message"),
     [
         (",,draw,S-D\n" + ",,1,2\n" * 300 + ",,Mean,2\n", "row 302 is a summary"),
-        ("node,mean,sd\n1,2,3\n", "no header of links"),
+        ("node,rssi,sd\n1,2,3\n", "could be a standard deviation"),
         ("S-R1,R1-D,mean,sd\n1,2,3,4\n", "could be a standard deviation"),
         (headed("d_@") + ROWS, "given as 'd'.*variable="),
         ("h_sr,h_rd,S-D\n1,2,3\n", "missing link S-D"),

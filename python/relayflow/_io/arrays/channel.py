@@ -56,7 +56,8 @@ def _of_array(variable: Variable, request: Request, notes: Notes, is_matlab: boo
     del stored
     # Whatever the diagonal holds says nothing of the unit.
     np.einsum("kii->ki", channel)[...] = 0
-    unit = settle_unit(request, [variable.name.rpartition(".")[2]], notes, channel, "variable")
+    label = (variable.name, variable.name.rpartition(".")[2])
+    unit = settle_unit(request, [label], notes, channel, "variable")
     links = len(channel) * len(picks) * (len(picks) - 1)
     if variable.is_sparse and unit in LOGARITHMIC and np.count_nonzero(channel) < links:
         raise ValueError(
@@ -109,7 +110,7 @@ def _of_vectors(vectors: Vectors, request: Request, notes: Notes) -> NDArray[Any
             values[:, column] = part
         else:
             values.imag[:, column - len(found.links)] = part
-    labels = [member.name.rpartition(".")[2] for member in members]
+    labels = [(vectors.fields[i].name, vectors.family.headings[i].rest) for i in found.indices]
     unit = settle_unit(request, labels, notes, values, "variable")
     make_linear(values, unit, lambda index: f"draw {index[0]} (from 0) of {members[index[1]].name}")
     return spread(values, found.links, len(found.nodes))

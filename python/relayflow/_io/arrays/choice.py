@@ -9,7 +9,7 @@ from ..reading.families import Family, find_families
 from ..reading.headings import names_gain
 from ..reading.nodes import listed
 from ..reading.request import Request
-from ..reading.words import DB, DBM, GAIN, LEVEL, LOSS, NO_GAINS, names_gains, signs
+from ..reading.words import DB, DBM, GAIN, LEVEL, LOSS, NO_GAINS, QUANTITIES, names_gains, signs
 from .axes import could_be_channel
 from .variables import Variable
 
@@ -144,4 +144,4 @@ def _is_named_other(item: Variable | Vectors) -> bool:
     if isinstance(item, Vectors):
         return item.family.name == "d" or bool(signs(item.name) & NO_GAINS)
     found = signs(_leaf(item))
-    return bool(found & NO_GAINS) and not found & (GAIN | DB | DBM)
+    return bool(found & NO_GAINS) and not found & (QUANTITIES | DB | DBM)

@@ -59,7 +59,9 @@ def choose_family(families: list[Family], variable: str | None) -> Family:
         fitting = [family for family in families if family.name == variable]
         fitting = fitting or [family for family in families if family.is_called(variable)]
         if not fitting:
-            raise ValueError(f"variable is {variable!r}, but its links are given as {names}")
+            named = listed(repr(family.name) for family in families if family.name)
+            remedy = f"choose from {named}" if named else "leave it out"
+            raise ValueError(f"variable is {variable!r}, which names nothing in it; {remedy}")
     else:
         gains = [family for family in families if names_gain(family.quantity)]
         most = max((family.pairs for family in gains), default=0)

@@ -10,7 +10,7 @@ from .words import FILLERS, QUANTITIES, SCALES, words
 _LONGEST = 120
 _ROLE = r"source|destination|src|dst|dest|(?:relay|r) ?_? ?\d{0,4}|s|d"
 _JOINT = r"\s*(?:-*\s*>|=>|<->|\N{RIGHTWARDS ARROW}|\N{LEFT RIGHT ARROW}|[-_]?to[-_]?|[-_./,]{})\s*"
-_PREFIX = "|".join(sorted(QUANTITIES | {"f"}, key=len, reverse=True))
+_PREFIX = "|".join(sorted(QUANTITIES | {"f", "pathloss"}, key=len, reverse=True))
 _LETTERS = r"[^\W_]"
 _KNOWN = QUANTITIES | FILLERS | SCALES | {"f", "2", "sq", "squared"}
 
@@ -22,6 +22,8 @@ class Heading:
     sender: str
     receiver: str
     quantity: tuple[str, ...]
+    # The text of those words.
+    rest: str
     # Nothing but its letters makes it a link, as in "sd".
     is_bare: bool
 
@@ -42,7 +44,7 @@ def parse_heading(text: str, nodes: tuple[str, ...] | None) -> Heading | None:
             around = f"{text[: match.start()]} {match['prefix'] or ''} {text[match.end('b') :]}"
             quantity = tuple(words(around))
             is_bare = not (quantity or match["joint"])
-            return Heading(_tidy(match["a"]), _tidy(match["b"]), quantity, is_bare)
+            return Heading(_tidy(match["a"]), _tidy(match["b"]), quantity, around, is_bare)
     return None
 
 

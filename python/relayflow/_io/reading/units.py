@@ -9,19 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._warnings import warn
-from .request import UNITS, Request
-from .words import AMPLITUDE, DB, DBM, GAIN, LEVEL, LINEAR, LOSS, POWER, RATIO, signs
+from .request import Request
+from .words import AMPLITUDE, DB, DBM, LEVEL, LINEAR, LOSS, POWER, RATIO, signs
+
+# A name as it is shown, and the part of it that speaks of the values.
+Label = tuple[str, str]
 
 LOGARITHMIC = ("db", "dbm", "loss_db")
 _HINTS = DB | DBM | LEVEL | LOSS | AMPLITUDE
 _NOT_LOSSES = {"gain", "gains"} | RATIO | LEVEL | DBM
 _RECEIVER_ROWS = re.compile(r"\brows?\W{1,4}(are |is )?(the )?(rx|receiver)", re.IGNORECASE)
-_FITTING = {
-    "dB": LOGARITHMIC,
-    "dBm": ("dbm", "db"),
-    "amplitude": ("amplitude", *LOGARITHMIC),
-    "linear": ("power", "amplitude"),
-}
+_FITTING = {"dB": LOGARITHMIC, "dBm": ("dbm", "db"), "linear": ("power", "amplitude")}
 
 
 @dataclass
@@ -42,19 +40,19 @@ class Notes:
 
 
 def settle_unit(
-    request: Request, labels: Sequence[str], notes: Notes, values: NDArray[Any], noun: str
+    request: Request, labels: Sequence[Label], notes: Notes, values: NDArray[Any], noun: str
 ) -> str | None:
-    """`labels` name the values themselves and may set the unit. `notes` can only ask for it."""
-    found = [signs(label) for label in labels]
+    """The values' own `labels` may set the unit. The `notes` can only ask for it."""
+    found = [signs(text) for _, text in labels]
     marks = [_mark(words) for words in found]
     losses = [bool(words & LOSS) and not words & _NOT_LOSSES for words in found]
-    for mark, marked in [*((m, [m == other for other in marks]) for m in marks), ("loss", losses)]:
-        if mark not in (None, "linear") and any(marked) and not all(marked):
-            raise ValueError(
-                f"only some of its {noun}s are marked {mark}; give all links in one unit"
-            )
-    mark, is_loss = (marks[0], losses[0]) if labels else (None, False)
-    label = f"its {noun} {labels[0]!r}" if labels else ""
+    mark, is_loss = next((m for m in marks if m in ("dB", "dBm")), marks[0]), any(losses)
+    if (mark in ("dB", "dBm") and len(set(marks)) > 1) or is_loss != all(losses):
+        raise ValueError(
+            f"only some of its {noun}s are marked {'as losses' if len(set(losses)) > 1 else mark}; "
+            "give all links in one unit"
+        )
+    label = f"its {noun} {labels[0][0]!r}"
     if values.dtype.kind == "c":
         if noun == "column" and mark in ("dB", "dBm"):
             raise ValueError(f"{label} is marked {mark}, but holds complex values; rename it")
@@ -62,20 +60,18 @@ def settle_unit(
     if request.unit is not None:
         _check_given(request.unit, mark, is_loss, label, notes, values, noun)
         return request.unit
+    if is_loss and mark == "dB" and np.any(values > 0):
+        return "loss_db"
 
     own = set().union(*found)
     doubts = _doubts(mark, own)
-    cause = notes.first(doubts)
-    if is_loss and mark == "dB" and np.any(values > 0):
-        return "loss_db"
-    if own & LOSS or (mark is None and own & LEVEL):
-        cause = f"{label} names {'a loss' if own & LOSS else 'a signal level'}"
-    if cause:
+    hints = own & (doubts | LOSS)
+    if cause := f"{label} says {min(hints)!r}" if hints else notes.first(doubts):
         raise ValueError(
-            f"{cause}; give the unit: {', '.join(UNITS)}. Losses in dB take unit='loss_db' "
-            "(--unit loss_db), and gains in dB 'db'"
+            f"{cause}; give the unit (--unit): 'power', 'amplitude', 'db', 'dbm', or for losses in "
+            "dB unit='loss_db'"
         )
-    unit = {"dB": "db", "dBm": "dbm", "amplitude": "amplitude"}.get(mark or "")
+    unit = {"dB": "db", "dBm": "dbm"}.get(mark or "")
     if signs(request.file_name) & doubts and (mark or not np.any(values < 0)):
         warn(
             f"load_gains: the name {request.file_name} hints at a unit, but the values are read "
@@ -86,21 +82,17 @@ def settle_unit(
 
 
 def _mark(words: set[str]) -> str | None:
-    marks = {"dBm": DBM, "dB": DB, "amplitude": AMPLITUDE, "linear": LINEAR}
+    marks = {"dBm": DBM, "dB": DB, "linear": LINEAR}
     return next((mark for mark, known in marks.items() if words & known), None)
 
 
 def _doubts(mark: str | None, own: set[str]) -> frozenset[str]:
-    """The words in a remark that leave the unit open, given the values' `own` words."""
-    if mark == "dB":
-        return frozenset() if own & _NOT_LOSSES else LOSS
+    """The words that leave the unit open, given the values' `own` words."""
+    if mark is None:
+        return _HINTS
     if mark == "linear":
-        return (
-            frozenset()
-            if own & (POWER | RATIO | GAIN - {"h"} | {"mw", "watt"})
-            else LOSS | AMPLITUDE
-        )
-    return {None: _HINTS, "amplitude": DB | DBM | LOSS}.get(mark, frozenset())
+        return frozenset() if own & (POWER | RATIO | {"watt"}) else LOSS | AMPLITUDE
+    return frozenset() if own & _NOT_LOSSES else LOSS
 
 
 def _check_given(

@@ -2,12 +2,14 @@
 
 import re
 
-# dB is one word in SNRdB, snrdB and dBm. Elsewhere a capital starts a word.
-_DECIBELS = re.compile(r"dB(?:m|W|FS)?(?![a-z])|(?<=[a-z])Db(?:m)?(?![a-z])")
-_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_a-zA-Z]+")
+# These are words even in SNRdb, PLmatrix and pathlossmap. Elsewhere a capital starts a word.
+_FUSED = re.compile(
+    r"(?i:db(?:m|w|fs)?)(?![a-z])|(?<![A-Z])(?:PL|SNR|SINR|RSSI)(?=[a-z]{2})"
+    r"|(?<![Gg])(?i:loss(?:es)?(?!less|y))"
+)
 _WATTS = re.compile(r"mW(?![a-z])|[(\[]W[)\]]")
-_FUSED = re.compile(r"(snr|sinr|gains?|loss|pathloss|pl|rssi?|power|[ghp])(dbm?)")
-_OTHER_LOSS = re.compile(r"(packet|pkt|frame) loss\w*|loss (exp\w*|rate|ratio)|pl exp\w*")
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_a-zA-Z]+")
+_IDIOMS = re.compile(r"(packet|pkt|frame) loss\w*|loss (exp\w*|rate|ratio)|pl exp\w*|\bper (?=\w)")
 
 
 def _set(text: str) -> frozenset[str]:
@@ -18,7 +20,7 @@ DB = _set("db dbs dbw dbfs dbv decibel decibels dezibel дб")
 DBM = _set("dbm dbmw дбм")
 LINEAR = _set("lin linear mw watt watts")
 AMPLITUDE = _set("amplitude amplitudes amp ampl magnitude magnitudes mag abs envelope")
-LOSS = _set("loss losses pathloss pathlosses pl attenuation attenuations atten att fspl")
+LOSS = _set("loss losses pl attenuation attenuations atten att fspl")
 # Receivers report these on a logarithmic scale, which they do not always name.
 LEVEL = _set("rssi rss rsrp")
 RATIO = _set("snr snrs sinr gamma \N{GREEK SMALL LETTER GAMMA}")
@@ -31,27 +33,26 @@ FILLERS = _set("link links path rx received mean avg average measured value valu
 NO_GAINS = _set(
     "dist distance distances pos position positions coord coords coordinates xy xyz location "
     "locations adj adjacency mask corr correlation cov covariance delay delays phase phases angle "
-    "angles std sigma var variance noise count counts per pdr prr ber lqi"
+    "angles std sigma variance noise count counts per pdr prr ber lqi"
 )
 
 
 def words(text: str) -> list[str]:
     """The words of ``pathLoss_dB`` or ``SNR (dB)``, in lower case."""
-    spaced = _DECIBELS.sub(lambda match: f" {match[0].lower()} ", text)
-    spaced = _WATTS.sub(" watt ", spaced).replace("écibel", "ecibel")
-    found: list[str] = []
-    for word in _WORD.findall(spaced):
-        fused = _FUSED.fullmatch(word.lower())
-        found += fused.groups() if fused else [word.lower()]
-    return found
+    spaced = _WATTS.sub(" watt ", _FUSED.sub(lambda match: f" {match[0].lower()} ", text))
+    return [word.lower() for word in _WORD.findall(spaced.replace("écibel", "ecibel"))]
 
 
 def signs(text: str) -> set[str]:
-    """The words, without those of losses that are not losses of power."""
-    found = set(_OTHER_LOSS.sub("", " ".join(words(text))).split())
+    """The words, without those that mean something else, as in ``packet loss``."""
+    found = set(_IDIOMS.sub("", " ".join(words(text))).split())
     if re.search(r"\^ ?2|\*\* ?2|\N{SUPERSCRIPT TWO}|squared|abs2|(?<![a-z])sq(?![a-z])", text):
         return found - AMPLITUDE
-    return found | {"amplitude"} if re.search(r"\|\w[^|\s]*\|(?!\w)", text) else found
+    return (
+        found | {"amplitude"}
+        if re.search(r"(?<![^\s(=,])\|(?:[A-Za-z][\w{}]{0,8})? {0,3}\}?\|(?!\w)", text)
+        else found
+    )
 
 
 def names_gains(name: str) -> bool:

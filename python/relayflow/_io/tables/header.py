@@ -5,7 +5,7 @@ import itertools
 import re
 from dataclasses import dataclass
 
-from ..reading.families import Family, find_families
+from ..reading.families import find_families
 from ..reading.headings import names_gain
 from ..reading.nodes import canonical, role
 from ..reading.words import AMPLITUDE, LOSS, POWER, SCALES, signs
@@ -38,7 +38,8 @@ def find_header(lines: list[str], delimiters: str, nodes: tuple[str, ...] | None
         if not re.search(r"[sdrtfnaiu]" if nodes is None else r"\S", line, re.IGNORECASE):
             continue
         for delimiter in delimiters:
-            if delimiter in line or delimiter == delimiters[0]:
+            is_hidden = delimiter == " " and "\t" in line
+            if (delimiter in line and not is_hidden) or delimiter == delimiters[0]:
                 rows = _rows(lines[start : start + _ROWS_BELOW], delimiter, start)
                 scored = _scored(rows, delimiter, start, nodes) if rows else None
                 if scored and scored[0] > most:
@@ -60,14 +61,6 @@ def find_header(lines: list[str], delimiters: str, nodes: tuple[str, ...] | None
     return best or matrix
 
 
-def link_families(header: list[str], nodes: tuple[str, ...] | None) -> list[Family]:
-    """Beside columns that are no links, a lone ``sd`` is a standard deviation."""
-    families = find_families(header, nodes)
-    has_others = sum(not is_index(cell) for cell in header) > sum(len(f.headings) for f in families)
-    is_alone = len(families) == 1 and not has_others
-    return [family for family in families if is_alone or family.pairs > 1 or not family.is_bare]
-
-
 def _rows(lines: list[str], delimiter: str, skipped: int) -> list[Row]:
     rows: list[Row] = []
     with contextlib.suppress(ValueError):
@@ -81,9 +74,10 @@ def _scored(
     end, cells = rows[0][0], _headings(rows[0][1], delimiter)
     below = [row for row in rows[1:] if not is_comment(row[1])]
     numeric = sum(map(is_number, cells))
-    if 2 * numeric > len(cells) or _labels_matrix(cells, below):
+    is_unsplit = len(cells) == 1 and re.search(r"[,;|\t]", rows[0][1][-1])
+    if is_unsplit or 2 * numeric > len(cells) or _labels_matrix(cells, below):
         return None
-    families = link_families(cells, nodes)
+    families = find_families(cells, nodes)
     links = max((len(family.headings) for family in families), default=0)
     is_plain = any(f.quantity in ((), ("db",)) and not f.is_bare for f in families)
     has_links = is_plain or any(family.pairs > 1 for family in families)

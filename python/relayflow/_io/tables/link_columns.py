@@ -7,19 +7,18 @@ from numpy.typing import NDArray
 
 from ..._progress import Progress
 from ..._warnings import warn
-from ..reading.families import Family, choose_family
+from ..reading.families import Family, choose_family, find_families
 from ..reading.limits import check_shape
 from ..reading.linear import make_linear
 from ..reading.links import Links, links_of, missing_links, spread
 from ..reading.nodes import listed
 from ..reading.request import Request
 from ..reading.units import settle_unit
-from .header import link_families
 from .table import SUMMARY, Block, Table, is_index, place, squeezed
 
 
 def channel_of_links(table: Table, request: Request, progress: Progress) -> NDArray[Any]:
-    family = choose_family(link_families(table.header, request.nodes), request.variable)
+    family = _family(table.header, request)
     found = links_of(family, table.header, request, "column")
     own = {*family.headings, *family.imaginary}
     others = [c for index, c in enumerate(table.header) if index not in own and not is_index(c)]
@@ -29,10 +28,12 @@ def channel_of_links(table: Table, request: Request, progress: Progress) -> NDAr
             f"it has no column for the missing link {missing}{f' ({ignored})' if others else ''}; "
             "add one, of zeros if the link is absent, or pick other nodes with nodes= (--nodes)"
         )
-    _check_deviation(table, family, others)
     rows, values = _read(table, found, progress)
     table.note_other_columns(own)
-    labels = [table.labels[index] for index in found.indices]
+    labels = [
+        (table.labels[i], family.headings[i].rest + table.labels[i].removeprefix(table.header[i]))
+        for i in found.indices
+    ]
     unit = settle_unit(request, labels, table.notes, values, "column")
     make_linear(values, unit, lambda at: place(rows[at[0]], table.header[found.indices[at[1]]]))
     if others and request.variable is None:
@@ -40,15 +41,20 @@ def channel_of_links(table: Table, request: Request, progress: Progress) -> NDAr
     return spread(values, found.links, len(found.nodes))
 
 
-def _check_deviation(table: Table, family: Family, others: list[str]) -> None:
-    """Among ``S-R1``, ``R1-D`` and ``mean``, a column ``sd`` is not the missing ``S-D``."""
-    bare = [index for index, heading in family.headings.items() if heading.is_bare]
+def _family(header: list[str], request: Request) -> Family:
+    """Beside columns that are no links, a lone ``sd`` may be a standard deviation."""
+    families = find_families(header, request.nodes)
+    clear = [family for family in families if family.pairs > 1 or not family.is_bare]
+    family = choose_family(clear or families, request.variable)
+    others = [c for i, c in enumerate(header) if i not in family.headings and not is_index(c)]
+    bare = [header[index] for index, heading in family.headings.items() if heading.is_bare]
     is_statistic = any(SUMMARY.fullmatch(squeezed(other)) for other in others)
-    if len(bare) == 1 and squeezed(table.header[bare[0]]) == "sd" and is_statistic:
+    if list(map(squeezed, bare)) == ["sd"] and (is_statistic or (others and not clear)):
         raise ValueError(
-            f"column {table.header[bare[0]]} could be a standard deviation; head it S-D if it is "
-            "the link"
+            f"column {bare[0]} could be a standard deviation; head it S-D if it is the link, and "
+            "the columns of a log src, dst and gain"
         )
+    return family
 
 
 def _read(table: Table, found: Links, progress: Progress) -> tuple[NDArray[Any], NDArray[Any]]:

@@ -41,7 +41,8 @@ def channel_of_log(table: Table, request: Request, progress: Progress) -> NDArra
     check_shape((len(draws), size, size), log.values.dtype.kind == "c")
     values, heading = log.values[draws], table.header[columns.values[0]]
     table.note_other_columns(columns.values)
-    unit = settle_unit(request, [table.labels[columns.values[0]]], table.notes, values, "column")
+    label = table.labels[columns.values[0]]
+    unit = settle_unit(request, [(label, label)], table.notes, values, "column")
     make_linear(values, unit, lambda at: place(log.rows[draws[at[0], at[1]]], heading))
     _warn_of_unheard(nodes, links)
     return spread(values, links, size)

@@ -59,7 +59,7 @@ def end_named(name: str) -> str | None:
 
 def names_ends(header: list[str]) -> bool:
     has_both = _matching(_SENDER, header) and _matching(_RECEIVER, header)
-    return bool(has_both or (_matching(_LINK, header) and len(header) > 1))
+    return bool((has_both and len(header) > 2) or (_matching(_LINK, header) and len(header) > 1))
 
 
 def log_columns(header: list[str], labels: list[str], variable: str | None) -> LogColumns:

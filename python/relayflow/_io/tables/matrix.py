@@ -51,7 +51,7 @@ def channel_of_matrix(table: Table, request: Request, progress: Progress) -> NDA
             "give receiver_first=True (--receiver-first)",
             UserWarning,
         )
-    unit = settle_unit(request, [grid.corner], table.notes, values, "column")
+    unit = settle_unit(request, [(grid.corner, grid.corner)], table.notes, values, "column")
     make_linear(values, unit, lambda at: place_of(at[1]))
     return spread(values, links, len(nodes))
 
