@@ -70,6 +70,18 @@ def test_directions_and_other_nodes(tmp_path):
     assert_array_equal(load(tmp_path, "src,dst,gain", named, nodes=None), RECIPROCAL[:1])
 
 
+@pytest.mark.parametrize("delimiter", [",", " ", ", "])
+def test_a_long_log(tmp_path, delimiter):
+    gains = np.random.default_rng(1).exponential(size=(400, 4, 4))
+    names = [*NODES, 5]
+    lines = [f"{k},{names[a]},{names[b]},{gain}" for (k, a, b), gain in np.ndenumerate(gains)]
+    header, *lines = (line.replace(",", delimiter) for line in ["t,src,dst,gain", *lines[::-1]])
+    assert_array_equal(load(tmp_path, header, lines), gains[:, :3, :3] * (1 - np.eye(3)))
+    lines[-2] += "x"
+    with pytest.raises(ValueError, match=r"row 6400, column gain is .* not a number"):
+        load(tmp_path, header, lines)
+
+
 def test_the_column_of_values(tmp_path):
     lines = rows("{a},{b},9,{g}")
     assert_allclose(load(tmp_path, "tx,rx,tx_power_dbm,rssi_dbm", lines), from_db(RECIPROCAL))

@@ -3,7 +3,9 @@
 import contextlib
 import dataclasses
 import functools
+import io
 import itertools
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -61,15 +63,25 @@ def _mat_variables(file: IO[bytes], path: Path, stack: contextlib.ExitStack) -> 
     return _mat4_variables(path)
 
 
+class _Bounded(io.BufferedReader):
+    """Python reserves what is asked for before it reads, and a damaged size may be huge."""
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        return super().read(None if size is None else min(size, os.fstat(self.fileno()).st_size))
+
+
 def _mat4_variables(path: Path) -> Iterator[Variable]:
     """Version 4 has no structs and no compression, so SciPy lists it safely."""
     from scipy.io import loadmat, whosmat
 
     def load(name: str) -> NDArray[Any]:
-        array = loadmat(path, variable_names=[name])[name]
+        with _Bounded(io.FileIO(path)) as file:
+            array = loadmat(file, variable_names=[name])[name]
         return np.asarray(array.toarray() if hasattr(array, "toarray") else array)
 
-    for name, shape, kind in whosmat(path):
+    with _Bounded(io.FileIO(path)) as file:
+        listed = whosmat(file)
+    for name, shape, kind in listed:
         form: Any = "text" if kind == "char" else "array"
         loader = functools.partial(load, name)
         yield Variable(name, form, tuple(map(int, shape)), loader, is_sparse=kind == "sparse")

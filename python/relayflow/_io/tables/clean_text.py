@@ -1,5 +1,6 @@
-"""The fast path for text: NumPy's parser, on blocks in which nothing needs care."""
+"""The fast paths for text, on blocks in which nothing needs care."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,20 @@ def parse_clean(
     if numbers.mark is None:
         numbers.saw_unmarked_cells()
     return filled, np.stack([table[str(column)] for column in columns], axis=1)
+
+
+def split_clean(text: str, delimiter: str, width: int) -> list[list[str]] | None:
+    """The cells of each column, if every line is a plain, full row."""
+    if any(sign in text for sign in ('"', "#", "%", "//", "\0")):
+        return None
+    lines = text.removesuffix("\n").split("\n")
+    if set(map(str.count, lines, itertools.repeat(delimiter))) != {width - 1}:
+        return None
+    cells = delimiter.join(lines).split(delimiter)
+    if delimiter == " " and ("" in cells or "\t" in text):
+        return None
+    columns = [list(map(str.strip, cells[index::width])) for index in range(width)]
+    return None if all("" in column for column in columns) else columns
 
 
 def _with_points(text: str, delimiter: str, mark: str | None) -> str:

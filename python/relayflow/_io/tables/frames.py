@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..reading.limits import MAX_CELLS, check_count, check_shape
 from .log_columns import end_named
 from .numbers import Numbers
-from .table import SUMMARY, Row, Table, squeezed
+from .table import SUMMARY, Columns, Row, Table, squeezed
 from .text import Text
 from .text_table import HEAD_LINES, text_table
 
@@ -66,12 +66,16 @@ def _as_text(frame: Any, nodes: tuple[str, ...] | None) -> Table:
 
 
 def _cells(frame: Any) -> list[list[str]]:
+    return list(map(list, zip(*_texts(frame), strict=True)))
+
+
+def _texts(frame: Any) -> list[list[str]]:
     columns = [frame.iloc[:, index] for index in range(frame.shape[1])]
     texts = [[str(value).strip() for value in column.tolist()] for column in columns]
     for column, cells in zip(columns, texts, strict=True):
         for index in np.flatnonzero(column.isna()):
             cells[index] = ""
-    return list(map(list, zip(*texts, strict=True)))
+    return texts
 
 
 @dataclass(frozen=True)
@@ -82,6 +86,9 @@ class _FrameBlock:
 
     def rows(self) -> list[Row]:
         return list(enumerate(_cells(self.frame), self.start))
+
+    def columns(self) -> Columns:
+        return list(range(self.start, self.start + len(self.frame))), _texts(self.frame)
 
     def quick_values(
         self, columns: list[int], numbers: Numbers

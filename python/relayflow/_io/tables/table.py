@@ -13,6 +13,8 @@ from .numbers import Numbers
 
 # A row's number, and its cells.
 Row = tuple[int, list[str]]
+# The rows' numbers, and the cells of each column.
+Columns = tuple[list[int], list[list[str]]]
 Layout = Literal["links", "log", "matrix"]
 
 SUMMARY = re.compile(r"(grand|sub)?(total|sum|mean|average|avg|median|min|max|std|count)s?:?")
@@ -30,6 +32,9 @@ class Block(Protocol):
 
     def rows(self) -> list[Row]:
         """Those that are not empty or comments, as wide as the header if there is one."""
+
+    def columns(self) -> Columns:
+        """The same cells, for a table with a header."""
 
     def quick_values(
         self, columns: list[int], numbers: Numbers

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from ..reading.limits import check_count
 from ..reading.units import Notes
-from .clean_text import parse_clean
+from .clean_text import parse_clean, split_clean
 from .numbers import Numbers
-from .table import Row
+from .table import Columns, Row
 
 # A spreadsheet's #N/A or ##### is a broken value, and "#3" beside numbers is an index.
 _COMMENT = re.compile(r"#(\s|$|[A-Za-z][a-z]+\b(?![!?/]))|%|//")
@@ -75,6 +75,12 @@ class TextBlock:
                 cells = (cells + [""] * self.width)[: self.width]
             rows.append((line, cells))
         return rows
+
+    def columns(self) -> Columns:
+        if cells := split_clean(self.text, self.delimiter, self.width):
+            return list(range(self.skipped + 1, self.skipped + 1 + len(cells[0]))), cells
+        rows = self.rows()
+        return [line for line, _ in rows], [[r[i] for _, r in rows] for i in range(self.width)]
 
     def _check_quotes(self, line: int, cells: list[str]) -> None:
         for cell in cells:
