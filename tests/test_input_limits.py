@@ -102,7 +102,7 @@ def save_past_limits(folder):
     (folder / "bytes.csv.gz").write_bytes(header + gzip.compress(b" " * 2**20) * 9000)
     (folder / "line.csv.gz").write_bytes(header + gzip.compress(b"1" * 2**21))
     save_padded_book(folder / "bytes.xlsx", 0, stated=2**29)
-    save_padded_book(folder / "row.xlsx", 34)
+    save_padded_book(folder / "row.xlsx", 6)
 
 
 def test_files_fit_in_memory_or_are_refused_without_it(tmp_path):

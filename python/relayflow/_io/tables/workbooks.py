@@ -26,6 +26,7 @@ WORKBOOK_ENDINGS = (".xlsx", ".xlsm")
 _MAX_ROWS = 2**20
 # openpyxl builds a tree, some 50 times their size, of a row and of any part that is no sheet.
 _MAX_TREE_BYTES = 32 * 2**20
+_MAX_ROW_BYTES = 4 * 2**20
 _ROW_END = re.compile(rb"</(\w+:)?row>")
 
 
@@ -62,12 +63,14 @@ def _check_parts(archive: zipfile.ZipFile) -> str:
     check_size(sum(part.file_size for part in archive.infolist()), MAX_TABLE_BYTES, "unpacked, it")
     trees, comments = 0, []
     for part in parts:
-        is_sheet = "/worksheets/" in part.filename
+        is_sheet, row = "/worksheets/" in part.filename, 0
         with archive.open(part) as file:
             while data := file.read(2**20):
                 if b"<!DOCTYPE" in data:
                     raise Refusal("it declares a document type, as no workbook does; save it again")
-                trees += 0 if is_sheet and _ROW_END.search(data) else len(data)
+                row = 0 if _ROW_END.search(data) or not is_sheet else row + len(data)
+                trees += 0 if is_sheet and not row else len(data)
+                check_size(row, _MAX_ROW_BYTES, "a row of it")
                 check_size(trees, _MAX_TREE_BYTES, "what it holds beside its rows")
                 if "comment" in part.filename.lower() and part.filename.endswith(".xml"):
                     comments += re.findall(r">([^<>]+)<", data.decode(errors="replace"))
