@@ -1,7 +1,8 @@
 //! The slopes of the price loop's solution.
 
-use super::slopes::IDLE_TIME;
+use super::slopes::{IDLE_TIME, Layer};
 use super::{Origin, Slopes, Slots, Solver};
+use crate::numeric::exp_m1;
 use crate::numeric::linear::add_scaled;
 
 impl<const M: usize, S: Slots<M>> Solver<M, S> {
@@ -19,9 +20,14 @@ impl<const M: usize, S: Slots<M>> Solver<M, S> {
             }
             if time > IDLE_TIME * total {
                 let listeners = links.by_strength[sender][..links.size].iter().rev();
+                let layer = |index: usize| {
+                    let (noise, rate) = (1.0 / links.snr[sender][index], flows[index] / time);
+                    Layer { listener: links.listener_node(index), noise, rate, rise: exp_m1(rate) }
+                };
                 let layers = listeners
-                    .map(|&index| usize::from(index))
-                    .map(|index| (links.listener_node(index), flows[index] / time));
+                    .map(|&index| index.into())
+                    .filter(|&index: &usize| flows[index] > 0.0)
+                    .map(layer);
                 slopes.set_broadcast(sender, layers, rate * time / total);
             }
         }

@@ -5,7 +5,7 @@
 
 use crate::channel::{Block, Channel};
 use crate::numeric::linear::insertion_sort;
-use crate::numeric::{exp_m1, smaller};
+use crate::numeric::smaller;
 
 /// A slot with less than this share of the time adds less than that share of the rate to any slope.
 /// The interior-point method leaves such traces in the slots that it does not use.
@@ -18,8 +18,20 @@ pub struct Sender {
     pub node: usize,
     /// Its `q`.
     pub price: f64,
-    /// Room for its term in an access.
-    term: f64,
+    /// Room for its SNR and its term in an access.
+    heard: (f64, f64),
+}
+
+/// One listener's part in a broadcast.
+pub struct Layer {
+    /// Its node.
+    pub listener: usize,
+    /// `1 / g`.
+    pub noise: f64,
+    /// In nats.
+    pub rate: f64,
+    /// `e^rate - 1`.
+    pub rise: f64,
 }
 
 /// A matrix of slopes in nats for each draw of a block, one of which is at hand.
@@ -71,36 +83,34 @@ impl<'a> Slopes<'a> {
     }
 
     /// Sets the slopes of a sender's links from its broadcast, so it comes before any other slot.
-    /// `layers` are listeners with their rates, from the weakest, and `worth` is the slot's share
+    /// `layers` are those in use, from the weakest listener's, and `worth` is the slot's share
     /// of the time, times the network's rate.
     ///
     /// This takes the flows and not the prices, which hardly fix the layers at a low SNR. The
     /// power is a sum of one part for each layer, and a part is inversely proportional to its `g`.
+    #[inline]
     pub fn set_broadcast(
         &mut self,
         sender: usize,
-        layers: impl Iterator<Item = (usize, f64)>,
+        layers: impl Iterator<Item = Layer>,
         worth: f64,
     ) {
-        let (channel, row) = (self.channel(), self.row(sender));
+        let row = self.row(sender);
         // `stretch` is the rise of the power as all rates rise in proportion.
         let (mut growth, mut rate_above, mut stretch) = (1.0, 0.0, 0.0);
-        for (listener, rate) in layers {
-            let snr = channel.snr(sender, listener);
-            if rate > 0.0 && snr > 0.0 {
-                let (noise, rise) = (growth / snr, exp_m1(rate));
-                row[listener] += noise * rise;
-                stretch += noise * (rate + rise * (rate + rate_above));
-                (growth, rate_above) = (growth * (1.0 + rise), rate_above + rate);
-            }
+        for Layer { listener, noise, rate, rise } in layers {
+            row[listener] += growth * noise * rise;
+            stretch += growth * noise * (rate + rise * (rate + rate_above));
+            (growth, rate_above) = (growth * (1.0 + rise), rate_above + rate);
         }
         let scale = if stretch > 0.0 { worth / stretch } else { 0.0 };
         row.iter_mut().for_each(|slope| *slope *= scale);
     }
 
     /// Takes the relays' prices, by node.
+    #[inline]
     pub fn set_prices(&mut self, relays: impl Iterator<Item = (usize, f64)>) {
-        let sender = |(node, price)| Sender { node, price: smaller(price, 1.0), term: 0.0 };
+        let sender = |(node, price)| Sender { node, price: smaller(price, 1.0), heard: (0.0, 0.0) };
         self.senders.clear();
         self.senders.push(sender((0, 0.0)));
         self.senders.extend(relays.map(sender));
@@ -116,22 +126,23 @@ impl<'a> Slopes<'a> {
     ///
     /// Its earning is the integral, over the prices up to the listener's, of the capacity of all
     /// senders that are cheaper.
+    #[inline]
     pub fn add_access(&mut self, listener: usize, sends: impl Fn(usize) -> bool, time: f64) {
         let channel = self.channel();
         let end = self.senders.iter().position(|sender| sender.node == listener);
         let (count, top) =
             end.map_or((self.senders.len(), 1.0), |end| (end, self.senders[end].price));
-        let snr = |node| if sends(node) { channel.snr(node, listener) } else { 0.0 };
-        let mut noise = 1.0;
-        for sender in &mut self.senders[..count] {
-            noise += snr(sender.node);
-            sender.term = time / noise;
+        let (senders, mut noise) = (&mut self.senders[..count], 1.0);
+        for sender in senders.iter_mut() {
+            let snr = if sends(sender.node) { channel.snr(sender.node, listener) } else { 0.0 };
+            noise += snr;
+            sender.heard = (snr, time / noise);
         }
-        let (mut integral, mut above) = (0.0, top);
-        for place in (0..count).rev() {
-            let Sender { node, price, term } = self.senders[place];
+        let (nodes, mut integral, mut above) = (channel.nodes(), 0.0, top);
+        let column = &mut self.out[self.draw * nodes * nodes + listener..];
+        for &Sender { node, price, heard: (snr, term) } in senders.iter().rev() {
             (integral, above) = (integral + (above - price) * term, price);
-            self.add(node, listener, snr(node) * integral);
+            column[node * nodes] += snr * integral;
         }
     }
 }

@@ -1,11 +1,11 @@
 //! One lane's solution, taken from ranks back to nodes for its slopes.
 
 use super::ranked::rank;
-use super::source::Source;
+use super::source::{self, FAINT, Source};
 use crate::channel::MAX_NODES;
 use crate::numeric::Real;
 use crate::solver::Slopes;
-use crate::solver::slopes::IDLE_TIME;
+use crate::solver::slopes::{IDLE_TIME, Layer};
 
 pub struct Optimum<'a, 'b> {
     slopes: &'a mut Slopes<'b>,
@@ -30,13 +30,22 @@ impl<'a, 'b> Optimum<'a, 'b> {
         (rate, time): (f64, f64),
         price: impl Fn(usize) -> f64,
     ) {
-        let (channel, size, lane) = (self.slopes.channel(), self.size, self.lane);
+        let (size, of) = (self.size, |value: &T| value.lanes()[self.lane]);
         let node = |listener: usize| usize::from(self.nodes[listener + 1]);
-        // The layer of a relay that is weaker than the destination is built for the direct link.
-        let owner = |node| if channel.snr(0, node) > channel.direct() { node } else { size };
-        let layer = |listener| (owner(node(listener)), source.layers[listener].rate.lanes()[lane]);
+        let direct = of(&source.layers[size - 1].noise);
+        let layer = |(listener, own): (usize, &source::Layer<T>)| {
+            // The layer of a relay that is weaker than the destination is built for the direct link.
+            let noise = of(&own.noise);
+            let listener = if noise < direct { node(listener) } else { size };
+            Layer { listener, noise, rate: of(&own.rate), rise: of(&own.rise) }
+        };
         if time > IDLE_TIME {
-            self.slopes.set_broadcast(0, (0..size).rev().map(layer), rate * time);
+            let layers = source.layers[..size].iter().enumerate().rev().map(layer);
+            self.slopes.set_broadcast(
+                0,
+                layers.filter(|layer| layer.noise < 0.5 / FAINT),
+                rate * time,
+            );
         }
         self.slopes.set_prices((0..size - 1).map(|relay| (node(relay), price(relay))));
     }

@@ -20,8 +20,8 @@ pub struct Layer<T> {
     pub rate: T,
     /// `dP / d rate`. The second derivative in two rates is the slope of the lower layer.
     pub slope: T,
-    /// `e^rate`.
-    growth: T,
+    /// `e^rate - 1`.
+    pub rise: T,
 }
 
 /// A layer for each listener, from the strongest.
@@ -31,7 +31,7 @@ pub struct Source<T> {
 
 impl<T: Real> Source<T> {
     pub fn new(size: usize, zero: T) -> Self {
-        Self { layers: vec![Layer { noise: zero, rate: zero, slope: zero, growth: zero }; size] }
+        Self { layers: vec![Layer { noise: zero, rate: zero, slope: zero, rise: zero }; size] }
     }
 
     /// The SNR that a listener's layer is built for.
@@ -58,12 +58,12 @@ impl<T: Real> Source<T> {
         let mut power = layers[0].noise.splat(0.0);
         for layer in layers.iter_mut() {
             power = power + layer_power(layer.noise, power, layer.rate);
-            (layer.slope, layer.growth) = (layer.noise + power, exp_m1(layer.rate) + 1.0);
+            (layer.slope, layer.rise) = (layer.noise + power, exp_m1(layer.rate));
         }
         let mut growth_above = power.splat(1.0);
         for layer in layers.iter_mut().rev() {
             layer.slope = layer.slope * growth_above;
-            growth_above = growth_above * layer.growth;
+            growth_above = growth_above * (layer.rise + 1.0);
         }
         power
     }
