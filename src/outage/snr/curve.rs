@@ -12,6 +12,10 @@ const MOST_DRAWS: [[u64; 3]; 2] =
     [[1 << 15, 1 << 16, 1 << 16], [100_000_000, 20_000_000, 2_000_000]];
 const JOB_SECONDS: f64 = 0.5;
 
+/// An estimate's value, its lower end and its upper.
+pub const PARTS: [fn(&Estimate) -> f64; 3] =
+    [|found| found.probability, |found| found.lower, |found| found.upper];
+
 /// The outage at one SNR.
 #[derive(Clone, Copy)]
 pub struct Reading {

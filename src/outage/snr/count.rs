@@ -1,0 +1,36 @@
+//! The crossing of measured draws, which are counted again at each SNR.
+
+use super::SnrEstimate;
+use super::curve::{Curve, PARTS};
+use crate::error::Result;
+
+/// The last bracket's width in dB, for the estimate and for the interval's ends.
+const RESOLUTIONS_DB: [f64; 2] = [1e-5, 1e-3];
+
+/// Bisects the outage of measured draws, and each end of its interval.
+pub fn count(curve: &mut Curve, tolerance_db: f64) -> Result<SnrEstimate> {
+    let (target, mut snrs_db) = (curve.target, [0.0; 3]);
+    // Beyond these, counts change no more.
+    let last = curve.readings[curve.readings.len() - 1].snr_db;
+    if curve.first(|estimate| estimate.upper <= target).1.is_none() {
+        curve.glance((last + 100.0).min(500.0))?;
+    }
+    if curve.readings[0].estimate.lower <= target {
+        curve.glance((curve.readings[0].snr_db - 100.0).max(-500.0))?;
+    }
+    for (index, part) in PARTS.into_iter().enumerate() {
+        snrs_db[index] = loop {
+            match curve.first(|estimate| part(estimate) <= target) {
+                (None, _) => break f64::NEG_INFINITY,
+                (_, None) => break f64::INFINITY,
+                (Some(a), Some(b)) if b.snr_db - a.snr_db <= RESOLUTIONS_DB[index.min(1)] => {
+                    break if index == 1 { a.snr_db } else { b.snr_db };
+                }
+                (Some(a), Some(b)) => curve.glance(0.5 * (a.snr_db + b.snr_db))?,
+            };
+        };
+    }
+    let is_trusted = curve.readings.iter().all(|reading| reading.estimate.trusted);
+    let converged = is_trusted && 0.5 * (snrs_db[2] - snrs_db[1]) <= tolerance_db;
+    Ok(SnrEstimate::new(snrs_db, converged))
+}
