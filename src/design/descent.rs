@@ -10,8 +10,9 @@ use crate::parallel::{Watch, Workers};
 use crate::streams::{Lane, Purpose, Streams};
 
 const MAX_POINTS: usize = 60;
-const FIRST_RADIUS: f64 = 2.0;
 const MAX_RADIUS: f64 = 16.0;
+/// A last step that promises less than this is not worth taking unchecked.
+const SLIGHT: f64 = 0.003;
 
 /// One stage of the race.
 pub struct Heat {
@@ -19,6 +20,8 @@ pub struct Heat {
     pub hits: f64,
     /// A descent ends when a step promises to lower `ln P` by less than this.
     pub enough: f64,
+    /// The first radius of the trust region.
+    pub radius: f64,
     /// The most starts that go on from it.
     pub survivors: usize,
 }
@@ -58,7 +61,7 @@ impl Candidate {
             let workers = Workers { threads, poll: &|_| watch.check() };
             Surrogate::survey(Problem { seed, ..problem }, design, heat.hits, workers)
         };
-        let (mut design, mut radius) = (self.design.clone(), FIRST_RADIUS);
+        let (mut design, mut radius) = (self.design.clone(), heat.radius);
         let mut here = survey(&design)?;
         if here.is_none() && (self.start, self.points) == (0, 0) {
             invalid!(
@@ -72,13 +75,14 @@ impl Candidate {
             let (next, promised) = best_step(problem.space, model, &design, radius, watch)?;
             // Near an outage of 1 all gains are small, and lead to large ones.
             if promised < heat.enough * (-model.log_outage).clamp(0.05, 1.0) {
-                (design, last_gain) = (next, Some(promised));
+                (design, last_gain) =
+                    if promised < SLIGHT { (design, Some(0.0)) } else { (next, Some(promised)) };
                 break;
             }
             let there = survey(&next)?;
             let gained = there.as_ref().map_or(promised, |there| model.gain_to(there, promised));
             radius = match gained / promised {
-                ..0.25 => radius.min(FIRST_RADIUS) / 2.0,
+                ..0.25 => radius.min(heat.radius) / 2.0,
                 0.6.. => (radius * 1.5).min(MAX_RADIUS),
                 _ => radius,
             };

@@ -20,9 +20,9 @@ pub use placement::Placement;
 pub use powers::Powers;
 
 const HEATS: [Heat; 3] = [
-    Heat { hits: 800.0, enough: 0.1, survivors: 2 },
-    Heat { hits: 3000.0, enough: 0.02, survivors: 1 },
-    Heat { hits: 12_000.0, enough: 0.003, survivors: 1 },
+    Heat { hits: 800.0, enough: 0.1, radius: 2.0, survivors: 2 },
+    Heat { hits: 3000.0, enough: 0.02, radius: 1.0, survivors: 1 },
+    Heat { hits: 12_000.0, enough: 0.003, radius: 1.0, survivors: 1 },
 ];
 /// A start drops out if its `ln P` trails the best by this many times what ends its heat.
 const TRAILING: f64 = 4.0;

@@ -19,6 +19,9 @@ const SIGNIFICANT: (f64, f64) = (4.0, 0.04);
 const MAX_STRETCH: f64 = 2.0;
 /// No other link's `ln gain` moves further than this in one step.
 const MAX_MOVE: f64 = 3.0;
+/// How fast a link's own way of failing shrinks and grows, for each spread of its law. Growth is
+/// that of a Rayleigh fade. The slower shrinking lets relays close in, where gains are slow but long.
+const DECAYS: (f64, f64) = (0.7, 1.0);
 /// The penalty on the square of an excess over the trust region.
 const STRAIN: f64 = 30.0;
 
@@ -136,7 +139,8 @@ impl Surrogate {
         for &(lever, spread) in &self.loose {
             // The link's own way of failing shrinks, or grows, exponentially.
             let (slope, rise) = (self.levers[lever].slope, moves[lever]);
-            let decay = 0.5 / spread * if slope < 0.0 { -1.0 } else { 1.0 };
+            let pace = if slope * rise > 0.0 { DECAYS.0 } else { DECAYS.1 };
+            let decay = (pace / spread).copysign(slope);
             let most = (radius * 1.5).min(MAX_MOVE);
             let trusted = rise.clamp(-(radius * spread).min(MAX_MOVE), most);
             let left = exp(-decay * trusted);
