@@ -1,6 +1,7 @@
 """The command line."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -35,7 +36,7 @@ def frame(text):
 
 def test_help_and_version(run):
     assert run("--version") == (0, f"relayflow {rf.__version__}\n", "")
-    for command in ("", "figures", "rate", "outage"):
+    for command in ("", "figures", "rate", "outage", "snr"):
         code, out, _ = run(f"{command} --help")
         assert (code, out[:16]) == (0, "usage: relayflow")
 
@@ -107,6 +108,14 @@ def test_an_error_is_one_line(run, tmp_path, line, code, message):
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("links.csv", TABLE)]
 
 
+def test_snr_prints_a_row_for_each_protocol(run):
+    code, out, err = run("snr --nodes 4 --rate 1 --probability 1e-4 --seed 1")
+    table = pd.read_csv(io.StringIO(out)).set_index("protocol")
+    assert (code, err, list(table.index), list(table.seed)) == (0, "", ["fo", "gls"], [1, 1])
+    assert_allclose(table.snr_db, [14.20, 15.29], rtol=0, atol=0.1)
+    assert all(table.converged & (table.lower < table.snr_db) & (table.snr_db < table.upper))
+
+
 def test_figures(run, tmp_path):
     code, out, err = run("figures --out made/here")
     folder = tmp_path / "made" / "here"
@@ -126,8 +135,10 @@ def test_figures(run, tmp_path):
         curves = rf.OutageCurves.load(path)
         fo, gls, bound = (curves[name].snr_db_at(1e-4) for name in ("fo", "gls", "flow_bound"))
         assert_allclose([fo, gls - fo, fo - bound], expected, rtol=0, atol=0.15)
-        assert f"{fo:.2f}" in out
         assert all(curve.probability[-1] < 1e-8 for curve in curves.values())
+    printed = np.array(re.findall(r"(\S+) \+- (\d\S+)", out), dtype=float)
+    assert_allclose(printed[:, 0], [*np.ravel(known), 14.8, 14.2], rtol=0, atol=0.15)
+    assert np.all((printed[:, 1] > 0) & (printed[:, 1] <= 0.07))
     assert "(7.05)" in out
     assert all(
         c.probability[-1] < 1e-12 for c in rf.OutageCurves.load(folder / "deep_tail.json").values()

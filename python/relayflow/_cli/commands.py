@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .._arguments import seed_or_fresh
 from .._channels.laws.rayleigh import Rayleigh
 from .._channels.network import Network
+from .._design.snr import outage_snr_db
 from .._estimates.outage import outage
 from .._io import results
 from .._io.atomic import as_path, writable
@@ -67,6 +68,20 @@ def run_outage(flags: Namespace) -> None:
         canvas.save(curves.plot(canvas.offscreen()), as_path(flags.plot, "--plot"))
 
 
+def run_snr(flags: Namespace) -> None:
+    channel, rows = _channel(flags), ["protocol,snr_db,lower,upper,converged,seed"]
+    options = {
+        name: getattr(flags, name)
+        for name in ("rate", "probability", "tolerance_db", "seed", "threads")
+    }
+    for name in flags.protocols:
+        found = outage_snr_db(channel, protocol=name, **options)
+        options["seed"] = found.seed
+        snrs_db = (f"{snr_db:.4f}" for snr_db in (found.value, found.lower, found.upper))
+        rows.append(",".join([name, *snrs_db, str(found.converged), str(found.seed)]))
+    print(*rows, sep="\n")
+
+
 def _check_outputs(flags: Namespace) -> None:
     if flags.out:
         results.destination(flags.out, "--out")
@@ -120,4 +135,4 @@ def _cluster(address: str | None) -> contextlib.AbstractContextManager[Any]:
         raise OSError(f"--scheduler {address}: {error}; check that it is running") from None
 
 
-COMMANDS = {"figures": run_figures, "rate": run_rate, "outage": run_outage}
+COMMANDS = {"figures": run_figures, "rate": run_rate, "outage": run_outage, "snr": run_snr}

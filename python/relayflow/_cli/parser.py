@@ -34,11 +34,11 @@ def parse(words: list[str]) -> argparse.Namespace:
         else:
             joined.append(word)
     flags = _parser().parse_args(joined)
-    if flags.command == "outage":
+    if flags.command in ("outage", "snr"):
         try:
             channel_flags.settle_nodes(flags)
         except argparse.ArgumentTypeError as error:
-            _Parser(prog="relayflow outage").error(str(error))
+            _Parser(prog=f"relayflow {flags.command}").error(str(error))
     return flags
 
 
@@ -63,26 +63,11 @@ def _parser() -> _Parser:
     _add_shared(rate)
 
     outage = command("outage", "estimate outage curves")
-    outage.add_argument(
-        "--nodes",
-        metavar="N|A,B,C",
-        help=f"this many nodes with unit mean gains; with --gains or --mean-gains, {_NODES_HELP}",
-    )
-    add = outage.add_mutually_exclusive_group().add_argument
-    add("--positions", type=channel_flags.positions, help="X,X,X on a line, or 'X,Y;X,Y;X,Y'")
-    add("--mean-gains", metavar="FILE", help="one matrix of mean gains")
-    add("--gains", metavar="FILE", help="measured draws")
+    _add_channel(outage)
     add = outage.add_mutually_exclusive_group(required=True).add_argument
     add("--rate", type=float, help="the required rate in bit/s/Hz")
     add("--multiplexing-gain", type=float, help="r in the required rate r log2(snr)")
     add = outage.add_argument
-    add("--path-loss-exponent", type=float, help="needed with --positions")
-    add(
-        "--fading",
-        type=channel_flags.law,
-        metavar="LAW",
-        help=f"{channel_flags.LAWS_HELP}; join a product by *",
-    )
     add("--snr-db", type=_snrs, required=True, help="START:STOP:STEP with both ends, or A,B,C")
     _add_shared(outage)
     add("--seed", type=int, help="default: a fresh one, which the output records")
@@ -94,7 +79,36 @@ def _parser() -> _Parser:
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
     add("--out", metavar="FILE", help=".csv, .json or .mat; default: CSV on standard output")
     add("--plot", metavar="FILE", help="a picture: .png, .pdf or .svg")
+
+    snr = command("snr", "print the SNR at which the outage is a given probability, as CSV")
+    _add_channel(snr)
+    add = snr.add_argument
+    add("--rate", type=float, required=True, help="the required rate in bit/s/Hz")
+    add("--probability", type=float, required=True, help="the outage, such as 1e-6")
+    _add_shared(snr)
+    add("--seed", type=int, help="default: a fresh one, which the output records")
+    add("--tolerance-db", type=float, default=0.05, help="the interval's half-width; default: 0.05")
     return parser
+
+
+def _add_channel(parser: _Parser) -> None:
+    parser.add_argument(
+        "--nodes",
+        metavar="N|A,B,C",
+        help=f"this many nodes with unit mean gains; with --gains or --mean-gains, {_NODES_HELP}",
+    )
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--positions", type=channel_flags.positions, help="X,X,X on a line, or 'X,Y;X,Y;X,Y'")
+    add("--mean-gains", metavar="FILE", help="one matrix of mean gains")
+    add("--gains", metavar="FILE", help="measured draws")
+    add = parser.add_argument
+    add("--path-loss-exponent", type=float, help="needed with --positions")
+    add(
+        "--fading",
+        type=channel_flags.law,
+        metavar="LAW",
+        help=f"{channel_flags.LAWS_HELP}; join a product by *",
+    )
 
 
 def _add_shared(parser: _Parser) -> None:

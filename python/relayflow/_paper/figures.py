@@ -12,7 +12,8 @@ from .._plots.slots import figure_size, plot_slots
 from .._progress import Progress
 from .._results.by_label import OutageCurves
 from . import diagrams, tradeoff
-from .scenarios import PROTOCOLS, SCENARIOS, gap_table
+from .gaps import gap_table
+from .scenarios import PROTOCOLS, SCENARIOS
 
 
 def draw_figures(folder: Path, seed: int) -> str:
@@ -25,14 +26,13 @@ def draw_figures(folder: Path, seed: int) -> str:
         ax = plot_slots(panels, title, canvas.offscreen(figure_size(panels)))
         canvas.save(ax, folder / f"{name}.png")
 
-    results = []
     with Progress("figures") as progress:
         for number, scenario in enumerate(SCENARIOS, start=3):
-            results.append(scenario.curves(seed))
             name = f"fig{number:02}_{scenario.name.replace(' ', '_').lower()}_rate_{scenario.rate}"
             title = f"{scenario.name[0].upper()}{scenario.name[1:]}, R = {scenario.rate} bit/s/Hz"
-            _save_curves(results[-1], folder / name, 1e-8, title)
-            progress(len(results) / (len(SCENARIOS) + 1))
+            _save_curves(scenario.curves(seed), folder / name, 1e-8, title)
+            progress(0.6 * (number - 2) / len(SCENARIOS))
+        table = gap_table(seed, lambda share: progress(0.6 + 0.3 * share))
         snr_db = np.arange(0, 49, 2)
         deep = outage(
             Network.uniform(4),
@@ -45,7 +45,6 @@ def draw_figures(folder: Path, seed: int) -> str:
         _save_curves(deep, folder / "deep_tail", 1e-12, "4 nodes, R = 1 bit/s/Hz")
         _save_tradeoff(folder / "tradeoff", seed)
 
-    table = gap_table(results)
     with replacing(folder / "gaps.txt") as file:
         file.write(f"{table}\n".encode())
     return table

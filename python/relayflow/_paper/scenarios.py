@@ -56,25 +56,3 @@ SCENARIOS = (
     Scenario("case B", case("B"), 1, 36, 2.0, 1.9),
     Scenario("case B", case("B"), 6, 66, 1.3, 6.0),
 )
-
-
-def gap_table(results: list[OutageCurves]) -> str:
-    """The computed gaps beside the quoted ones, for results in the order of `SCENARIOS`."""
-    lines = [
-        "SNR in dB at an outage of 1e-4. In brackets: the gap that the paper quotes.",
-        f"{'network':<9}{'R':>2}{'fo':>8}{'gls - fo':>16}{'fo - flow_bound':>18}",
-    ]
-    notes = []
-    for scenario, curves in zip(SCENARIOS, results, strict=True):
-        fo, gls, bound = (curves[name].snr_db_at(1e-4) for name in ("fo", "gls", "flow_bound"))
-        lines.append(
-            f"{scenario.name:<9}{scenario.rate:>2}{fo:>8.2f}"
-            f"{gls - fo:>9.2f} ({scenario.quoted_gls_gap:.2f})"
-            f"{fo - bound:>11.2f} ({scenario.quoted_bound_gap:.2f})"
-        )
-        if scenario.rate == 6 and scenario.name.endswith("nodes"):
-            gap = curves["max_min"].snr_db_at(7e-2) - curves["gls"].snr_db_at(7e-2)
-            notes.append(
-                f"{scenario.name}, R = 6, outage 7e-2: max_min - gls = {gap:.1f} (over 12)"
-            )
-    return "\n".join(lines + notes)
