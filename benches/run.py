@@ -6,6 +6,7 @@ Name some of the benchmarks to run only those.
 import sys
 
 import bench_chart
+import bench_design
 import bench_outage
 import bench_rates
 import bench_scaling
@@ -25,6 +26,9 @@ BENCHMARKS = {
         bench_tails.networks,
         bench_tails.laws,
         bench_tails.distributions,
+        bench_design.gradient,
+        bench_design.sensitivity,
+        bench_design.placement,
         bench_scaling.threads,
         bench_scaling.draws,
         bench_scaling.interrupt,
