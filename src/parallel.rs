@@ -4,6 +4,8 @@
 //! call, so a forked child finds nothing to hang on, and concurrent callers never queue behind
 //! each other.
 
+pub mod memory;
+
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError, mpsc};
@@ -21,7 +23,7 @@ pub type Poll<'a> = &'a dyn Fn(f64) -> Result<()>;
 /// How many threads to use, and how to reach the caller meanwhile.
 #[derive(Clone, Copy)]
 pub struct Workers<'a> {
-    /// The number of threads, the calling one included.
+    /// The most threads, the calling one included. Fewer run where memory is short.
     pub threads: usize,
     /// Called about every 50 ms.
     pub poll: Poll<'a>,
@@ -108,7 +110,7 @@ impl Workers<'_> {
             Ok(())
         };
         let watch = Watch::new(&shared, Some(self.poll));
-        let helpers = self.threads.min(total).saturating_sub(1);
+        let helpers = memory::threads(self.threads.min(total), 0) - 1;
         let with_helpers = |pool: &rayon::ThreadPool| {
             let (running, finished) = mpsc::channel::<()>();
             pool.in_place_scope(|scope| {

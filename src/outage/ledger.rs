@@ -6,20 +6,43 @@ use super::point::{PLANNING, Point, Record, Stopping, Summary};
 use super::study::{Assignment, Entry, Finding, Job, Report, Study, Task};
 use super::version_1::OldRecord;
 use crate::error::{Result, invalid};
+use crate::parallel::memory::{self, Shortage};
+
+/// A share that only rounding leaves.
+const ROUNDING: f64 = 1e-9;
+/// A job holds a copy of each of its points' plans.
+const MAX_ASSIGNMENTS: usize = 1024;
+/// A record takes up to this many times the bytes of its text.
+const RECORD_GROWTH: usize = 4;
 
 /// The state of every point of a study.
 pub struct Ledger {
     points: Vec<Point>,
-    seconds_per_plan: Option<f64>,
+    /// Whether each point's tasks may share a job's threads.
+    is_shared: Vec<bool>,
+    /// For points that do not share threads, and for those that do.
+    seconds_per_plan: [Option<f64>; 2],
+    /// The threads that the last job had.
+    threads_seen: usize,
+    /// All points before this one have stopped.
+    first_open: usize,
+    /// The sum of the points' progress. A study of many points has too many jobs to sum it for each.
+    done: f64,
+    keeps_records: bool,
 }
 
 impl Ledger {
     /// The ledger of a study that has not begun.
-    pub fn new(study: &Study, rule: Stopping) -> Self {
+    pub fn new(study: &Study, rule: Stopping) -> Result<Self> {
         let correlation = match &study.source {
             Source::Measured(draws) => Some(Correlation::new(draws, rule.most_draws[0])),
             Source::Network(_) => None,
         };
+        let batches = correlation.map_or(0, |correlation| size_of_val(&*correlation.no_sums()));
+        memory::require(
+            study.points() * (size_of::<Point>() + batches),
+            "this many points; give fewer snr_db or protocols in one call",
+        )?;
         let point = |index| {
             let (protocol, condition) = study.locate(index);
             Point::new(
@@ -28,73 +51,122 @@ impl Ledger {
                 correlation,
             )
         };
-        Self { points: (0..study.points()).map(point).collect(), seconds_per_plan: None }
+        let is_shared = |index| study.locate(index).0.facts().thread_safe;
+        Ok(Self {
+            points: (0..study.points()).map(point).collect(),
+            is_shared: (0..study.points()).map(is_shared).collect(),
+            seconds_per_plan: [None; 2],
+            threads_seen: usize::MAX,
+            first_open: 0,
+            done: 0.0,
+            keeps_records: true,
+        })
     }
 
-    /// Hands out work for about `seconds` on each of `threads` threads. `None` if there is none
-    /// until more reports come in.
+    /// From now on, a point that stops keeps only its result. Its plan, which may take megabytes,
+    /// is of use only to [`Self::save`].
+    pub fn keep_results_only(&mut self) {
+        self.keeps_records = false;
+    }
+
+    /// Hands out work for about `seconds`, by the time that earlier jobs took. `None` if there is
+    /// none until more reports come in.
     pub fn next_job(&mut self, seconds: f64, threads: usize) -> Option<Job> {
-        let (mut job, mut budget) = (Job::default(), seconds * threads as f64);
-        // Work of unknown cost goes out a little at a time.
-        let unknown = 0.25 * seconds;
-        for (index, point) in self.points.iter_mut().enumerate() {
+        let (mut assignments, mut budget) = (Vec::new(), seconds);
+        let threads = threads.min(self.threads_seen) as f64;
+        for (index, point) in self.points.iter_mut().enumerate().skip(self.first_open) {
+            // A long queue would otherwise fill with the short jobs of unknown cost.
+            if point.awaits_timing() {
+                continue;
+            }
+            let is_shared = self.is_shared[index];
+            // However long the tasks are, each thread that can take one gets one.
+            let most = if is_shared { seconds / threads } else { seconds };
             let mut tasks = Vec::new();
-            while budget > 0.0
+            while budget > ROUNDING * seconds
                 && let Some(task) = point.next_task()
             {
                 let cost = match &task {
                     Task::Count(draws, _) => {
                         point.seconds_per_draw.map(|each| each * (draws.end - draws.start) as f64)
                     }
-                    _ => self.seconds_per_plan,
+                    _ => self.seconds_per_plan[usize::from(is_shared)],
                 };
-                budget -= cost.unwrap_or(unknown).min(seconds);
+                // Work of unknown cost goes out a little at a time.
+                budget -= cost.unwrap_or(0.25 * most).min(most);
                 tasks.push(task);
             }
             if !tasks.is_empty() {
                 let (attempt, plan) = (point.attempt, point.record.plan.clone());
-                job.0.push(Assignment { point: index, attempt, plan, tasks });
+                assignments.push(Assignment { point: index, attempt, plan, tasks });
+            }
+            if budget <= ROUNDING * seconds || assignments.len() == MAX_ASSIGNMENTS {
+                break;
             }
         }
-        (!job.0.is_empty()).then_some(job)
+        (!assignments.is_empty()).then_some(Job { assignments, deadline: 2.0 * seconds })
     }
 
     /// Takes in what a job found.
     pub fn accept(&mut self, report: Report) {
-        for Entry { point, attempt, finding, seconds } in report.0 {
+        self.threads_seen = report.threads;
+        for Entry { point: index, attempt, finding, seconds } in report.entries {
             if let Finding::Plan(_) = finding {
-                self.seconds_per_plan =
-                    Some(0.5 * (seconds + self.seconds_per_plan.unwrap_or(seconds)));
+                let usual = &mut self.seconds_per_plan[usize::from(self.is_shared[index])];
+                *usual = Some(0.5 * (seconds + usual.unwrap_or(seconds)));
             }
-            if attempt == self.points[point].attempt {
-                self.points[point].accept(finding, seconds);
+            let point = &mut self.points[index];
+            if attempt == point.attempt {
+                self.done -= point.progress();
+                point.accept(finding, seconds);
+                self.done += point.progress();
+            }
+            if point.result.is_some() && !self.keeps_records {
+                point.record = Record::default();
             }
         }
+        self.pass_stopped_points();
+    }
+
+    fn pass_stopped_points(&mut self) {
+        let rest = self.points[self.first_open..].iter();
+        self.first_open += rest.take_while(|point| point.result.is_some()).count();
     }
 
     /// A guess at the share of the work that is done, which is 1 only when all of it is.
     pub fn progress(&self) -> f64 {
-        self.points.iter().map(Point::progress).sum::<f64>() / self.points.len() as f64
+        let share = (self.done / self.points.len() as f64).clamp(0.0, 1.0 - ROUNDING);
+        if self.first_open == self.points.len() { 1.0 } else { share }
     }
 
     /// The progress that a job's searches stand for.
     pub fn worth(&self, job: &Job) -> f64 {
-        let plans = job.0.iter().filter(|assignment| assignment.plan.is_none());
+        let plans = job.assignments.iter().filter(|assignment| assignment.plan.is_none());
         PLANNING * plans.count() as f64 / self.points.len() as f64
     }
 
-    /// The result of each point that has draws.
+    /// The result of each point that has stopped.
     pub fn results(&self) -> impl Iterator<Item = Option<Summary>> {
-        self.points.iter().map(Point::summary)
+        self.points.iter().map(|point| point.result)
     }
 
     /// All that is known, as JSON. This is the `points` entry of the checkpoint format.
-    pub fn save(&self) -> serde_json::Result<String> {
-        serde_json::to_string(&self.points.iter().map(|point| &point.record).collect::<Vec<_>>())
+    pub fn save(&self) -> Result<String> {
+        let mut saved = String::from("[");
+        for (index, point) in self.points.iter().enumerate() {
+            let record = serde_json::to_string(&point.record).expect("a record is plain data");
+            let purpose = "the checkpoint; give fewer snr_db or protocols in one call";
+            let shortage = Shortage { bytes: saved.len(), purpose };
+            saved.try_reserve(record.len() + 2).map_err(|_| shortage)?;
+            saved.extend([if index == 0 { "" } else { "," }, &record]);
+        }
+        saved.push(']');
+        Ok(saved)
     }
 
     /// Takes up what [`Self::save`] wrote for the same study, in a format of this `version`.
     pub fn restore(&mut self, study: &Study, saved: &str, version: u32) -> Result<()> {
+        memory::require(RECORD_GROWTH * saved.len(), "the checkpoint's points; free memory")?;
         let variables = |index| study.source.variables(study.locate(index).0);
         let migrate =
             |(index, old): (usize, OldRecord)| old.migrate(&variables(index), study.source.nodes());
@@ -116,6 +188,8 @@ impl Ledger {
         for (index, (point, record)) in self.points.iter_mut().zip(records).enumerate() {
             point.restore(record, study.source.may_tilt(study.locate(index).0));
         }
+        self.done = self.points.iter().map(Point::progress).sum();
+        self.pass_stopped_points();
         Ok(())
     }
 }
@@ -131,32 +205,50 @@ mod tests {
     use crate::parallel::Workers;
     use crate::protocols::find;
 
-    #[test]
-    fn results_do_not_depend_on_the_size_or_the_order_of_jobs() {
+    fn with_study(snrs: &[f64], test: impl Fn(&Study)) {
         let ones = Array2::ones((4, 4));
         let laws = Array2::from_elem((4, 4), Fading::new(Box::new(Rayleigh)).into());
         let network = Network::new(ones.view(), laws, true).unwrap();
-        let study = Study {
+        test(&Study {
             source: Source::Network(&network),
             rules: ["fo", "gls"].map(|name| Rule::BuiltIn(find(name).unwrap())).to_vec(),
-            conditions: &[3.0, 1e4].map(|snr| Condition { snr, rate: 0.7 }),
+            conditions: &snrs.iter().map(|&snr| Condition { snr, rate: 0.7 }).collect::<Vec<_>>(),
             seed: 1,
             method: Method::Auto,
-        };
-        let finish = |seconds: f64, at_once: usize| {
-            let mut ledger = Ledger::new(
-                &study,
-                Stopping { rel_error: 0.01, exhaust: false, most_draws: [1 << 30; 3] },
-            );
-            while ledger.progress() < 1.0 {
-                let jobs: Vec<_> =
-                    (0..at_once).filter_map(|_| ledger.next_job(seconds, 1)).collect();
-                jobs.iter()
-                    .rev()
-                    .for_each(|job| ledger.accept(study.run(job, Workers::new(at_once)).unwrap()));
-            }
-            ledger.save().unwrap()
-        };
-        assert_eq!(finish(10.0, 1), finish(1e-4, 7));
+        });
+    }
+
+    const RULE: Stopping = Stopping { rel_error: 0.01, exhaust: false, most_draws: [1 << 30; 3] };
+
+    #[test]
+    fn results_do_not_depend_on_the_size_or_the_order_of_jobs() {
+        with_study(&[3.0, 1e4], |study| {
+            let finish = |seconds: f64, at_once: usize| {
+                let mut ledger = Ledger::new(study, RULE).unwrap();
+                while ledger.progress() < 1.0 {
+                    let jobs: Vec<_> =
+                        (0..at_once).filter_map(|_| ledger.next_job(seconds, 1)).collect();
+                    for job in jobs.iter().rev() {
+                        ledger.accept(study.run(job, Workers::new(at_once)).unwrap());
+                    }
+                }
+                ledger.save().unwrap()
+            };
+            assert_eq!(finish(10.0, 1), finish(1e-4, 7));
+        });
+    }
+
+    #[test]
+    fn searches_past_the_deadline_go_out_again() {
+        with_study(&[3.0, 4.0], |study| {
+            let mut ledger = Ledger::new(study, RULE).unwrap();
+            let late = Job { deadline: 0.0, ..ledger.next_job(1.0, 1).unwrap() };
+            ledger.accept(study.run(&late, Workers::new(1)).unwrap());
+            let next = ledger.next_job(1e3, 8).map(|job| job.assignments).unwrap();
+            let planned = ledger.points.iter().map(|point| point.record.plan.is_some());
+            assert_eq!(planned.collect::<Vec<_>>(), [true, false, false, false]);
+            let again = std::iter::from_fn(|| ledger.next_job(1e3, 8)).flat_map(|j| j.assignments);
+            assert_eq!(again.chain(next).filter(|each| each.plan.is_none()).count(), 3);
+        });
     }
 }

@@ -38,6 +38,7 @@ pub struct Stopping {
 }
 
 /// A point's result.
+#[derive(Clone, Copy)]
 pub struct Summary {
     /// The probability, with its interval.
     pub estimate: Estimate,
@@ -79,6 +80,8 @@ pub struct Point {
     /// Counts that came back ahead of their turn, by their first draw.
     early: BTreeMap<u64, Count>,
     pub seconds_per_draw: Option<f64>,
+    /// Its result, once it has stopped.
+    pub result: Option<Summary>,
 }
 
 /// The end of the unit that holds `draw`. Units grow with the draws made, up to 64 blocks.
@@ -101,6 +104,7 @@ impl Point {
             issued: 0,
             early: BTreeMap::new(),
             seconds_per_draw: None,
+            result: None,
         }
     }
 
@@ -135,7 +139,7 @@ impl Point {
     }
 
     /// The result so far, if there are draws.
-    pub fn summary(&self) -> Option<Summary> {
+    fn summary(&self) -> Option<Summary> {
         let Record { tally, batches, .. } = &self.record;
         let weights = match self.correlation {
             Some(correlation) => {
@@ -166,7 +170,7 @@ impl Point {
         self.record.plan.as_ref().is_some_and(|plan| plan.awaits_audit(&self.record.tally))
     }
 
-    pub fn finished(&self) -> bool {
+    fn may_stop(&self) -> bool {
         let converged =
             || !self.rule.exhaust && self.summary().is_some_and(|summary| summary.converged);
         !self.awaits_audit() && (self.record.tally.draws >= self.most_draws() || converged())
@@ -198,7 +202,9 @@ impl Point {
                 };
                 return;
             }
-            if self.finished() {
+            if self.may_stop() {
+                self.result = self.summary();
+                self.early.clear();
                 return;
             }
             let Some(count) = self.early.remove(&self.record.tally.draws) else { return };
@@ -211,7 +217,11 @@ impl Point {
 
     /// Takes in what a task found.
     pub fn accept(&mut self, finding: Finding, seconds: f64) {
+        if self.result.is_some() {
+            return;
+        }
         match finding {
+            Finding::Deferred => self.searching = false,
             Finding::Plan(plan) => (self.record.plan, self.searching) = (Some(plan), false),
             Finding::Audit(audit) => {
                 if let Some(plan) = &mut self.record.plan {
@@ -226,9 +236,16 @@ impl Point {
         self.settle();
     }
 
+    /// Whether its first counts are under way, which will tell what a draw costs.
+    pub fn awaits_timing(&self) -> bool {
+        self.result.is_none()
+            && self.seconds_per_draw.is_none()
+            && self.issued > self.record.tally.draws
+    }
+
     /// The next task that is surely worth doing now.
     pub fn next_task(&mut self) -> Option<Task> {
-        if self.searching || self.finished() {
+        if self.searching || self.result.is_some() {
             return None;
         }
         if self.record.plan.is_none() || self.awaits_audit() {
@@ -266,7 +283,7 @@ impl Point {
     pub fn progress(&self) -> f64 {
         let start = if self.kind() == 0 { 0.0 } else { PLANNING };
         match self.record.tally.draws as f64 {
-            _ if self.finished() => 1.0,
+            _ if self.result.is_some() => 1.0,
             draws => (start + (1.0 - start) * draws / self.forecast().0 as f64).min(0.99),
         }
     }

@@ -1,5 +1,8 @@
 //! What is to be estimated, and the pure work of estimating it, which any machine can do.
 
+pub(super) mod footprint;
+
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::OnceLock;
 use std::time::Instant;
@@ -10,7 +13,7 @@ use super::event::Outage;
 use super::{Condition, Rule, Source};
 use crate::error::{Result, invalid};
 use crate::parallel::{Watch, Workers};
-use crate::rare::{self, Audit, Drawing, Plan, Sampler, Tally};
+use crate::rare::{self, Audit, Drawing, Plan, Sampler, Scheme, Tally};
 use crate::streams::BLOCK_DRAWS;
 
 /// How to draw channels.
@@ -59,8 +62,12 @@ pub(super) struct Assignment {
 }
 
 /// A portion of a study's work.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Job(pub(super) Vec<Assignment>);
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Job {
+    pub(super) assignments: Vec<Assignment>,
+    /// No search begins after this many seconds. Unlike a count's, its cost cannot be foreseen.
+    pub(super) deadline: f64,
+}
 
 /// What a range of draws showed.
 #[derive(Serialize, Deserialize)]
@@ -76,6 +83,8 @@ pub(super) enum Finding {
     Audit(Audit),
     /// Of the range that starts at this draw.
     Count(u64, Count),
+    /// A search was left for a later job.
+    Deferred,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -83,12 +92,17 @@ pub(super) struct Entry {
     pub point: usize,
     pub attempt: u32,
     pub finding: Finding,
+    /// Its share of the time that the job took.
     pub seconds: f64,
 }
 
 /// What a job found.
 #[derive(Serialize, Deserialize)]
-pub struct Report(pub(super) Vec<Entry>);
+pub struct Report {
+    pub(super) entries: Vec<Entry>,
+    /// The threads that were there to do it.
+    pub(super) threads: usize,
+}
 
 /// A task, with its assignment and that one's plan once it is ready to be drawn from.
 type Errand<'a> = (&'a Task, &'a Assignment, &'a OnceLock<Option<Drawing>>);
@@ -104,22 +118,61 @@ impl<'a> Study<'a> {
         (self.rules[point / self.conditions.len()], self.conditions[point % self.conditions.len()])
     }
 
-    /// Does a job. The findings depend on the study and the job alone.
+    fn may_search(&self, rule: Rule) -> bool {
+        self.method != Method::MonteCarlo && self.source.may_tilt(rule)
+    }
+
+    /// About the size of its checkpoint, if every point that may be searched is.
+    pub fn stored_bytes(&self) -> usize {
+        let point = |&rule| footprint::stored_bytes(self.source, rule, self.may_search(rule));
+        self.rules.iter().map(point).sum::<usize>() * self.conditions.len()
+    }
+
+    /// Does a job. What each task finds depends on the study and the task alone.
     pub fn run(&self, job: &Job, workers: Workers) -> Result<Report> {
-        let drawings: Vec<_> = job.0.iter().map(|_| OnceLock::new()).collect();
+        let started = Instant::now();
+        let drawings: Vec<_> = job.assignments.iter().map(|_| OnceLock::new()).collect();
         // Later tasks are longer. Ending on short ones lets the threads finish together.
-        let errands = job.0.iter().zip(&drawings).flat_map(|(assignment, drawing)| {
+        let errands = job.assignments.iter().zip(&drawings).flat_map(|(assignment, drawing)| {
             assignment.tasks.iter().rev().map(move |task| (task, assignment, drawing))
         });
         let (shared, own): (Vec<Errand>, _) =
             errands.partition(|errand| self.locate(errand.1.point).0.facts().thread_safe);
+        let workers = footprint::fitting(workers, self.working_bytes(job))?;
         let mut entries = Vec::new();
         for (errands, threads) in [(shared, workers.threads), (own, 1)] {
-            let perform =
-                |kept: &mut _, errand: &_, watch: &Watch| self.perform(kept, errand, watch);
-            entries.extend(Workers { threads, ..workers }.map(&errands, || None, perform)?);
+            let perform = |kept: &mut _, errand: &Errand, watch: &Watch| {
+                let &(task, &Assignment { point, attempt, .. }, _) = errand;
+                // The first always runs, so that every job gains something.
+                let may_wait = !matches!(task, Task::Count(..)) && point != errands[0].1.point;
+                if may_wait && started.elapsed().as_secs_f64() > job.deadline {
+                    return Ok(Entry { point, attempt, finding: Finding::Deferred, seconds: 0.0 });
+                }
+                self.perform(kept, errand, watch)
+            };
+            let begun = Instant::now();
+            let found = Workers { threads, ..workers }.map(&errands, || None, perform)?;
+            // Threads may have lacked cores or tasks, so only the clock tells what they gained.
+            let busy = found.iter().map(|entry| entry.seconds).sum::<f64>().max(1e-9);
+            let scale = begun.elapsed().as_secs_f64() / busy;
+            entries.extend(found.into_iter().map(|e| Entry { seconds: scale * e.seconds, ..e }));
         }
-        Ok(Report(entries))
+        Ok(Report { entries, threads: workers.threads })
+    }
+
+    /// The most that a thread needs for any part of a job.
+    fn working_bytes(&self, job: &Job) -> usize {
+        let need = |Assignment { point, plan, tasks, .. }: &Assignment| {
+            let curve = point / self.conditions.len();
+            let splits = plan.as_ref().is_some_and(|plan| matches!(plan.scheme, Scheme::Split(..)));
+            let only_counts = tasks.iter().all(|task| matches!(task, Task::Count(..)));
+            (curve, (splits || !only_counts) && self.may_search(self.rules[curve]))
+        };
+        let needs: BTreeSet<_> = job.assignments.iter().map(need).collect();
+        let bytes = |(curve, searches): (usize, bool)| {
+            footprint::working_bytes(self.source, self.rules[curve], searches)
+        };
+        needs.into_iter().map(bytes).max().unwrap_or(0)
     }
 
     fn perform(
@@ -139,9 +192,7 @@ impl<'a> Study<'a> {
         let drawing = drawing.get_or_init(|| plan.as_ref().map(Plan::drawing));
         let started = Instant::now();
         let finding = match (task, plan, drawing) {
-            (&Task::Plan(known), ..)
-                if self.method != Method::MonteCarlo && self.source.may_tilt(rule) =>
-            {
+            (&Task::Plan(known), ..) if self.may_search(rule) => {
                 let may_be_plain = self.method == Method::Auto;
                 Finding::Plan(rare::plan(event, self.seed, may_be_plain, known, watch)?)
             }

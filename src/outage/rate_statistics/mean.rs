@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::numeric::exp;
 use crate::outage::correlation::student;
 use crate::outage::event::Outage;
+use crate::outage::study::footprint;
 use crate::outage::{Condition, Rule, Source};
 use crate::parallel::{Watch, Workers};
 use crate::rare::{Drawing, Event, Hit, Points, Scrutiny};
@@ -54,7 +55,9 @@ pub fn ergodic_rate(
     let probe = |watch: &Watch| {
         rare_rate(&mut Outage::new(source, rule, condition).with_rates(), precision.seed, watch)
     };
-    let rare_rate = if may_leap { workers.once(probe)? } else { 0.0 };
+    let workers = footprint::fitting(workers, footprint::working_bytes(source, rule, false))?;
+    let waiting = Workers { poll: &|_| (workers.poll)(0.0), ..workers };
+    let rare_rate = if may_leap { waiting.once(probe)? } else { 0.0 };
     // A built-in protocol carries something on every draw of a network that is connected at all.
     let zero_is_exact = matches!((source, rule), (Source::Network(_), Rule::BuiltIn(_)));
     let batches = correlation.map_or(Vec::new(), |correlation| correlation.no_sums());
@@ -68,6 +71,7 @@ pub fn ergodic_rate(
                 moments.batches[correlation.batch(first + hit.draw as u64)] += excess;
             }
         }
+        Ok(())
     };
     survey.run(workers, Moments { batches, ..Moments::default() }, take, |moments, draws| {
         let (shift, count) = (moments.shift.unwrap_or(0.0), draws as f64);

@@ -2,16 +2,19 @@
 
 mod ceiling;
 mod mean;
+mod pace;
 mod quantile;
 
 use super::correlation::Correlation;
 use super::event::Outage;
+use super::study::footprint;
 use super::{Condition, Rule, Source};
 use crate::error::Result;
-use crate::parallel::Workers;
+use crate::parallel::{Workers, memory};
 use crate::rare::{Drawing, Hit};
 use crate::streams::BLOCK_DRAWS;
 pub use mean::ergodic_rate;
+use pace::Pace;
 pub use quantile::outage_rate;
 
 /// How many draws to make.
@@ -68,7 +71,7 @@ impl Survey<'_> {
         &self,
         workers: Workers,
         mut state: S,
-        take: impl Fn(&mut S, u64, &[Hit]),
+        take: impl Fn(&mut S, u64, &[Hit]) -> Result<()>,
         mut judge: impl FnMut(&mut S, u64) -> Result<(f64, f64, f64)>,
     ) -> Result<RateEstimate> {
         let Precision { seed, rel_error, exhaust, most_draws } = self.precision;
@@ -78,11 +81,16 @@ impl Survey<'_> {
             (event.sampler(), event)
         };
         let (all, mut done, mut uncertified) = (most_draws.div_ceil(BLOCK_DRAWS as u64), 0, 0);
+        let searches = self.drawing.splitting.is_some();
+        let bytes = footprint::working_bytes(self.source, self.rule, searches);
+        let mut pace = Pace::new(all, exhaust);
         loop {
             let blocks: Vec<u64> = (done..(done + (done / 2).clamp(4, 1024)).min(all)).collect();
-            let poll =
-                |share| (workers.poll)((done as f64 + share * blocks.len() as f64) / all as f64);
-            let found = Workers { threads, poll: &poll }.map(
+            pace.begin(done, blocks.len());
+            let poll = |share| (workers.poll)(pace.progress(share));
+            let results = blocks.len() * BLOCK_DRAWS * size_of::<Hit>();
+            memory::require(bytes + results, "a round of draws; use fewer nodes, or free memory")?;
+            let found = Workers { threads: memory::threads(threads, bytes), poll: &poll }.map(
                 &blocks,
                 scratch,
                 |(sampler, event), &block, watch| {
@@ -94,7 +102,7 @@ impl Survey<'_> {
             poll(1.0)?;
             for (block, (doubts, hits)) in blocks.iter().zip(found) {
                 uncertified += doubts;
-                take(&mut state, block * BLOCK_DRAWS as u64, &hits);
+                take(&mut state, block * BLOCK_DRAWS as u64, &hits)?;
             }
             done += blocks.len() as u64;
             if exhaust && done < all {
@@ -106,6 +114,7 @@ impl Survey<'_> {
             if narrow || done == all {
                 return Ok(RateEstimate { value, lower, upper, draws, narrow, uncertified });
             }
+            pace.foresee(done, 0.5 * (upper - lower) / (rel_error * value));
         }
     }
 }

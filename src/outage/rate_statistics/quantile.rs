@@ -1,11 +1,16 @@
 //! The outage rate: a quantile of the rate.
 
+use std::cell::Cell;
+
 use super::ceiling::{self, Ceiling};
 use super::{Precision, RateEstimate, Survey};
 use crate::error::Result;
 use crate::outage::event::Outage;
+use crate::outage::point::PLANNING;
+use crate::outage::study::footprint;
 use crate::outage::{Condition, Rule, Source};
 use crate::parallel::Workers;
+use crate::parallel::memory::{self, Shortage};
 use crate::rare::{Hit, Scale, Tally, Weights};
 use crate::streams::BLOCK_DRAWS;
 
@@ -13,6 +18,7 @@ use crate::streams::BLOCK_DRAWS;
 const COMMON: f64 = 0.05;
 /// Repeated searches are capped at this share of the draws, as each takes many evaluations.
 const SPLIT_SHARE: u64 = 5;
+const KEPT_RATES: &str = "the rates that outage_rate sorts; give fewer samples, or free memory";
 
 /// The largest rate whose outage is at most `probability`. The interval holds the rates at which the
 /// outage's own interval holds `probability`.
@@ -24,10 +30,21 @@ pub fn outage_rate(
     mut precision: Precision,
     workers: Workers,
 ) -> Result<RateEstimate> {
-    let seed = precision.seed;
+    let (seed, searches) = (precision.seed, source.may_tilt(rule) && probability < COMMON);
+    footprint::fitting(workers, footprint::working_bytes(source, rule, searches))?;
+    // The search takes the first part of the progress, and the draws the rest.
+    let (planning, reached) = (if searches { PLANNING } else { 0.0 }, Cell::new(0.0));
+    let report = |progress: f64| {
+        reached.set(progress);
+        (workers.poll)(progress)
+    };
+    let searching = Workers { poll: &|share| report(planning * share), ..workers };
+    let counting =
+        Workers { poll: &|share| report(planning + (1.0 - planning) * share), ..workers };
+    let auditing = Workers { poll: &|_| report(reached.get()), ..workers };
     let mut event = Outage::new(source, rule, Condition { snr, rate: f64::INFINITY });
-    let Ceiling { rate, mut plan, bounds } = if source.may_tilt(rule) && probability < COMMON {
-        workers.once(|watch| ceiling::find(&mut event, snr, probability, seed, watch))?
+    let Ceiling { rate, mut plan, bounds } = if searches {
+        searching.once(|watch| ceiling::find(&mut event, snr, probability, seed, watch))?
     } else {
         Ceiling::default()
     };
@@ -41,15 +58,28 @@ pub fn outage_rate(
     let take = |outages: &mut Vec<Hit>, first: u64, hits: &[Hit]| {
         let shifted =
             |hit: &Hit| Hit { draw: first as usize + hit.draw, weight: hit.weight / unit, ..*hit };
+        reserve(outages, hits.len())?;
         outages.extend(hits.iter().map(shifted));
+        Ok(())
     };
-    survey.run(workers, Vec::new(), take, |outages, draws| {
+    let mut outages = Vec::new();
+    if precision.exhaust && rate == f64::INFINITY {
+        // Every draw will be kept, so a shortage can be known before any work.
+        let draws = precision.most_draws as usize;
+        memory::require((draws + draws / 2).saturating_mul(size_of::<Hit>()), KEPT_RATES)?;
+        reserve(&mut outages, draws)?;
+    }
+    survey.run(counting, outages, take, |outages, draws| {
+        // A stable sort borrows room for half of what it sorts, or for all of a short list.
+        let bytes = size_of_val(&outages[..]);
+        memory::require((bytes / 2).max(bytes.min(8 << 20)), KEPT_RATES)?;
         outages.sort_by(|a, b| a.outcome.total_cmp(&b.outcome));
         let mut all = Tally::of(draws);
         outages.iter().for_each(|hit| all.hit(hit.weight));
         while plan.awaits_audit(&all) {
+            footprint::fitting(workers, footprint::working_bytes(source, rule, true))?;
             plan.audit =
-                workers.once(|watch| plan.audit_further(&mut event, &drawing, seed, watch))?;
+                auditing.once(|watch| plan.audit_further(&mut event, &drawing, seed, watch))?;
         }
         let weights = correlation.map_or(plan.weights(), |correlation| {
             let mut counts = correlation.no_sums();
@@ -62,6 +92,11 @@ pub fn outage_rate(
         let upper = upper.min(bounds.1);
         Ok((if value < bounds.0 { upper.min(rate) } else { value }, lower.max(bounds.0), upper))
     })
+}
+
+fn reserve(outages: &mut Vec<Hit>, more: usize) -> Result<()> {
+    let bytes = outages.len().max(more) * size_of::<Hit>();
+    Ok(outages.try_reserve(more).map_err(|_| Shortage { bytes, purpose: KEPT_RATES })?)
 }
 
 /// The rates at which the outage of rising `outages` passes `probability`: by its estimate, by its
