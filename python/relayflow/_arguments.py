@@ -1,7 +1,6 @@
 """Checks of arguments. Each error names the argument, the cause and the remedy."""
 
 import numbers
-import os
 import secrets
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._cores import usable_cores
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -16,14 +16,65 @@ Flags = NDArray[np.bool_]
 # Within these limits no product in the core leaves the range of a double.
 MAX_DB = 500.0
 MIN_RATE, MAX_RATE = 1e-60, 300.0
+# Within these, no call needs more than 8 GiB beside the arrays that it is given.
+MAX_VALUES = 10**8
+MAX_POINTS = 200_000
+MAX_ARRAY_BYTES = 4 * 2**30
+_IN_PARTS = "split it over several calls"
+
+
+def check_count(count: int, limit: int, subject: str, remedy: str) -> None:
+    """`subject` names the argument, and has ``{}`` for the count."""
+    if count > limit:
+        raise ValueError(
+            f"{subject.replace('{}', f'{count:,}')}, past the limit of {limit:,}; {remedy}"
+        )
+
+
+def check_bytes(size: int, subject: str, remedy: str) -> None:
+    """Refuses to make arrays of `size` bytes in all, if that is past the limit."""
+    if size > MAX_ARRAY_BYTES:
+        raise ValueError(
+            f"{subject} would take {size / 2**30:,.2f} GiB, past the limit of "
+            f"{MAX_ARRAY_BYTES // 2**30} GiB; {remedy}"
+        )
+
+
+def draw_count(size: object, bytes_per_draw: int) -> int:
+    """The argument `size` of a sampler."""
+    count = whole(size, "size", 0)
+    remedy = f"take up to {MAX_ARRAY_BYTES // bytes_per_draw:,} at a time, each with its own seed"
+    check_bytes(count * bytes_per_draw, f"size is {count:,}: the draws", remedy)
+    return count
+
+
+def check_answers(count: int, draws: int, name: str) -> None:
+    """Refuses a broadcast to `count` answers. One for each draw takes less room than the draws."""
+    subject = f"gains and {name} broadcast to {{}} answers"
+    check_count(count, max(MAX_VALUES, draws), subject, "split them over several calls")
+
+
+def _apparent_size(value: object) -> int:
+    """The entries of an array, without making it. A range or a repeated row takes no room yet."""
+    size = 1
+    for _ in range(64):  # NumPy takes no more axes, and a list may hold itself.
+        if isinstance(value, range):
+            return size * max(-((value.start - value.stop) // value.step), 0)
+        if not isinstance(value, list | tuple) or not value:
+            break
+        size, value = size * len(value), value[0]
+    return size * (value.size if isinstance(value, np.ndarray) else 1)
 
 
 def numeric(value: object, name: str) -> NDArray[Any]:
     """An array of real or complex numbers, without a copy where possible."""
     if np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries; fill or drop them first")
+    if not isinstance(value, np.ndarray):
+        check_bytes(8 * _apparent_size(value), f"{name} as an array", _IN_PARTS)
     try:
-        array = np.asarray(value)
+        # NumPy would first make a list of a range, at five times the size.
+        array = np.fromiter(value, float) if isinstance(value, range) else np.asarray(value)
         if array.dtype.kind == "O" and all(isinstance(x, numbers.Real) for x in array.flat):
             array = array.astype(np.float64)
     except (ValueError, OverflowError) as error:
@@ -35,7 +86,9 @@ def numeric(value: object, name: str) -> NDArray[Any]:
 
 
 def reals(value: object, name: str) -> Floats:
+    check_count(_apparent_size(value), MAX_VALUES, f"{name} has {{}} values", _IN_PARTS)
     array = numeric(value, name)
+    check_count(array.size, MAX_VALUES, f"{name} has {{}} values", _IN_PARTS)
     if array.dtype.kind == "c":
         raise ValueError(f"{name} must be real, not complex")
     return array.astype(np.float64)
@@ -44,7 +97,7 @@ def reals(value: object, name: str) -> Floats:
 def require(fit: ArrayLike, values: Floats, name: str, remedy: str) -> None:
     """Raises for the first of `values` that is not `fit`."""
     if not np.all(fit):
-        index = tuple(np.argwhere(np.logical_not(fit))[0].tolist())
+        index = tuple(map(int, np.unravel_index(np.argmin(fit), np.shape(fit))))
         place = str(list(index)) if index else ""
         shown = "NaN" if np.isnan(values[index]) else f"{values[index]:g}"
         raise ValueError(f"{name}{place} is {shown}; {remedy}")
@@ -126,11 +179,7 @@ def seed_or_fresh(seed: object) -> int:
 
 
 def thread_count(threads: object) -> int:
-    if threads is not None:
-        return whole(threads, "threads", 1, 4096)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    return usable_cores() if threads is None else whole(threads, "threads", 1, 4096)
 
 
 def frozen(values: ArrayLike, dtype: type = np.float64) -> NDArray[Any]:

@@ -14,7 +14,8 @@ from .network import Network
 from .variables import Variables
 
 _TRIAL_DRAWS = 67
-_CHUNK = 2**14
+# The most draws, and the most gains, that one call of a gains function makes for `sample`.
+_CHUNK_DRAWS, _CHUNK_GAINS = 2**14, 2**22
 
 
 class GainsFunction:
@@ -27,6 +28,7 @@ class GainsFunction:
         if not self.signature.names:
             raise ValueError(f"{self._name} takes no variable; give it one as a parameter")
         self.nodes: int | None = None
+        self.is_complex = False
 
     def __call__(
         self, variables: Variables, rows: Floats, strict: bool
@@ -42,6 +44,7 @@ class GainsFunction:
                 f"({count}, {nodes}, {nodes})"
             )
         self.nodes = arguments.node_count(int(nodes), name)
+        self.is_complex |= found.dtype.kind == "c"
         gains = found.astype(complex if found.dtype.kind == "c" else float)
         fit = np.isfinite(gains) & ((gains.dtype.kind == "c") | (gains.real >= 0))
         gains[~fit] = 0
@@ -90,13 +93,20 @@ class Model:
         """Channels ``(size, N, N)``: power gains, or coefficients if ``gains`` returns those."""
         if isinstance(self._gains, Network):
             return self._gains.sample(size, seed=seed)
-        count, read = (
-            arguments.whole(size, "size", 0),
-            self._variables.among(self._gains.signature.names),
-        )
+        function, read = self._gains, self._variables.among(self._gains.signature.names)
+        links, numbers = (function.nodes or 2) ** 2, len(read.to_core())
+        count = arguments.draw_count(size, 8 * (numbers + links * (1 + function.is_complex)))
         rows = read.sample(max(count, 2), arguments.seed_or_fresh(seed))
-        parts = np.array_split(rows, -(-rows.shape[1] // _CHUNK), axis=1)
-        gains = np.concatenate([self._gains(read, part, True)[0] for part in parts])[:count]
+        chunks = -(-rows.shape[1] // min(_CHUNK_DRAWS, _CHUNK_GAINS // links))
+        gains, start = np.empty(0), 0
+        for part in np.array_split(rows, chunks, axis=1):
+            found = function(read, part, True)[0]
+            if not start:
+                gains = np.empty((rows.shape[1], *found.shape[1:]), found.dtype)
+            gains = gains.astype(np.result_type(gains, found), copy=False)
+            gains[start : start + len(found)] = found
+            start += len(found)
+        gains = gains[:count]
         np.einsum("dnn->dn", gains)[:] = 0
         return gains
 

@@ -1,5 +1,6 @@
 """Answers that need no sampling: outage by quadrature, and diversity-multiplexing tradeoffs."""
 
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,9 @@ from .._arguments import Floats
 from .._channels.network import Network
 from .._progress import Progress
 from .._protocols import built_in
+
+# The core takes and returns lists, which need twenty times the room of arrays.
+_PIECE = 2**14
 
 
 def exact_outage(
@@ -39,11 +43,16 @@ def exact_outage(
         raise ValueError("protocol is a function, which has no exact outage; use outage()")
     snrs_db = arguments.decibels(snr_db)
     rates = arguments.targets(snrs_db, rate, multiplexing_gain)
-    points = list(zip(arguments.linear(snrs_db).flat, rates.flat, strict=True))
+    snrs, rates = arguments.linear(snrs_db).ravel(), rates.ravel()
+    core, name, threads = network._to_core(), built_in(protocol), arguments.thread_count(None)
     with Progress("exact outage") as progress:
-        run = (arguments.thread_count(None), progress)
-        found = _core.exact_outage(network._to_core(), built_in(protocol), points, run)
-    return np.reshape(found, snrs_db.shape)[()]
+
+        def outages(piece: slice) -> list[float]:
+            points = list(zip(snrs[piece].tolist(), rates[piece].tolist(), strict=True))
+            run = (threads, lambda done: progress((piece.start + done * len(points)) / snrs.size))
+            return _core.exact_outage(core, name, points, run)
+
+        return _in_pieces(outages, snrs.size).reshape(snrs_db.shape)[()]
 
 
 class Diversity(NamedTuple):
@@ -63,5 +72,14 @@ def dmt(multiplexing_gain: ArrayLike, *, nodes: int, protocol: str = "gls") -> D
     """
     gains = arguments.within(multiplexing_gain, "multiplexing_gain", 0, 1)
     count = arguments.whole(nodes, "nodes", 2)
-    found = _core.tradeoff(built_in(protocol), gains.ravel().tolist(), count)
-    return Diversity(np.reshape(found, gains.shape)[()], np.reshape(found, gains.shape)[()])
+    name, flat = built_in(protocol), gains.ravel()
+    found = _in_pieces(lambda piece: _core.tradeoff(name, flat[piece].tolist(), count), flat.size)
+    return Diversity(found.reshape(gains.shape)[()], found.reshape(gains.shape).copy()[()])
+
+
+def _in_pieces(values: Callable[[slice], Sequence[float]], count: int) -> Floats:
+    found = np.empty(count)
+    # With no values, the core still checks its other arguments.
+    for start in range(0, max(count, 1), _PIECE):
+        found[start : start + _PIECE] = values(slice(start, start + _PIECE))
+    return found

@@ -29,6 +29,7 @@ from .._warnings import warn
 METHODS = ("auto", "monte_carlo", "importance")
 # For a point of plain draws, of weighted draws, and of repeated searches.
 _MAX_SAMPLES = (10**8, 2 * 10**7, 2 * 10**6)
+_MAX_PROTOCOLS = 10_000
 
 
 def outage(
@@ -62,7 +63,7 @@ def outage(
         rel_error: Each point stops once its interval's half-width over its estimate is this small.
         samples: Takes exactly this many draws at each point instead.
         method: ``"auto"`` takes the cheaper of the other two at each point.
-        threads: By default all cores, or one for each job on an executor.
+        threads: By default all usable cores, or one for each job on an executor.
         executor: A Dask ``Client`` or a ``concurrent.futures.Executor`` to do the work.
         checkpoint: A file that keeps the progress. The same call resumes from it.
         progress: Whether to show a bar. By default, on long work in a terminal or Jupyter.
@@ -78,6 +79,7 @@ def outage(
     snrs_db = np.atleast_1d(arguments.decibels(snr_db))
     if snrs_db.ndim > 1 or not snrs_db.size:
         raise ValueError(f"snr_db has shape {snrs_db.shape}; give one SNR or a flat list of them")
+    _check_size(len(chosen), snrs_db.size)
     rates = arguments.targets(snrs_db, rate, multiplexing_gain)
     rel_error, fixed = arguments.fraction(rel_error, "rel_error"), fixed_draws(source, samples)
     most_draws = _most_draws(fixed, max_samples)
@@ -146,6 +148,13 @@ def _most_draws(fixed: int | None, max_samples: int | None) -> tuple[int, int, i
         raise ValueError("max_samples has no use with samples or measured draws; leave it out")
     most = fixed if max_samples is None else arguments.whole(max_samples, "max_samples", 1)
     return _MAX_SAMPLES if most is None else (most, most, most)
+
+
+def _check_size(protocols: int, snrs: int) -> None:
+    remedy = "split them over several calls"
+    arguments.check_count(protocols, _MAX_PROTOCOLS, "protocols has {} entries", remedy)
+    subject = "snr_db times protocols makes {} points"
+    arguments.check_count(protocols * snrs, arguments.MAX_POINTS, subject, remedy)
 
 
 def _check_method(method: str, source: Source) -> None:

@@ -99,7 +99,13 @@ def _estimate(
     source = random_or_measured(channel)
     resolved = resolve(protocol, source)
     snrs = arguments.linear(arguments.decibels(snr_db))
+    remedy = "split them over several calls"
+    arguments.check_count(snrs.size, arguments.MAX_POINTS, "snr_db has {} points", remedy)
     seed, fixed = arguments.seed_or_fresh(seed), fixed_draws(source, samples)
+    if probability is not None and fixed is not None:
+        subject = "channel has {} draws" if samples is None else "samples is {}"
+        remedy = "outage_rate keeps and sorts its draws, so give fewer samples"
+        arguments.check_count(fixed, arguments.MAX_VALUES, subject, remedy)
     rel_error = arguments.fraction(rel_error, "rel_error")
     precision = (seed, rel_error, fixed is not None, fixed or _MAX_SAMPLES)
     if isinstance(resolved, OwnProtocol) and snrs.size:

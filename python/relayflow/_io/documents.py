@@ -8,6 +8,10 @@ from typing import Any
 
 from .atomic import FilePath, replacing
 
+# Reading a file, or writing it, takes several times its size in memory.
+MAX_BYTES = 512 * 2**20
+_PIECE_BYTES = 2**20
+
 
 @dataclass(frozen=True)
 class Format:
@@ -22,9 +26,9 @@ class Format:
 
     def read(self, path: Path) -> dict[str, Any]:
         try:
-            content = json.loads(path.read_bytes())
-        except (ValueError, RecursionError):
-            raise ValueError(f"{self.noun} {path} is damaged, or is not JSON") from None
+            content = self._parse(path)
+        except MemoryError:
+            raise MemoryError(f"{self.noun} {path} does not fit in memory; free some") from None
         if not isinstance(content, dict) or content.get("format") != self.name:
             raise ValueError(f"{path} is not a relayflow {self.noun}")
         if content.get("version") not in range(1, self.version + 1):
@@ -34,10 +38,38 @@ class Format:
             )
         return content
 
+    def _parse(self, path: Path) -> Any:
+        data = bytearray()
+        with path.open("rb") as file:
+            # A pipe or a device tells its size only as it is read.
+            while max(len(data), path.stat().st_size) <= MAX_BYTES:
+                if not (piece := file.read(_PIECE_BYTES)):
+                    break
+                data += piece
+            else:
+                raise ValueError(
+                    f"{self.noun} {path} is past the size limit of {MAX_BYTES // 2**20} MiB, so "
+                    "it is probably another kind of file"
+                )
+        # Other JSON may take forty times its size once it is parsed.
+        marks = (self.name.encode(encoding) for encoding in ("utf-8", "utf-16-le"))
+        if len(data) > _PIECE_BYTES and not any(mark in data for mark in marks):
+            return None
+        try:
+            return json.loads(data)
+        except (ValueError, RecursionError):
+            raise ValueError(f"{self.noun} {path} is damaged, or is not JSON") from None
+
 
 def write(path: FilePath, content: dict[str, Any]) -> None:
+    data = json.dumps(content, allow_nan=False).encode()
+    if len(data) >= MAX_BYTES:
+        raise OSError(
+            f"{path} would pass the size limit of {MAX_BYTES // 2**20} MiB and could not be read "
+            "back; split the study"
+        )
     with replacing(path) as file:
-        file.write(json.dumps(content, allow_nan=False).encode() + b"\n")
+        file.writelines([data, b"\n"])
 
 
 def digest(content: dict[str, Any]) -> str:
