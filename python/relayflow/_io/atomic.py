@@ -1,14 +1,19 @@
 """Files that appear whole or not at all."""
 
 import contextlib
+import functools
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 FilePath = str | os.PathLike[str]
+
+# Windows refuses to replace a file while a reader, such as a virus scanner, has it open.
+_PAUSES = (0.01, 0.05, 0.25)
 
 
 def as_path(path: FilePath, name: str) -> Path:
@@ -19,30 +24,86 @@ def as_path(path: FilePath, name: str) -> Path:
 
 def writable(path: FilePath, name: str) -> Path:
     """The path, if a file can be written there. Check this before long work."""
-    target = as_path(path, name)
-    if target.is_dir():
-        raise IsADirectoryError(f"{name} {target} is a folder; give a file name")
-    if target.exists() and not target.is_file():
-        raise OSError(f"{name} {target} is not a regular file; give another name")
-    if not target.parent.is_dir():
-        raise FileNotFoundError(f"{name} {target}: there is no folder {target.parent}; create it")
-    if not os.access(target.parent, os.W_OK):
-        raise PermissionError(f"{name} {target}: its folder is read-only; choose another")
-    return target
+    given = as_path(path, name)
+    # Permissions do not show all that a file system refuses, so it is tried.
+    with _temporary(given, name):
+        return given
 
 
 @contextlib.contextmanager
 def replacing(path: FilePath) -> Iterator[BinaryIO]:
-    """A temporary file, which takes the place of `path` if the block ends well."""
-    target = writable(path, "path").resolve()
-    temporary = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.tmp")
-    try:
-        with temporary.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
+    """A temporary file, which takes the place of `path` if the block ends well.
+
+    A link stays, and the file that it leads to is replaced.
+    """
+    with _temporary(as_path(path, "path"), "path") as (file, target):
         if target.exists():
-            shutil.copymode(target, temporary)
-        os.replace(temporary, target)
-    finally:
-        temporary.unlink(missing_ok=True)
+            _copy_access(target, Path(file.name))
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
+        file.close()
+        persistently(lambda: os.replace(file.name, target), _PAUSES)
+
+
+def persistently(action: Callable[[], None], pauses: Iterable[float]) -> None:
+    """Tries again after each of `pauses`, in seconds, for as long as the system refuses."""
+    for pause in pauses:
+        with contextlib.suppress(OSError):
+            return action()
+        time.sleep(pause)
+    action()
+
+
+@contextlib.contextmanager
+def _temporary(given: Path, name: str) -> Iterator[tuple[BinaryIO, Path]]:
+    """A new file, and the one beside it that `given` leads to."""
+    target = Path(os.path.realpath(given))
+    subject = f"{name} {given}" + (f", a link to {target}," if given.is_symlink() else "")
+    if target.is_symlink():
+        raise OSError(f"{name} {given} is a link in a loop of links; give another name")
+    if given.is_dir():
+        raise IsADirectoryError(f"{subject} is a folder; give a file name")
+    if given.exists() and not given.is_file():
+        raise OSError(f"{subject} is not a regular file; give another name")
+    subject = subject.removesuffix(",")
+    if not (folder := target.parent if given.is_symlink() else given.parent).is_dir():
+        raise FileNotFoundError(f"{subject}: there is no folder {folder}; create it")
+    temporary = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.tmp")
+    # Whoever opens it early could read all that follows, so it is private from the start.
+    mode = 0o600 if target.exists() else 0o666
+    opener = functools.partial(os.open, mode=mode)
+    with contextlib.ExitStack() as stack:
+        stack.callback(_discard, temporary)
+        try:
+            file = stack.enter_context(open(temporary, "xb", opener=opener))
+        except OSError as error:
+            cause = "is read-only" if isinstance(error, PermissionError) else "takes no new file"
+            raise type(error)(
+                f"{subject}: its folder {cause} ({error.strerror}); choose another"
+            ) from None
+        yield file, target
+
+
+def _discard(temporary: Path) -> None:
+    # A failure here must not hide the error that left it behind.
+    with contextlib.suppress(OSError):
+        temporary.unlink()
+
+
+def _copy_access(old: Path, new: Path) -> None:
+    """Gives `new` the readers of `old`. Where the system refuses that, it gets fewer."""
+    status = old.stat()
+    if hasattr(os, "chown"):
+        for owner in (status.st_uid, -1):
+            with contextlib.suppress(OSError):
+                os.chown(new, owner, status.st_gid)
+                break
+    with contextlib.suppress(OSError):
+        if new.stat().st_gid == status.st_gid:
+            # This brings along an access list, without which the group's bits may grant more.
+            shutil.copystat(old, new)
+            os.utime(new)
+        else:
+            # The new group gets what everybody had.
+            new.chmod(status.st_mode & 0o707 | (status.st_mode & 0o007) << 3)
