@@ -12,6 +12,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
+import numpy as np
 from measure import duration, race, row, timed
 
 import relayflow as rf
@@ -94,19 +95,26 @@ def cluster() -> None:
     study = partial(POINT, snr_db=range(30, 50, 2), threads=None)
     trial = timed(partial(study, samples=100_000))[0]
     study = partial(study, samples=round(100_000 * 60 / trial))
+    draws = NETWORK.sample(500_000, seed=1)
+    counting = partial(rf.outage, draws, rate=6, progress=False)
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with LocalCluster(**options) as workers, Client(workers) as client:
-        # The local run goes before and after, so that a drift in speed cancels.
-        (before, local), (remote, result), (after, _) = (
-            timed(partial(study, executor=executor)) for executor in (None, client, None)
-        )
+        _against_local("A one-minute study", study, client, at_most=1.15)
+        # Sending the draws is most of the short study, and little of the long one.
+        for count in (16, 256):
+            name = f"{draws.nbytes / 1e6:.0f} MB of measured draws at {count} SNRs"
+            _against_local(name, partial(counting, snr_db=np.linspace(20, 35, count)), client)
+
+
+def _against_local(
+    name: str, study: Callable[..., object], client: object, at_most: float | None = None
+) -> None:
+    # The local run goes before and after, so that a drift in speed cancels.
+    (before, local), (remote, result), (after, _) = (
+        timed(partial(study, executor=executor)) for executor in (None, client, None)
+    )
     if result != local:
         raise SystemExit("Dask and the local run differ")
     here = (before + after) / 2
     detail = f"{duration(remote)} against {duration(here)}, with the same bits"
-    row(
-        "A one-minute study: time on a Dask LocalCluster over local",
-        remote / here,
-        detail,
-        at_most=1.15,
-    )
+    row(f"{name}: time on a Dask LocalCluster over local", remote / here, detail, at_most=at_most)

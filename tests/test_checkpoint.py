@@ -1,6 +1,10 @@
 """Checkpoints, with real interrupted and killed processes."""
 
+import errno
+import itertools
 import json
+import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,6 +15,7 @@ import pytest
 from support import DATA
 
 import relayflow as rf
+from relayflow._runs import checkpoint
 
 FOUR = rf.Network.uniform(4)
 SHORT = {"snr_db": [0, 30], "rate": 1, "seed": 1}
@@ -71,10 +76,63 @@ def test_a_tighter_goal_reuses_the_work(tmp_path):
 
 
 def test_a_higher_cap_goes_on_from_the_middle_of_a_block(tmp_path):
-    options = {"snr_db": 10, "rate": 1, "seed": 3, "method": "monte_carlo"}
+    def counted(snr):
+        calls.append(len(snr))
+        return np.log2(1 + snr[:, 0, -1])
+
+    def run(**more):
+        calls.clear()
+        return rf.outage(FOUR, **options, **more), sum(calls)
+
+    calls, path = [], tmp_path / "run"
+    options = {"snr_db": 15, "rate": 1, "seed": 3, "method": "monte_carlo", "threads": 1}
+    options["protocols"] = ["fo", "gls", counted]
     with pytest.warns(rf.ConvergenceWarning):
-        rf.outage(FOUR, **options, max_samples=1500, checkpoint=tmp_path / "run")
-    assert rf.outage(FOUR, **options, checkpoint=tmp_path / "run") == rf.outage(FOUR, **options)
+        run(max_samples=1500, checkpoint=path)
+    assert stored_draws(path) == 3 * 1500
+    copy = shutil.copy(path, tmp_path / "copy")
+    assert run(checkpoint=path)[0] == run()[0]
+    # Beside 64 draws that identify it, the function sees all but the first, whole block.
+    with pytest.warns(rf.ConvergenceWarning):
+        curves, work = run(max_samples=3000, checkpoint=copy)
+    assert (curves["counted"].samples[0], work) == (3000, 64 + 3000 - 1024)
+
+
+def test_a_failed_write_is_tried_again(tmp_path, monkeypatch):
+    """Every write meets a file that is held for longer than one write waits."""
+    replace, tries = os.replace, itertools.count(1)
+
+    def held(source, target):
+        if next(tries) % 6:
+            raise PermissionError("another process has it open")
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", held)
+    monkeypatch.setattr(time, "sleep", lambda _: None)
+    monkeypatch.setattr(checkpoint, "_INTERVAL_SECONDS", 0)
+    curves = rf.outage(FOUR, **SHORT, checkpoint=tmp_path / "run")
+    assert curves == rf.outage(FOUR, **SHORT)
+    assert stored_draws(tmp_path / "run") == sum(curve.samples.sum() for curve in curves.values())
+    assert os.listdir(tmp_path) == ["run"]
+
+
+def test_a_full_disk_costs_neither_the_result_nor_the_last_checkpoint(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    path = tmp_path / "run"
+    rf.outage(FOUR, **SHORT, rel_error=0.2, checkpoint=path)
+    before = path.read_bytes()
+    monkeypatch.setattr(os, "fsync", full)
+    monkeypatch.setattr(time, "sleep", lambda _: None)
+    monkeypatch.setattr(checkpoint, "_INTERVAL_SECONDS", 0)
+    monkeypatch.setattr(checkpoint, "_FAILURES_TO_WARN", 1)
+    with pytest.warns(UserWarning, match="run cannot be written .*No space") as warned:
+        assert rf.outage(FOUR, **SHORT, checkpoint=path) == rf.outage(FOUR, **SHORT)
+    assert ["keeps trying" in str(each.message) for each in warned] == [True, False]
+    assert (path.read_bytes(), os.listdir(tmp_path)) == (before, ["run"])
+    with pytest.raises(OSError, match="No space"):
+        rf.outage(FOUR, **SHORT, checkpoint=tmp_path / "new")
 
 
 def test_a_fresh_seed_comes_back_from_the_checkpoint(tmp_path):

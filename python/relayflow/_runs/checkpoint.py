@@ -8,13 +8,18 @@ import numpy as np
 
 from .. import _core
 from .._io import documents
-from .._io.atomic import FilePath, writable
+from .._io.atomic import FilePath, persistently, writable
+from .._warnings import warn
 
 _FORMAT = documents.Format("relayflow.checkpoint", version=2, noun="checkpoint")
 _REMEDY = "it is left untouched, so choose another path, or delete it to start again"
 _INTERVAL_SECONDS = 1.0
 # Writing takes at most one part in this many of the time.
 _WRITING_SHARE = 50
+# The first and the last write have no later one to make up for them.
+_PAUSES = (0.25, 1.0)
+# Writes that fail this often in a row are no passing trouble.
+_FAILURES_TO_WARN = 5
 
 
 class Checkpoint:
@@ -25,6 +30,7 @@ class Checkpoint:
         self._stored: dict[str, Any] | None = None
         self._header: dict[str, Any] = {}
         self._due = 0.0
+        self._failures = 0
         if self._path.exists():
             try:
                 self._stored = _FORMAT.read(self._path)
@@ -52,26 +58,51 @@ class Checkpoint:
         """Takes up the stored work, which must be of these settings."""
         self._header = {"settings": settings, "habits": habits}
         if self._stored is None:
-            self.save(ledger)
+            if (size := study.stored_bytes()) > documents.MAX_BYTES:
+                raise ValueError(
+                    f"checkpoint {self._path} could grow to {size / 2**20:,.0f} MiB, past the "
+                    f"limit of {documents.MAX_BYTES // 2**20} MiB; split snr_db or protocols over "
+                    "several calls, each with its own file"
+                )
+            persistently(lambda: self.save(ledger), _PAUSES)
             return
         stored = self._stored["settings"]
         changed = [name for name in settings if not _same(name, settings[name], stored.get(name))]
         if changed:
             raise self._refusal(f"was made with other settings ({', '.join(changed)})")
         try:
-            ledger.restore(study, self._stored["points"], self._stored["version"])
+            ledger.restore(study, self._stored.pop("points"), self._stored["version"])
         except ValueError as error:
             raise self._refusal(f"is damaged: {error}") from None
 
     def save_if_due(self, ledger: _core.Ledger) -> None:
-        if time.monotonic() >= self._due:
+        """A write that fails is left to the next one, and the run goes on."""
+        if time.monotonic() < self._due:
+            return
+        try:
             self.save(ledger)
+        except (OSError, MemoryError) as error:
+            self._due, self._failures = time.monotonic() + _INTERVAL_SECONDS, self._failures + 1
+            if self._failures == _FAILURES_TO_WARN:
+                self._warn(error, "the run goes on and keeps trying")
+
+    def close(self, ledger: _core.Ledger) -> None:
+        """The last write. Its failure must neither cost the result nor hide another error."""
+        try:
+            persistently(lambda: self.save(ledger), _PAUSES)
+        except (OSError, MemoryError) as error:
+            self._warn(error, "a later run would repeat the work since its last write")
 
     def save(self, ledger: _core.Ledger) -> None:
         started = time.monotonic()
         content = _FORMAT.stamp({**self._header, "points": ledger.save()})
         documents.write(self._path, {**content, "sha256": documents.digest(content)})
         self._due = started + max(_INTERVAL_SECONDS, _WRITING_SHARE * (time.monotonic() - started))
+        self._failures = 0
+
+    def _warn(self, error: Exception, outlook: str) -> None:
+        cause = str(error) or "out of memory"
+        warn(f"checkpoint {self._path} cannot be written ({cause}); {outlook}", UserWarning)
 
     def _refusal(self, cause: str) -> ValueError:
         return ValueError(f"checkpoint {self._path} {cause}; {_REMEDY}")

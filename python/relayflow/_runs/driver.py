@@ -2,13 +2,11 @@
 
 from .. import _core
 from .._arguments import thread_count
+from .._cores import usable_cores
 from .._progress import Progress
 from .checkpoint import Checkpoint
-from .executors import run_on
+from .executors import JOB_SECONDS, run_on
 from .study import Study
-
-# An interruption loses at most about this much work.
-_JOB_SECONDS = 0.5
 
 
 def complete(
@@ -22,6 +20,8 @@ def complete(
     progress: bool | None,
 ) -> None:
     """Works until every point has stopped. However it ends, the checkpoint has the work so far."""
+    if checkpoint is None:
+        ledger.keep_results_only()
     with Progress("outage", progress) as bar:
         share = 0.0
 
@@ -34,12 +34,13 @@ def complete(
 
         try:
             if executor is None:
-                run = (thread_count(threads), bar)
+                # Each thread gets a task, so threads without a core would only make jobs longer.
+                run = (min(thread_count(threads), usable_cores()), bar)
                 while share < 1:
-                    ledger.advance(core, _JOB_SECONDS, run)
+                    ledger.advance(core, JOB_SECONDS, run)
                     tick()
             else:
                 run_on(executor, study, ledger, threads or 1, tick)
         finally:
             if checkpoint:
-                checkpoint.save(ledger)
+                checkpoint.close(ledger)
