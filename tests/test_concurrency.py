@@ -10,7 +10,10 @@ import numpy as np
 import pytest
 
 import relayflow as rf
+from relayflow import _core
+from relayflow._functions.own import OwnProtocol
 from relayflow._progress import Progress
+from relayflow._runs.study import Study
 
 FOUR = rf.Network.uniform(4)
 # Only a hang takes this long.
@@ -100,3 +103,49 @@ def test_the_bar_moves_during_a_search(monkeypatch):
 
     rf.outage(FOUR, snr_db=90, rate=1, protocols=slow, seed=1)
     assert len({share for share in shares if 0 < share < 0.3}) > 1
+
+
+@pytest.mark.parametrize(
+    "estimate",
+    [
+        lambda: rf.ergodic_rate(FOUR, snr_db=0, protocol="direct", seed=1),
+        lambda: rf.outage_rate(FOUR, snr_db=10, probability=0.3, protocol="gls", seed=1),
+        lambda: rf.outage_rate(FOUR, snr_db=30, probability=1e-6, protocol="gls", seed=1),
+    ],
+    ids=["mean", "common quantile", "rare quantile"],
+)
+def test_the_bar_of_a_rate_at_one_snr_rises_to_its_end(monkeypatch, estimate):
+    shares = []
+    monkeypatch.setattr(Progress, "__call__", lambda _, share: shares.append(share))
+    estimate()
+    assert shares == sorted(shares)
+    assert any(0.3 < share < 0.7 for share in shares)
+    assert 0.8 < shares[-1] <= 1
+
+
+def test_a_bar_leaves_the_start_method_open():
+    code = (
+        "import multiprocessing, relayflow as rf;"
+        "rf.outage(rf.Network.uniform(3), snr_db=0, rate=1, progress=True);"
+        "multiprocessing.set_start_method('spawn')"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.returncode, "outage: 100%" in done.stderr) == (0, True), done.stderr
+
+
+def test_a_job_of_a_function_does_not_grow_with_the_threads():
+    """A block takes at least 1 ms, so 20 ms hold at most 20, and the last task adds up to 64."""
+
+    def slow(snr):
+        time.sleep(0.001)
+        blocks[-1] += 1
+        return snr[:, 0, -1]
+
+    protocols, one = {"slow": OwnProtocol("slow", slow)}, np.ones(1)
+    study = Study(FOUR, protocols, one, one, 1, "monte_carlo").to_core()
+    ledger, blocks = _core.Ledger(study, 0.05, True, (400 * 1024,) * 3), []
+    while ledger.progress() < 1:
+        blocks.append(0)
+        ledger.advance(study, 0.02, (32, lambda _: None))
+    assert sum(blocks) == 400
+    assert max(blocks) <= 20 + 64

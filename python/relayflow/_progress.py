@@ -45,9 +45,14 @@ def _open_bar(title: str) -> Any:
     with warnings.catch_warnings():
         # Without ipywidgets tqdm warns, and then draws its text bar, which works in Jupyter.
         warnings.simplefilter("ignore")
+        from tqdm import std
         from tqdm.auto import tqdm
 
     # tqdm's monitor thread would outlive the call, and a later fork should find no thread.
-    bar = type("Bar", (tqdm,), {"monitor_interval": 0})
+    bar: Any = type("Bar", (tqdm,), {"monitor_interval": 0})
+    # Its usual lock is also one of multiprocessing, and making that fixes the start method. This is
+    # the other half, which the caller's own bars take too.
+    locks: Any = std
+    bar.set_lock(locks.TqdmDefaultWriteLock.th_lock)
     layout = "{l_bar}{bar}| {elapsed}<{remaining}"
     return bar(total=1.0, desc=title, bar_format=layout, miniters=0, smoothing=0)
