@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import special
+from support import reference
 from truths import networks
-from truths.case import snr_db_for
 from truths.counting import assert_counted
 from truths.laws import Law, all_of, gamma_sum, sum_below
 from truths.sketch import fading_of, log_uniform
@@ -34,12 +34,13 @@ class Star:
     def exact(self, protocol, snr_db, rate):
         return rf.exact_outage(self.network, snr_db=snr_db, rate=rate, protocol=protocol)
 
-    def near(self, target, protocol, rate):
+    def near(self, target, protocol, rate, snr_db):
         """The exact outage near `target`, and the laws of the direct link and the relays there."""
-        snr_db = snr_db_for(lambda snr_db: self.exact(protocol, snr_db, rate), target, slack=2)
+        found = self.exact(protocol, snr_db, rate)
+        assert abs(np.log(found / target)) < 2
         direct, *hops = (Law(self.family, p, mean * 10 ** (snr_db / 10)) for p, mean in self.links)
         relays = list(zip(hops[::2], hops[1::2], strict=True))
-        return self.exact(protocol, snr_db, rate), direct, relays
+        return found, direct, relays
 
 
 STARS = {
@@ -49,6 +50,12 @@ STARS = {
     "wide": Star("LogNormal", (12, 0.3), (12, 24), (2, 5), (2, 0.7), (8, 600)),
     "narrow": Star("LogNormal", (1, 1), (0.6, 6), (1.2, 2), (0.8, 3), (0.5, 4)),
 }
+
+
+@pytest.fixture
+def snr_db(request):
+    """Where the test's outage is near its target. Finding that takes longer than the test."""
+    return {case["test"]: case["snr_db"] for case in reference("star_snrs")}[request.node.name]
 
 
 def gauss_rule(breaks):
@@ -88,24 +95,26 @@ def in_the_other_order(protocol, rate, direct, relays):
 @pytest.mark.parametrize(
     ("name", "rate"), [("Rayleigh", 6), ("Nakagami", 0.1), ("wide", 2), ("narrow", 1)]
 )
-def test_the_best_relay_in_the_other_order(name, rate, protocol):
-    found, direct, relays = STARS[name].near(1e-15, protocol, rate)
+def test_the_best_relay_in_the_other_order(name, rate, protocol, snr_db):
+    found, direct, relays = STARS[name].near(1e-15, protocol, rate, snr_db)
     assert_allclose(found, in_the_other_order(protocol, rate, direct, relays), rtol=PROMISED)
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_gls_on_random_log_normal_stars(seed):
+def test_gls_on_random_log_normal_stars(seed, snr_db):
     rng = np.random.default_rng(seed)
     links = zip(rng.uniform(2, 12, 7), log_uniform(rng, 0.2, 1000, 7), strict=True)
-    found, direct, relays = Star("LogNormal", *links).near(1e-10, "gls", 1)
+    found, direct, relays = Star("LogNormal", *links).near(1e-10, "gls", 1, snr_db)
     assert_allclose(found, in_the_other_order("gls", 1, direct, relays), rtol=PROMISED)
 
 
 @pytest.mark.parametrize(("rate", "target"), [(0.1, 1e-4), (1, 1e-40), (6, 1e-15)])
 @pytest.mark.parametrize("shapes", [(0.5, 0.8, 3, 1), (150, 40, 900, 300)])
-def test_space_time_as_a_sum_over_decoding_sets(shapes, rate, target):
+def test_space_time_as_a_sum_over_decoding_sets(shapes, rate, target, snr_db):
     hops = [hop for m in shapes for hop in ((shapes[1], 3 * m**0.5), (m, m / shapes[0]))]
-    found, direct, relays = Star("Nakagami", (2, 0.4), *hops).near(target, "space_time", rate)
+    found, direct, relays = Star("Nakagami", (2, 0.4), *hops).near(
+        target, "space_time", rate, snr_db
+    )
     threshold, expected = 4**rate - 1, 0
     for decodes in itertools.product((0, 1), repeat=len(relays)):
         senders = [second for _, second in itertools.compress(relays, decodes)]
@@ -121,8 +130,10 @@ def short_with(direct, sum_is_below, threshold):
 
 
 @pytest.mark.parametrize("name", ["Rician", "wide", "narrow"])
-def test_space_time_with_two_relays_of_any_law(name):
-    found, direct, ((first, second), (third, fourth)) = STARS[name].near(1e-15, "space_time", 1)
+def test_space_time_with_two_relays_of_any_law(name, snr_db):
+    found, direct, ((first, second), (third, fourth)) = STARS[name].near(
+        1e-15, "space_time", 1, snr_db
+    )
 
     def sum_is_below(snrs):
         both = np.array([sum_below(fourth, second, snr) for snr in snrs])
@@ -134,9 +145,9 @@ def test_space_time_with_two_relays_of_any_law(name):
 
 
 @pytest.mark.parametrize("name", ["Nakagami", "wide", "narrow"])
-def test_harmonic_mean_as_an_integral_over_the_score(name):
+def test_harmonic_mean_as_an_integral_over_the_score(name, snr_db):
     """With `u = ln(g_sb / g_bd)`, the hops are `score (1 + e^u)` and `score (1 + e^-u)`."""
-    found, direct, relays = STARS[name].near(1e-15, "harmonic_mean", 1)
+    found, direct, relays = STARS[name].near(1e-15, "harmonic_mean", 1, snr_db)
     logits, weights = gauss_rule(np.r_[-44:-6:2, -6:-2:0.5, -2:2:0.125, 2:21:1])
     scores = 3 * special.expit(logits)[:, None]
     weights = weights * scores[:, 0] * special.expit(-logits)

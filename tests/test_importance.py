@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 import pytest
 from interval_coverage import NETWORKS, trial
-from scipy.optimize import brentq
 from support import LAWS, assert_estimates, on_map, only_curve, reference, wild
 
 import relayflow as rf
@@ -47,19 +46,19 @@ def test_intervals_cover_and_estimates_are_centred():
     assert abs(errors.mean()) < 0.01
 
 
+# Finding these takes several times as long as testing at them.
+DEEP_SNRS = {(c["fading"], c["protocol"], c["rate"]): c["snr_db"] for c in reference("deep_snrs")}
+
+
 @pytest.mark.parametrize("rate", [1, 6])
 @pytest.mark.parametrize("protocol", ["gls", "max_min", "destination_cut"])
 @pytest.mark.parametrize("fading", LAWS, ids=repr)
 def test_every_law_agrees_with_quadrature(fading, protocol, rate):
     network = on_map(fading)
-
-    def exact(snr_db):
-        return rf.exact_outage(network, snr_db=snr_db, rate=rate, protocol=protocol)
-
-    snr_db = brentq(
-        lambda snr_db: np.log(exact(snr_db) + 1e-300) - np.log(1e-10), -20, 100, xtol=0.02
-    )
-    assert_estimates(only_curve(network, protocol, snr_db=snr_db, rate=rate, seed=3), exact(snr_db))
+    point = {"snr_db": DEEP_SNRS[repr(fading), protocol, rate], "rate": rate}
+    exact = rf.exact_outage(network, **point, protocol=protocol)
+    assert 0.5e-10 < exact < 2e-10
+    assert_estimates(only_curve(network, protocol, **point, seed=3), exact)
 
 
 @pytest.mark.parametrize("gain", [0.2, 0.4, 0.75])

@@ -1,6 +1,7 @@
 """The laws of received SNRs in SciPy's terms, and sums of probabilities that do not cancel."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special, stats
@@ -51,13 +52,14 @@ class Law:
 
     def expect(self, function, low=0.0, high=np.inf):
         """The mean of `function(snr)` over `low < snr < high`, where it must be smooth."""
-        least, most = self._support()
+        least, most = self._support
         start, end = np.log(max(low, least)), np.log(max(min(high, most), least))
         if end <= start:
             return 0.0
         snr = np.exp(start + (end - start) * _NODES)
         return float((end - start) * (self.density(snr) * snr * function(snr)) @ _WEIGHTS)
 
+    @cached_property
     def _support(self):
         """SNRs that leave out less than 1e-24 at each end."""
         if self.family != "Rician":
