@@ -1,10 +1,14 @@
 """A small part of `make coverage`: one run of each hard case, each kind and each protocol."""
 
-from dataclasses import replace
-from functools import cache, partial
+import json
+import os
+from dataclasses import asdict, replace
+from functools import partial
 
 import pytest
 from truths import functions, hard, networks, verdicts
+
+from relayflow._io import documents
 
 PROBLEMS = {
     **{case.name: lambda case=case: case for case in hard.CASES if not case.slow},
@@ -14,17 +18,27 @@ PROBLEMS = {
 }
 
 
-@cache
-def verdict(name):
-    return verdicts.judge(PROBLEMS[name]())
+@pytest.fixture(scope="session")
+def verdict(tmp_path_factory):
+    """Judges each problem once, whichever of xdist's processes asks first."""
+    own = tmp_path_factory.getbasetemp()
+    folder = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+    def verdict(name):
+        path = folder / f"verdict_{list(PROBLEMS).index(name)}.json"
+        if not path.exists():
+            documents.write(path, asdict(verdicts.judge(PROBLEMS[name]())))
+        return verdicts.Verdict(**json.loads(path.read_text()))
+
+    return verdict
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
-def test_a_point_converges_near_its_truth(name):
+def test_a_point_converges_near_its_truth(name, verdict):
     assert verdicts.faults(name, [verdict(name)], least_held=0, must_converge=True) == []
 
 
-def test_most_intervals_hold():
+def test_most_intervals_hold(verdict):
     """Honest 95% intervals fall below this share about once in 5,000 choices of seeds."""
     assert verdicts.faults("all", list(map(verdict, PROBLEMS)), least_held=0.85) == []
 

@@ -1,5 +1,7 @@
 """FO, GLS and the bounds, against independent answers and their own invariants."""
 
+from functools import cache, partial
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -64,6 +66,7 @@ def test_a_million_wild_channels_certify():
 @pytest.mark.parametrize(("nodes", "draws"), [(3, 9000), (4, 9000), (5, 5000), (7, 900), (12, 10)])
 def test_protocols_are_ordered(nodes, draws):
     gains = with_phases(wild(nodes, draws, seed=1), seed=2)
+    rates_of = cache(partial(rates, gains))
     for chain in [
         ["direct", "dynamic_df", "gls", "fo", "flow_bound", "destination_cut"],
         ["fo", "cutset", "destination_cut"],
@@ -71,7 +74,7 @@ def test_protocols_are_ordered(nodes, draws):
         ["max_min", "selection_cooperation", "space_time"],
         ["harmonic_mean", "selection_cooperation", "gls"],
     ]:
-        found = np.array([rates(gains, protocol) for protocol in chain])
+        found = np.array([rates_of(protocol) for protocol in chain])
         assert np.all(found[:-1] <= found[1:] * (1 + CERTIFIED)), chain
 
 
