@@ -2,17 +2,16 @@
 
 use std::f64::consts::LN_2;
 
-use pyo3::exceptions::{PyMemoryError, PyValueError};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
 use super::Run;
 use super::channel::{PyNetwork, PySource};
 use super::protocol::PyProtocol;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::outage::{self, Condition, Ledger, Method, Precision, Stopping, Study, Summary};
 use crate::parallel::Workers;
-use crate::parallel::memory::Shortage;
 use crate::protocols;
 
 fn conditions(pairs: Vec<(f64, f64)>) -> Vec<Condition> {
@@ -22,16 +21,6 @@ fn conditions(pairs: Vec<(f64, f64)>) -> Vec<Condition> {
 fn json<T>(result: serde_json::Result<T>) -> PyResult<T> {
     result.map_err(|error| {
         PyValueError::new_err(format!("a job or its report is unreadable: {error}"))
-    })
-}
-
-/// Turns a shortage of memory into Python's own error.
-fn in_memory<T>(result: Result<T>) -> Result<T> {
-    result.map_err(|error| match error {
-        Error::Caller(cause) if cause.is::<Shortage>() => {
-            PyMemoryError::new_err(cause.to_string()).into()
-        }
-        error => error,
     })
 }
 
@@ -83,8 +72,8 @@ impl PyStudy {
 
     fn run(&self, py: Python, job: &str, run: Run) -> PyResult<String> {
         let job = json(serde_json::from_str(job))?;
-        let report = self
-            .borrowed(py, |study| run.detach(py, |workers| in_memory(study.run(&job, workers))))?;
+        let report =
+            self.borrowed(py, |study| run.detach(py, |workers| study.run(&job, workers)))?;
         json(serde_json::to_string(&report))
     }
 
@@ -110,7 +99,7 @@ impl PyLedger {
         most_draws: [u64; 3],
     ) -> PyResult<Self> {
         study.borrowed(py, |study| {
-            Ok(Self(in_memory(Ledger::new(study, Stopping { rel_error, exhaust, most_draws }))?))
+            Ok(Self(Ledger::new(study, Stopping { rel_error, exhaust, most_draws })?))
         })
     }
 
@@ -120,9 +109,7 @@ impl PyLedger {
         if let Some(job) = self.0.next_job(seconds, run.0) {
             let (start, worth) = (self.0.progress(), self.0.worth(&job));
             let work = |study: &Study, Workers { threads, poll }: Workers| {
-                in_memory(
-                    study.run(&job, Workers { threads, poll: &|done| poll(start + worth * done) }),
-                )
+                study.run(&job, Workers { threads, poll: &|done| poll(start + worth * done) })
             };
             self.0.accept(
                 study.borrowed(py, |study| run.detach(py, |workers| work(study, workers)))?,
@@ -157,11 +144,11 @@ impl PyLedger {
 
     fn save<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyString>> {
         // Unlike a returned `String`, this fails without a panic where Python has no memory.
-        PyString::from_bytes(py, in_memory(self.0.save())?.as_bytes())
+        PyString::from_bytes(py, self.0.save()?.as_bytes())
     }
 
     fn restore(&mut self, py: Python, study: &PyStudy, saved: &str, version: u32) -> PyResult<()> {
-        study.borrowed(py, |study| Ok(in_memory(self.0.restore(study, saved, version))?))
+        study.borrowed(py, |study| Ok(self.0.restore(study, saved, version)?))
     }
 }
 
@@ -196,12 +183,12 @@ pub fn rate_statistic(
     let found = source.borrowed(py, |source| {
         run.detach(py, |workers| {
             source.admit(&[protocol], snr)?;
-            in_memory(match probability {
+            match probability {
                 Some(probability) => {
                     outage::outage_rate(source, protocol, snr, probability, precision, workers)
                 }
                 None => outage::ergodic_rate(source, protocol, snr, precision, workers),
-            })
+            }
         })
     })?;
     Ok((

@@ -5,6 +5,7 @@ use super::probe::Probe;
 use crate::channel::{Fading, Network, Variables};
 use crate::error::Result;
 use crate::outage::event::Outage;
+use crate::outage::study::footprint::{fitting, working_bytes};
 use crate::outage::{Condition, Rule, Source};
 use crate::parallel::Workers;
 use crate::rare::{self, Drawing, Plan, Tally};
@@ -53,6 +54,7 @@ impl<'a> Survey<'a> {
         workers: Workers,
     ) -> Result<Self> {
         let source = Source::Network(network);
+        fitting(workers, working_bytes(source, rule, true))?;
         let mut event = Outage::new(source, rule, condition);
         let plan = match source.may_tilt(rule) {
             true => workers.once(|watch| rare::plan(&mut event, seed, true, known, watch))?,
@@ -114,6 +116,8 @@ impl<'a> Survey<'a> {
     ) -> Result<()> {
         let numbers: Vec<u64> = (self.blocks..self.blocks + blocks).collect();
         self.blocks += blocks;
+        let workers =
+            fitting(workers, 2 * working_bytes(Source::Network(self.network), self.rule, false))?;
         let threads = if self.rule.facts().thread_safe { workers.threads } else { 1 };
         let found = Workers { threads, ..workers }.map(
             &numbers,
@@ -137,7 +141,7 @@ impl<'a> Survey<'a> {
             evidence = Evidence::default();
             let mut blocks = 0;
             while evidence.tally.effective_hits() < PILOT.0 && blocks < PILOT.1 {
-                self.extend(&mut evidence, questions, (blocks.max(1), true), workers)?;
+                self.extend(&mut evidence, questions, (blocks.max(1), false), workers)?;
                 blocks += blocks.max(1);
             }
             let slopes = evidence.slopes(questions, 1.0);

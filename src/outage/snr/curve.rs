@@ -1,6 +1,6 @@
 //! One protocol's outage curve, read at any SNR and to any precision.
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::outage::{Condition, Ledger, Method, Rule, Source, Stopping, Study};
 use crate::parallel::Workers;
 use crate::rare::Estimate;
@@ -66,13 +66,13 @@ impl Curve<'_> {
             seed,
             method: Method::Auto,
         };
-        let mut ledger = Ledger::new(&study, self.stopping(f64::INFINITY));
+        let mut ledger = Ledger::new(&study, self.stopping(f64::INFINITY))?;
         self.complete(&study, &mut ledger)?;
         if error.is_finite()
             && ledger.results().flatten().all(|found| found.estimate.probability > 0.0)
         {
-            let rough = ledger.save().map_err(|error| Error::NotConverged(error.to_string()))?;
-            ledger = Ledger::new(&study, self.stopping(error));
+            let rough = ledger.save()?;
+            ledger = Ledger::new(&study, self.stopping(error))?;
             ledger.restore(&study, &rough, 2)?;
             self.complete(&study, &mut ledger)?;
         }
