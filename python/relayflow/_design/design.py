@@ -94,8 +94,9 @@ def assess(
             threads=threads,
             progress=False if progress is False else None,
         ).values()
-        parts = (curve.probability, curve.lower, curve.upper, curve.converged)
-        return OutageEstimate(*(part.item() for part in parts))
+        return OutageEstimate(
+            curve.probability.item(), curve.lower.item(), curve.upper.item(), curve.converged.item()
+        )
 
     before, after = estimate(point.network), estimate(found)
     if not settled:

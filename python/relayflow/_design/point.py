@@ -18,7 +18,11 @@ class Point:
     ) -> None:
         links = channel._gains if isinstance(channel, Model) else channel
         if not isinstance(links, Network):
-            kind = type(channel).__name__ if links is channel else "Model of a gains function"
+            kind = (
+                "Model of a gains function"
+                if isinstance(channel, Model)
+                else type(channel).__name__
+            )
             raise TypeError(
                 f"network is a {kind}, which has no mean gains to change; give a Network, or a "
                 "Model of one"
@@ -35,7 +39,7 @@ class Point:
 
 
 def vetted(protocol: Protocol, source: Source, snr: float) -> "_core._Protocol":
-    """The protocol for the core. A function is first tried at this SNR, and its habits warned of."""
+    """The protocol for the core. A function is first tried at this SNR for its habits."""
     resolved = resolve(protocol, source)
     if isinstance(resolved, OwnProtocol):
         trial = Trial(source, snr)

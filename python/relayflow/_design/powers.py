@@ -59,9 +59,7 @@ def _caps_db(max_power_db: object, powers_db: Floats) -> Floats:
         arguments.reals(MAX_DB if max_power_db is None else max_power_db, name), MAX_DB
     )
     if caps_db.shape not in ((), (senders,), (senders + 1,)):
-        raise ValueError(
-            f"{name} has shape {caps_db.shape}; give one cap, or one for each of the {senders + 1} nodes"
-        )
+        raise ValueError(f"{name} has shape {caps_db.shape}; give one cap, or one for each node")
     caps_db = np.resize(arguments.decibels(caps_db, name), senders)
     total, room = arguments.linear(powers_db).sum(), arguments.linear(caps_db).sum()
     if room < total * (1 - 1e-12):

@@ -79,9 +79,7 @@ def outage_snr_db(
         )
     elif isinstance(source, Draws):
         if np.isinf(upper - lower):
-            warn(
-                f"{len(source.gains):,} draws are too few to bound this SNR on both sides; give more"
-            )
+            warn(f"{len(source.gains):,} draws are too few to bound this SNR both ways; give more")
     elif not converged:
         warn(
             f"the SNR missed tolerance_db={tolerance:g} within the cap on draws, and lies from "

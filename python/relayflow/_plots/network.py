@@ -38,9 +38,9 @@ def draw_map(ax: Axes, places: Floats, positions: Floats | None) -> None:
     frame_map(ax, places, positions)
 
 
-def frame_map(ax: Axes, places: Floats, positions: Floats | None, margin: float = 0.12) -> None:
+def frame_map(ax: Axes, places: Floats, positions: Floats | None) -> None:
     ax.update_datalim(places)
-    ax.margins(margin)
+    ax.margins(0.12)
     ax.set_aspect("equal", adjustable="datalim")
     if positions is None:
         ax.set_axis_off()

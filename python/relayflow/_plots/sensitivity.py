@@ -26,7 +26,10 @@ def plot_sensitivity(
     for rank, (a, b) in reversed(list(enumerate(links))):
         start, end, value = places[a], places[b], values[a, b]
         is_paired = (b, a) in links
-        bend = 0.15 if is_paired or _passes_a_node(places, a, b) else 0.0
+        bend = 0.15 * is_paired
+        if _passes_a_node(places, a, b):
+            # On a line, the source's links arch over and the others under.
+            bend = -0.5 if a == 0 else 0.5
         line = FancyArrowPatch(
             tuple(start),
             tuple(end),
@@ -43,8 +46,9 @@ def plot_sensitivity(
         else:
             line.set(color="0.6", linewidth=0.7, linestyle=":")
         ax.add_patch(line)
-        middle = (start + end) / 2 + bend / 2 * (end - start)[::-1] * [1, -1]
-        ax.update_datalim([middle])
+        # Short of the middle, where links often cross.
+        label = start + 0.4 * (end - start) + 0.48 * bend * (end - start)[::-1] * [1, -1]
+        ax.update_datalim([label])
         if clear[a, b] and rank < _LABELLED:
             box = {
                 "boxstyle": "round,pad=0.15",
@@ -53,8 +57,8 @@ def plot_sensitivity(
                 "alpha": 0.9,
             }
             ax.text(
-                middle[0],
-                middle[1],
+                label[0],
+                label[1],
                 f"{value:.2f}",
                 ha="center",
                 va="center",
