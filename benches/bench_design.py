@@ -62,7 +62,8 @@ def sensitivity() -> None:
                 rf.sensitivity(n, seed=seed, threads=1, **p) for seed in SEEDS
             ],
         )
-        work = f"Sensitivity over the outage point, {protocol}, N = {nodes}, R = {rate}, {_outage(network, 0, **point):.0e}"
+        work = f"Sensitivity over the outage point, {protocol}, N = {nodes}, R = {rate}"
+        work += f", {_outage(network, 0, **point):.0e}"
         row(
             work,
             slopes / plain,
@@ -116,5 +117,6 @@ def placement() -> None:
     # Within 2% counts as being as low.
     peers = [_nelder_mead(1.02 * reached, seed) for seed in range(3)]
     seconds, points, _ = sorted(peers)[1]
-    detail = f"{duration(seconds)} and {points} points; {sum(peer[2] for peer in peers)} of 3 seeds got as low"
+    arrived = sum(peer[2] for peer in peers)
+    detail = f"{duration(seconds)} and {points} points; {arrived} of 3 seeds got as low"
     row("Nelder-Mead around outage over placing them", seconds / ours, detail, at_least=10)

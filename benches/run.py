@@ -7,6 +7,7 @@ import sys
 
 import bench_chart
 import bench_design
+import bench_files
 import bench_outage
 import bench_rates
 import bench_scaling
@@ -29,6 +30,7 @@ BENCHMARKS = {
         bench_design.gradient,
         bench_design.sensitivity,
         bench_design.placement,
+        bench_files.tables,
         bench_scaling.threads,
         bench_scaling.draws,
         bench_scaling.interrupt,

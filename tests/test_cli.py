@@ -1,7 +1,6 @@
 """The command line."""
 
 import io
-import re
 
 import numpy as np
 import pandas as pd
@@ -114,37 +113,6 @@ def test_snr_prints_a_row_for_each_protocol(run):
     assert (code, err, list(table.index), list(table.seed)) == (0, "", ["fo", "gls"], [1, 1])
     assert_allclose(table.snr_db, [14.20, 15.29], rtol=0, atol=0.1)
     assert all(table.converged & (table.lower < table.snr_db) & (table.snr_db < table.upper))
-
-
-def test_figures(run, tmp_path):
-    code, out, err = run("figures --out made/here")
-    folder = tmp_path / "made" / "here"
-    assert (code, err, len(list(folder.glob("*.png")))) == (0, "", 12)
-    # At an outage of 1e-4, by a separate implementation: fo, gls - fo and fo - flow_bound, in dB.
-    known = [
-        (14.20, 1.09, 1.93),
-        (36.69, 1.26, 6.95),
-        (10.77, 1.69, 3.42),
-        (34.65, 1.96, 9.68),
-        (12.63, 1.29, 1.55),
-        (35.26, 1.35, 6.24),
-        (14.21, 2.04, 1.73),
-        (36.61, 1.78, 6.40),
-    ]
-    for path, expected in zip(sorted(folder.glob("fig*.json")), known, strict=True):
-        curves = rf.OutageCurves.load(path)
-        fo, gls, bound = (curves[name].snr_db_at(1e-4) for name in ("fo", "gls", "flow_bound"))
-        assert_allclose([fo, gls - fo, fo - bound], expected, rtol=0, atol=0.15)
-        assert all(curve.probability[-1] < 1e-8 for curve in curves.values())
-    printed = np.array(re.findall(r"(\S+) \+- (\d\S+)", out), dtype=float)
-    assert_allclose(printed[:, 0], [*np.ravel(known), 14.8, 14.2], rtol=0, atol=0.15)
-    assert np.all((printed[:, 1] > 0) & (printed[:, 1] <= 0.07))
-    assert "(7.05)" in out
-    assert all(
-        c.probability[-1] < 1e-12 for c in rf.OutageCurves.load(folder / "deep_tail.json").values()
-    )
-    slopes = pd.read_csv(folder / "tradeoff.csv").set_index("multiplexing_gain")
-    assert_allclose(slopes.loc[0.8], 0.4, atol=0.05)
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ EXAMPLE = re.compile(r"(?<!<!-- not run -->\n)```(python|sh)\n(.*?)```", re.DOTA
 
 @pytest.mark.parametrize(
     "page",
-    [p for p in PAGES if EXAMPLE.search(p.read_text()) and p.name != "recipes.md"],
+    [p for p in PAGES[1:] if EXAMPLE.search(p.read_text()) and p.name != "recipes.md"],
     ids=lambda p: p.name,
 )
 def test_examples_run(page, tmp_path, monkeypatch):
@@ -33,16 +33,17 @@ def test_examples_run(page, tmp_path, monkeypatch):
             assert main(shlex.split(line, comments=True)) == 0
 
 
-def test_the_readme_prints_the_gap_that_it_quotes(capsys):
-    (code,) = (code for kind, code in EXAMPLE.findall(PAGES[0].read_text()) if kind == "python")
+def test_the_readme_prints_the_numbers_that_it_quotes(capsys):
+    code = "".join(code for kind, code in EXAMPLE.findall(PAGES[0].read_text()) if kind == "python")
     exec(code, {})
-    quoted = re.search(r"# about (\S+) dB", code)[1]
-    assert float(capsys.readouterr().out) == pytest.approx(float(quoted), abs=0.15)
+    gap, ratio = map(float, re.findall(r"# about (\S+)", code))
+    printed = list(map(float, capsys.readouterr().out.split()))
+    assert printed == [pytest.approx(gap, abs=0.15), pytest.approx(ratio, rel=0.15)]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_files(page):
-    targets = re.findall(r"\]\((?!https:|#)([^)#]+)", page.read_text())
+    targets = re.findall(r"(?:\]\(|src=\")(?!https:|#)([^)#\"]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
@@ -52,7 +53,10 @@ def test_every_public_name_and_protocol_is_documented():
     assert [name for name in _core.protocol_names() if f"| `{name}` |" not in protocols] == []
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
+# The second draws the paper's figures, and has a test of its own.
+@pytest.mark.parametrize(
+    "path", sorted(ROOT.glob("notebooks/[!2]*.ipynb")), ids=lambda path: path.name
+)
 def test_notebook_runs_and_draws(path, tmp_path):
     notebook = nbformat.read(path, as_version=4)
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()

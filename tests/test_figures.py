@@ -1,6 +1,9 @@
 """The command that draws the paper's figures. It is slow, so it runs once, from its notebook."""
 
+import re
+
 import nbformat
+import numpy as np
 import pandas as pd
 from nbclient import NotebookClient
 from numpy.testing import assert_allclose
@@ -35,8 +38,10 @@ def test_the_figures_and_their_notebook(tmp_path):
         curves = rf.OutageCurves.load(path)
         fo, gls, bound = (curves[name].snr_db_at(1e-4) for name in ("fo", "gls", "flow_bound"))
         assert_allclose([fo, gls - fo, fo - bound], expected, rtol=0, atol=0.15)
-        assert f"{fo:.2f}" in out
         assert all(curve.probability[-1] < 1e-8 for curve in curves.values())
+    printed = np.array(re.findall(r"(\S+) \+- (\d\S+)", out), dtype=float)
+    assert_allclose(printed[:, 0], [*np.ravel(known), 14.8, 14.2], rtol=0, atol=0.15)
+    assert np.all((printed[:, 1] > 0) & (printed[:, 1] <= 0.07))
     assert "(7.05)" in out
     assert all(
         c.probability[-1] < 1e-12 for c in rf.OutageCurves.load(folder / "deep_tail.json").values()
