@@ -19,6 +19,7 @@ mod program;
 mod ranked;
 mod refill;
 mod source;
+mod two_slot_slopes;
 mod two_slots;
 
 use super::{Bounds, Goal, Slopes};

@@ -1,4 +1,4 @@
-//! One lane's solution, taken from ranks back to nodes for its slopes.
+//! One lane's solution by the interior-point method, taken from ranks back to nodes for its slopes.
 
 use super::ranked::rank;
 use super::source::{self, FAINT, Source};

@@ -11,9 +11,9 @@
 //! ```
 
 use super::certificate::{highest, relay_broadcasts};
-use super::optimum::Optimum;
 use super::ranked::Ranked;
 use super::source::Source;
+use super::two_slot_slopes::TwoSlotSlopes;
 use super::{Request, Stage, sized};
 use crate::channel::Block;
 use crate::error::Result;
@@ -36,6 +36,7 @@ pub struct TwoSlots<T> {
     total: T,
     /// By listener, so the last is the destination's 1.
     prices: Vec<T>,
+    slopes: TwoSlotSlopes<T>,
 }
 
 impl<T: Real> Stage for TwoSlots<T> {
@@ -44,23 +45,29 @@ impl<T: Real> Stage for TwoSlots<T> {
         let last_step = if goal == Goal::Rate { LAST_STEP } else { LAST_STEP_TO_COMPARE };
         let size = self.prices.len();
         for draws in draws.chunks(T::LANES) {
-            let (bounds, settled, tau) = sized!(self.total, size, {
+            let (bounds, settled) = sized!(self.total, size, {
                 self.load(size, block, draws);
                 let tau = self.search(size, last_step, (1 << draws.len()) - 1);
                 let carries = self.schedule(size, tau);
                 let bounds = Bounds::widened(carries, self.best_earning(size));
-                (bounds, bounds.settled_lanes(goal), tau)
+                let settled = bounds.settled_lanes(goal);
+                if let Some(slopes) = &mut slopes {
+                    self.slopes.find(
+                        &self.links,
+                        &self.source,
+                        &self.prices[..size],
+                        (bounds.lower, tau),
+                    );
+                    for (lane, &draw) in draws.iter().enumerate() {
+                        if settled >> lane & 1 == 1 {
+                            self.slopes.write(size, lane, draw, slopes);
+                        }
+                    }
+                }
+                (bounds, settled)
             });
             for (lane, &draw) in draws.iter().enumerate() {
-                let bounds = (settled >> lane & 1 == 1).then_some(bounds.lane(lane));
-                report(draw, bounds);
-                if let (Some(bounds), Some(slopes)) = (bounds, &mut slopes) {
-                    let (mut optimum, tau) = (Optimum::new(slopes, draw, lane), tau.lanes()[lane]);
-                    let (time, price) =
-                        (1.0 / (1.0 + tau), |rank: usize| self.prices[rank].lanes()[lane]);
-                    optimum.start(&self.source, (bounds.lower, time), price);
-                    optimum.add_access(size - 1, |_| true, tau * time);
-                }
+                report(draw, (settled >> lane & 1 == 1).then_some(bounds.lane(lane)));
             }
         }
         Ok(())
@@ -77,6 +84,7 @@ impl<T: Real> TwoSlots<T> {
             forwarded: vec![zero; size - 1],
             total: zero,
             prices: vec![one; size],
+            slopes: TwoSlotSlopes::new(size, zero),
         }
     }
 
