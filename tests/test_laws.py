@@ -250,3 +250,13 @@ REFUSALS = {
 def test_a_bad_law_is_refused_by_name(message, call):
     with pytest.raises((ValueError, TypeError), match=message):
         call()
+
+
+def test_a_measured_histogram_with_empty_bins_is_a_law():
+    counted = np.histogram(np.random.default_rng(0).exponential(size=3000), bins=60)
+    frozen = stats.rv_histogram(counted, density=False).freeze()
+    network = rf.Network.uniform(2, fading=rf.Distribution(frozen))
+    found = rf.exact_outage(network, snr_db=[-8, 0, 20], rate=1)
+    assert found == pytest.approx(
+        frozen.cdf(frozen.mean() * 10 ** np.array([0.8, 0, -2])), rel=1e-5
+    )

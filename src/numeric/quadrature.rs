@@ -16,7 +16,7 @@ const RULE: [(f64, f64, f64); 7] = [
     (0.20929921790247888, 0.20689259120733622, 0.4124587946587039),
 ];
 const CENTRE_WEIGHT: f64 = 0.21041554820434344;
-const MAX_PIECES: usize = 2000;
+const MAX_SPLITS: usize = 2000;
 /// An error this small is accepted, as the laws underflow near it.
 const NEGLIGIBLE: f64 = 1e-298;
 
@@ -55,7 +55,7 @@ pub fn integrate(
 ) -> Result<f64> {
     let pieces = breaks.windows(2).map(|ends| piece(&mut function, ends[0], ends[1]));
     let mut pieces = pieces.collect::<Result<Vec<_>>>()?;
-    while pieces.len() < MAX_PIECES {
+    while pieces.len() < breaks.len() + MAX_SPLITS {
         let total = base + pieces.iter().map(|piece| piece.value).sum::<f64>();
         let error: f64 = pieces.iter().map(|piece| piece.error).sum();
         if error <= tolerance * total + NEGLIGIBLE {
