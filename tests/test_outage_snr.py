@@ -89,6 +89,29 @@ def test_a_dip_between_the_steps_is_found():
     assert_near(found, truth)
 
 
+def test_a_crossing_near_the_bottom_of_a_dip_is_not_taken_for_a_line():
+    def outage(snr_db):
+        snr = 10 ** (snr_db / 10)
+        return 1 - np.exp(-1 / snr) / (1 + 1e-3 * snr)
+
+    def loud(g, echo, snr):
+        return np.log2(1 + g[:, 0, 1] / (1 + 1e-3 * snr**2 * echo))
+
+    for seed in range(3):
+        found = rf.outage_snr_db(
+            ECHO, rate=1, probability=0.066, protocol=loud, seed=seed, tolerance_db=0.1
+        )
+        assert_near(found, root(outage, 0.066, 0, 15), 0.1)
+
+
+def test_a_curve_that_falls_slowly_has_no_floor():
+    network, point = rf.Network.uniform(2, fading=rf.Nakagami(0.5)), {"rate": 1, "seed": 1}
+    found = rf.outage_snr_db(network, probability=1e-15, **point)
+    assert_near(found, -10 * np.log10(stats.gamma(0.5, scale=2).ppf(1e-15)))
+    with pytest.raises(ValueError, match=r"still .* at 500 dB"):
+        rf.outage_snr_db(network, probability=1e-30, **point)
+
+
 def test_a_curve_that_is_a_step_gives_its_place():
     def rigid(g, snr):
         return np.full(len(g), np.log2(1 + snr / 7))

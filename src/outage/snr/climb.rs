@@ -2,15 +2,23 @@
 
 use super::curve::{Curve, ROUGH, Reading, height};
 use crate::error::{Result, invalid};
+use crate::rare::Estimate;
 
-/// The SNRs that may be tried, in dB: within these limits, and this far from the start.
-const LIMIT_DB: f64 = 500.0;
+/// The SNRs that may be tried, in dB: within these limits, and this far from the start unless
+/// the outage has halved within the last stretch.
+pub const LIMIT_DB: f64 = 500.0;
 const RANGE_DB: f64 = 250.0;
+const FLAT_DB: f64 = 100.0;
 /// The longest step for the first readings, and for those after them.
 const LONGEST_DB: [f64; 2] = [10.0, 25.0];
 const FIRST_READINGS: usize = 12;
+/// A step aims this far below the target, in height, to be sure of passing it.
+const OVERSHOOT: f64 = 1.0;
 /// A dip is searched to this width.
 const DIP_DB: f64 = 0.3;
+/// A floor is one if it is this many half-widths above the target, or cannot be told from it at this error.
+const CLEAR: f64 = 3.0;
+const LEAST_ERROR: f64 = 0.005;
 
 /// Where the curve passes the target.
 pub enum Ascent {
@@ -22,7 +30,7 @@ pub enum Ascent {
 
 /// Goes down from `start_db` to where outage is common, and climbs from there.
 pub fn climb(curve: &mut Curve, start_db: f64) -> Result<Ascent> {
-    let [bottom, start, top] =
+    let [bottom, start, mut top] =
         [-RANGE_DB, 0.0, RANGE_DB].map(|offset| (start_db + offset).clamp(-LIMIT_DB, LIMIT_DB));
     let (target, mut lowest, mut step) = (curve.target, curve.glance(start)?, 5.0);
     while lowest.estimate.probability <= target.max(0.5) && lowest.snr_db > bottom {
@@ -40,12 +48,24 @@ pub fn climb(curve: &mut Curve, start_db: f64) -> Result<Ascent> {
         let count = curve.readings.len();
         let last = curve.readings[count - 1];
         if last.snr_db >= top {
-            return floor(curve);
+            let earlier =
+                curve.readings.iter().rev().find(|reading| reading.snr_db <= top - FLAT_DB);
+            if earlier.is_none_or(|earlier| earlier.estimate.lower <= 2.0 * last.estimate.upper) {
+                return floor(curve);
+            } else if top == LIMIT_DB {
+                invalid!(
+                    "the outage is still {:.1e} at {LIMIT_DB} dB, the highest SNR; raise probability, \
+                     or scale the gains up",
+                    last.estimate.probability
+                );
+            }
+            top = (top + FLAT_DB).min(LIMIT_DB);
         }
         let before = curve.readings[count.saturating_sub(2)];
         let fall = height(before.estimate.probability) - height(last.estimate.probability);
-        let aimed =
-            (curve.excess(last.estimate.probability) + 0.5) * (last.snr_db - before.snr_db) / fall;
+        let aimed = (curve.excess(last.estimate.probability) + OVERSHOOT)
+            * (last.snr_db - before.snr_db)
+            / fall;
         step = (2.0 * step).min(LONGEST_DB[usize::from(count > FIRST_READINGS)]);
         step = if aimed > 0.0 { aimed.clamp(0.1, step.max(0.1)) } else { step };
         curve.glance((last.snr_db + step).min(top))?;
@@ -53,41 +73,47 @@ pub fn climb(curve: &mut Curve, start_db: f64) -> Result<Ascent> {
     Ok(passing(curve).expect("the loop has ended"))
 }
 
-/// The first two readings between which the estimate passes the target.
+/// The first two readings between which the estimate passes the target, once one is surely below it.
 pub fn passing(curve: &Curve) -> Option<Ascent> {
     let (above, below) = curve.first(|estimate| estimate.probability <= curve.target);
-    Some(Ascent::Between(above?, below?))
+    let is_sure = !curve.is_drawn() || curve.bracket().1.is_finite();
+    is_sure.then_some(Ascent::Between(above?, below?))
 }
 
-/// Looks closer at the lowest reading: the curve may dip beside it, or lie below it by its error.
+/// The lowest reading, and the nearest SNRs on either side of all that may be as low.
+fn trough(curve: &Curve) -> (Reading, f64, f64) {
+    let readings = &curve.readings;
+    let by_outage =
+        |a: &&Reading, b: &&Reading| a.estimate.probability.total_cmp(&b.estimate.probability);
+    let lowest = *readings.iter().min_by(by_outage).expect("there is a reading");
+    let is_low = |reading: &Reading| reading.estimate.lower <= lowest.estimate.upper;
+    let first = readings.iter().position(is_low).unwrap_or(0).saturating_sub(1);
+    let last = (readings.iter().rposition(is_low).unwrap_or(0) + 1).min(readings.len() - 1);
+    (lowest, readings[first].snr_db, readings[last].snr_db)
+}
+
+/// Looks closer at the lowest readings: the curve may dip between them, or lie below them by their error.
 fn floor(curve: &mut Curve) -> Result<Ascent> {
-    let mut error = ROUGH;
-    loop {
-        if let Some(found) = passing(curve) {
-            return Ok(found);
-        }
-        let readings = &curve.readings;
-        let by_outage = |a: &usize, b: &usize| {
-            readings[*a].estimate.probability.total_cmp(&readings[*b].estimate.probability)
-        };
-        let place = (0..readings.len()).rev().min_by(by_outage).expect("there is a reading");
-        let (lowest, last) = (readings[place], readings[readings.len() - 1]);
-        let sides = [place.saturating_sub(1), (place + 1).min(readings.len() - 1)]
-            .map(|side| readings[side].snr_db);
-        let is_dip = last.estimate.lower > lowest.estimate.upper;
-        if is_dip && sides[1] - sides[0] > 2.0 * DIP_DB {
-            curve.read(sides.map(|side| 0.5 * (side + lowest.snr_db)), f64::INFINITY)?;
-        } else if lowest.estimate.lower <= curve.target && error > 0.01 && curve.is_drawn() {
-            error /= 3.0;
-            curve.read([lowest.snr_db], error)?;
-        } else if lowest.estimate.probability == 1.0 {
+    let (mut error, mut width) = (f64::INFINITY, f64::INFINITY);
+    while passing(curve).is_none() {
+        let (lowest, from, to) = trough(curve);
+        let Estimate { probability, lower, .. } = lowest.estimate;
+        if probability == 1.0 {
             invalid!(
-                "the outage is 1 at every SNR up to {:.0} dB; lower rate, and check that the channel \
-                 connects the source to the destination for this protocol",
-                last.snr_db
+                "the outage is 1 at every SNR up to {to:.0} dB; lower rate, and check that the channel \
+                 connects the source to the destination for this protocol"
             );
-        } else {
-            return Ok(Ascent::Floor(lowest));
         }
+        if to - from > 0.6 * width || width < DIP_DB {
+            let is_clear = probability - curve.target > CLEAR * (probability - lower);
+            if is_clear || error < LEAST_ERROR || !curve.is_drawn() {
+                return Ok(Ascent::Floor(lowest));
+            }
+            error = error.min(ROUGH) / 3.0;
+            curve.readings.retain(|reading| reading.snr_db <= from || reading.snr_db >= to);
+        }
+        width = to - from;
+        curve.read([1.0, 2.0, 3.0, 4.0].map(|part| from + part * width / 5.0), error)?;
     }
+    Ok(passing(curve).expect("the loop has ended"))
 }

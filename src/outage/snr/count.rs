@@ -1,6 +1,7 @@
 //! The crossing of measured draws, which are counted again at each SNR.
 
 use super::SnrEstimate;
+use super::climb::LIMIT_DB;
 use super::curve::{Curve, PARTS};
 use crate::error::Result;
 
@@ -10,13 +11,16 @@ const RESOLUTIONS_DB: [f64; 2] = [1e-5, 1e-3];
 /// Bisects the outage of measured draws, and each end of its interval.
 pub fn count(curve: &mut Curve, tolerance_db: f64) -> Result<SnrEstimate> {
     let (target, mut snrs_db) = (curve.target, [0.0; 3]);
-    // Beyond these, counts change no more.
-    let last = curve.readings[curve.readings.len() - 1].snr_db;
-    if curve.first(|estimate| estimate.upper <= target).1.is_none() {
-        curve.glance((last + 100.0).min(500.0))?;
-    }
-    if curve.readings[0].estimate.lower <= target {
-        curve.glance((curve.readings[0].snr_db - 100.0).max(-500.0))?;
+    // An end may lie far beyond the readings so far, or in a dip between them.
+    let near =
+        curve.first(|estimate| estimate.probability <= target).1.map_or(0.0, |below| below.snr_db);
+    for offset in (-2..8).map(|power| 2f64.powi(power)) {
+        if curve.first(|estimate| estimate.upper <= target).1.is_none() {
+            curve.glance((near + offset).min(LIMIT_DB))?;
+        }
+        if curve.readings[0].estimate.lower <= target {
+            curve.glance((near - offset).max(-LIMIT_DB))?;
+        }
     }
     for (index, part) in PARTS.into_iter().enumerate() {
         snrs_db[index] = loop {

@@ -10,6 +10,9 @@ pub const ROUGH: f64 = 0.2;
 /// The most draws of a rough reading, and of any other: plain, weighted and by splitting.
 const MOST_DRAWS: [[u64; 3]; 2] =
     [[1 << 15, 1 << 16, 1 << 16], [100_000_000, 20_000_000, 2_000_000]];
+/// A reading is surely on one side of the target from this many half-widths. Of a search's many
+/// readings, some would pass a single one by chance.
+const SURE: f64 = 2.0;
 const JOB_SECONDS: f64 = 0.5;
 
 /// An estimate's value, its lower end and its upper.
@@ -127,14 +130,23 @@ impl Curve<'_> {
         (before.map(|place| self.readings[place]), place.map(|place| self.readings[place]))
     }
 
-    /// The SNRs between which the readings prove the crossing to lie. One that found no outage at
-    /// all counts as below the target.
+    /// The SNRs between which the readings prove the crossing to lie.
     pub fn bracket(&self) -> (f64, f64) {
-        let below =
-            self.first(|estimate| estimate.upper < self.target || estimate.probability == 0.0).1;
+        let below = self.first(|estimate| self.is_below(estimate)).1;
         let upper = below.map_or(f64::INFINITY, |reading| reading.snr_db);
         let above = self.readings.iter().take_while(|reading| reading.snr_db < upper);
-        let above = above.filter(|reading| reading.estimate.lower > self.target).last();
+        let above = above.filter(|reading| self.is_above(&reading.estimate)).last();
         (above.map_or(f64::NEG_INFINITY, |reading| reading.snr_db), upper)
+    }
+
+    /// Whether an outage is surely above the target.
+    pub fn is_above(&self, estimate: &Estimate) -> bool {
+        estimate.probability - self.target > SURE * (estimate.probability - estimate.lower)
+    }
+
+    /// Whether an outage is surely below it. One of which nothing was found counts as such.
+    pub fn is_below(&self, estimate: &Estimate) -> bool {
+        let doubt = SURE * (estimate.upper - estimate.probability);
+        estimate.probability == 0.0 || self.target - estimate.probability > doubt
     }
 }

@@ -1,37 +1,36 @@
 //! Pairs of ever closer and more precise points, either side of the crossing.
 //!
-//! The interval holds the SNRs at which the outage's own interval, interpolated between the last
-//! pair, holds the probability.
+//! The last pair gives the slope, and a precise point at its crossing the level. The interval holds
+//! the SNRs at which that point's own interval, carried along the slope, holds the probability.
 
 use super::SnrEstimate;
 use super::climb::{Ascent, passing};
 use super::curve::{Curve, PARTS, Reading};
 use crate::error::Result;
-use crate::rare::Estimate;
 
 /// A pair lies this many half-widths either side of the crossing, which fixes its slope to about a sixth.
 const REACH: f64 = 4.0;
-/// The largest error in the height of a pair, and of the last one. They leave the curve no room to bend.
-const MAX_ERRORS: [f64; 2] = [0.15, 0.06];
-/// The last pair's heights differ by less than this.
-const MAX_FALL: f64 = 1.5;
-/// The first pair aims at this half-width in dB, and the last at this share of the tolerance.
+/// The largest error in the height of a pair.
+const MAX_ERROR: f64 = 0.15;
+/// The last pair's heights differ by less than this, and the slopes of its halves by less than this factor.
+const MAX_FALL: f64 = 2.0;
+const MAX_BEND: f64 = 2.5;
+/// The first pair aims at this half-width in dB, and the last at this many times the tolerance.
 const FIRST_MARGIN_DB: f64 = 0.4;
-const LAST_SHARE: f64 = 0.85;
+const LAST_MARGIN: f64 = 2.0;
 const MAX_PAIRS: usize = 40;
 
-/// Where the line through a `part` of two readings meets the target, and its fall in one dB.
-fn secant(curve: &Curve, [a, b]: [Reading; 2], part: fn(&Estimate) -> f64) -> (f64, f64) {
-    let excess = curve.excess(part(&a.estimate));
-    let slope = (excess - curve.excess(part(&b.estimate))) / (b.snr_db - a.snr_db);
+/// Where the line through two readings meets the target, and its fall in one dB.
+fn secant(curve: &Curve, [a, b]: [Reading; 2]) -> (f64, f64) {
+    let excess = curve.excess(a.estimate.probability);
+    let slope = (excess - curve.excess(b.estimate.probability)) / (b.snr_db - a.snr_db);
     (a.snr_db + excess / slope, slope)
 }
 
 /// Narrows a rough pair until a line through it is a fair guess. Returns its crossing and its slope.
 fn narrow(curve: &mut Curve, mut pair: [Reading; 2], tolerance_db: f64) -> Result<(f64, f64)> {
     loop {
-        let ((crossing, slope), width) =
-            (secant(curve, pair, PARTS[0]), pair[1].snr_db - pair[0].snr_db);
+        let ((crossing, slope), width) = (secant(curve, pair), pair[1].snr_db - pair[0].snr_db);
         if width * slope < 2.5 || width < 0.01 * tolerance_db {
             let middle = pair[0].snr_db + 0.5 * width;
             return Ok(if slope.is_finite() { (crossing, slope) } else { (middle, 1.0 / width) });
@@ -56,6 +55,8 @@ struct Guess {
     slope: f64,
     /// The half-width in dB to aim at.
     margin: f64,
+    /// The share of the usual error to allow.
+    care: f64,
 }
 
 impl Guess {
@@ -69,22 +70,42 @@ impl Guess {
             pair.iter().map(|reading| 0.5 * curve.excess(reading.estimate.probability)).sum();
         let (lower, upper) = curve.bracket();
         let centre = self.centre + (excess / self.slope).clamp(-8.0 * reach, 8.0 * reach);
-        let is_open = (upper - lower).is_infinite();
         self.centre = match centre {
             _ if (lower..upper).contains(&centre) => centre,
-            _ if is_open => self.centre.clamp(lower + reach, upper - reach),
-            _ => 0.5 * (lower + upper),
+            _ if lower.is_finite() => 0.5 * (lower + upper),
+            _ => upper - reach,
         };
     }
+}
+
+/// Reads the crossing of a pair precisely. `None` if the curve bends too much between the two.
+fn finish(
+    curve: &mut Curve,
+    pair: [Reading; 2],
+    error: f64,
+    tolerance_db: f64,
+) -> Result<Option<SnrEstimate>> {
+    let (crossing, slope) = secant(curve, pair);
+    let [middle] = curve.read([crossing], (0.8 * slope * tolerance_db).min(0.5 * error))?;
+    let halves = [[pair[0], middle], [middle, pair[1]]].map(|half| secant(curve, half).1);
+    let snrs_db = PARTS.map(|part| {
+        let excess = curve.excess(part(&middle.estimate));
+        crossing + excess / halves[usize::from(excess > 0.0)].min(slope)
+    });
+    let is_straight = halves[0] < MAX_BEND * halves[1] && halves[1] < MAX_BEND * halves[0];
+    let is_inside = pair[0].snr_db < snrs_db[1] && snrs_db[2] < pair[1].snr_db;
+    let is_narrow = snrs_db[2] - snrs_db[1] <= 2.0 * tolerance_db;
+    let is_final = is_straight && is_inside && (is_narrow || !middle.converged);
+    Ok(is_final.then(|| SnrEstimate::new(snrs_db, is_narrow && middle.estimate.trusted)))
 }
 
 /// Closes in on the crossing between two `rough` readings.
 pub fn straddle(curve: &mut Curve, rough: [Reading; 2], tolerance_db: f64) -> Result<SnrEstimate> {
     let (centre, slope) = narrow(curve, rough, tolerance_db)?;
-    let mut guess = Guess { centre, slope, margin: FIRST_MARGIN_DB.max(LAST_SHARE * tolerance_db) };
+    let last_margin = LAST_MARGIN * tolerance_db;
+    let mut guess = Guess { centre, slope, margin: FIRST_MARGIN_DB.max(last_margin), care: 1.0 };
     // Near an outage of 1, a small step in height changes the chance of success manifold.
-    let [mut most, last_error] =
-        MAX_ERRORS.map(|error| error / (-libm::log1p(-curve.target)).max(1.0));
+    let most = MAX_ERROR / (-libm::log1p(-curve.target)).max(1.0);
     for _ in 0..MAX_PAIRS {
         // The curve may be a step, or end at one.
         let (lower, upper) = curve.bracket();
@@ -93,27 +114,25 @@ pub fn straddle(curve: &mut Curve, rough: [Reading; 2], tolerance_db: f64) -> Re
         }
         let error = (guess.slope * guess.margin).min(most);
         let reach = REACH * error / guess.slope;
-        let pair = curve.read([guess.centre - reach, guess.centre + reach], error)?;
-        let [(crossing, seen), (low, _), (high, _)] = PARTS.map(|part| secant(curve, pair, part));
-        let [above, below] = pair.map(|reading| reading.estimate);
-        let straddles = above.lower > curve.target && below.upper < curve.target;
-        let is_straight = error <= last_error && 2.0 * reach * seen < MAX_FALL;
-        if straddles
-            && is_straight
-            && above.trusted
-            && below.trusted
-            && high - low <= 2.0 * tolerance_db
-        {
-            return Ok(SnrEstimate::new([crossing, low, high], true));
+        let pair = curve.read([guess.centre - reach, guess.centre + reach], guess.care * error)?;
+        let ((crossing, seen), [above, below]) =
+            (secant(curve, pair), pair.map(|reading| reading.estimate));
+        let straddles = curve.is_above(&above) && curve.is_below(&below);
+        let is_last =
+            straddles && 2.0 * reach * seen < MAX_FALL && reach <= 1.5 * REACH * last_margin;
+        if is_last && let Some(found) = finish(curve, pair, error, tolerance_db)? {
+            return Ok(found);
         }
         if seen.is_finite() && !pair.iter().all(|reading| reading.converged) {
             guess.centre = if straddles { crossing } else { guess.centre };
             break;
         }
         guess.follow(curve, pair, reach, seen);
-        if above.probability > curve.target && below.probability < curve.target {
-            let next = (0.25 * reach / REACH).max(LAST_SHARE * tolerance_db);
-            (guess.margin, most) = (next.min(LAST_SHARE * guess.margin), last_error);
+        if straddles {
+            let margin = reach / REACH;
+            guess.margin = (0.25 * margin).max(last_margin).min(0.7 * margin);
+        } else if (pair[0].snr_db + 0.5 * reach..pair[1].snr_db - 0.5 * reach).contains(&crossing) {
+            guess.care *= 0.7;
         }
     }
     let (lower, upper) = curve.bracket();
