@@ -9,6 +9,8 @@ from support import CASE_B, only_curve
 
 import relayflow as rf
 
+SURE = rf.Distribution(stats.uniform(1, 1))
+
 
 def placed(relays, exponent=3, **options):
     ends = np.zeros((2, *np.shape(relays)[1:]))
@@ -107,6 +109,35 @@ def test_a_chain_gets_powers_by_the_roots_of_its_losses():
     assert_optimal(design, 7e-9 * np.sqrt(losses).sum() ** 2 / 3, chain_outage)
 
 
+def test_an_optimum_at_a_kink_is_reached():
+    laws = {"S-R1": rf.Distribution(stats.uniform(0.2, 1.6))}
+    point = {"snr_db": 2 + 10 * np.log10(7), "rate": 1, "protocol": chain}
+
+    def outage(network):
+        heard, forwarded = 1 / (10**0.2 * np.diagonal(network.mean_gains, 1))
+        return 1 - stats.uniform(0.2, 1.6).sf(heard) * np.exp(-forwarded)
+
+    # The first hop never fails up to this distance.
+    optimum = outage(placed([(0.2 * 10**0.2) ** (1 / 3)]))
+    assert_optimal(
+        rf.place_relays(placed([0.5], link_fading=laws), **point, seed=1), optimum, outage
+    )
+
+
+def test_a_search_does_not_step_off_a_cliff():
+    start = placed([0.5], link_fading={"S-R1": rf.LogNormal(0.1)})
+    for seed in (1, 3):
+        design = rf.allocate_power(start, snr_db=3.45, rate=1, protocol=chain, seed=seed)
+        assert design.after.upper < design.before.lower
+
+
+def test_a_design_that_never_fails_says_so():
+    start = placed([0.95], fading=SURE)
+    with pytest.warns(rf.ConvergenceWarning, match="no outage was found at the new design"):
+        design = rf.place_relays(start, snr_db=0, rate=1.2, protocol="gls", seed=1)
+    assert rf.exact_outage(design.network, snr_db=0, rate=1.2) == design.after.value == 0
+
+
 def test_no_point_of_a_grid_around_fos_design_is_better():
     point = {"snr_db": 18, "rate": 3}
     design = rf.place_relays(placed([[1.4, 0.7], [-0.3, 0.4]]), **point, seed=1, rel_error=0.02)
@@ -123,7 +154,7 @@ def test_bounds_fixed_relays_and_distances_are_kept():
     places = np.array([[100, 50], [180, 190], [150, 20], [260, 150], [300, 50]], float)
     start = rf.Network.from_positions(places, path_loss_exponent=3.5, fading=rf.Nakagami(2))
     point = {"snr_db": 8, "rate": 2, "protocol": "gls"}
-    limits = {"bounds": [(0, 400), (110, np.inf)], "fixed": ["R2"], "min_distance": 30}
+    limits = {"bounds": [(0, 400), (110, None)], "fixed": ["R2"], "min_distance": 30}
     design = rf.place_relays(start, **point, **limits, seed=1)
     found = design.network.positions
     assert np.array_equal(found[::2], places[::2])
@@ -180,9 +211,6 @@ def test_the_plots_show_both_states():
     assert 10 * np.log10(areas[0] / areas[1]) == pytest.approx(
         -np.diff(powered.network.power_db)[0]
     )
-
-
-SURE = rf.Distribution(stats.uniform(1, 1))
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,6 @@ use crate::streams::{Lane, Purpose, Streams};
 
 const MAX_POINTS: usize = 60;
 const MAX_RADIUS: f64 = 16.0;
-/// A last step that promises less than this is not worth taking unchecked.
-const SLIGHT: f64 = 0.003;
 
 /// One stage of the race.
 pub struct Heat {
@@ -20,6 +18,8 @@ pub struct Heat {
     pub hits: f64,
     /// A descent ends when a step promises to lower `ln P` by less than this.
     pub enough: f64,
+    /// A difference changes `ln P` by about this much at most. It blurs a kink by as much.
+    pub reach: f64,
     /// The first radius of the trust region.
     pub radius: f64,
     /// The most starts that go on from it.
@@ -59,7 +59,7 @@ impl Candidate {
             let streams = Streams { seed: problem.seed, purpose: Purpose::Design, block: points };
             let seed = streams.get(Lane::Choices(self.start)).random();
             let workers = Workers { threads, poll: &|_| watch.check() };
-            Surrogate::survey(Problem { seed, ..problem }, design, heat.hits, workers)
+            Surrogate::survey(Problem { seed, ..problem }, design, heat, workers)
         };
         let (mut design, mut radius) = (self.design.clone(), heat.radius);
         let mut here = survey(&design)?;
@@ -75,8 +75,7 @@ impl Candidate {
             let (next, promised) = best_step(problem.space, model, &design, radius, watch)?;
             // Near an outage of 1 all gains are small, and lead to large ones.
             if promised < heat.enough * (-model.log_outage).clamp(0.05, 1.0) {
-                (design, last_gain) =
-                    if promised < SLIGHT { (design, Some(0.0)) } else { (next, Some(promised)) };
+                last_gain = Some(promised);
                 break;
             }
             let there = survey(&next)?;
@@ -91,7 +90,10 @@ impl Candidate {
             }
         }
         let (log_outage, is_settled) = here.map_or((f64::NEG_INFINITY, true), |model| {
-            (model.log_outage - last_gain.unwrap_or(0.0), model.is_sound && last_gain.is_some())
+            (
+                model.log_outage - 0.5 * last_gain.unwrap_or(0.0),
+                model.is_sound && last_gain.is_some(),
+            )
         });
         Ok(Self { start: self.start, design, log_outage, is_settled, points })
     }

@@ -20,9 +20,9 @@ pub use placement::Placement;
 pub use powers::Powers;
 
 const HEATS: [Heat; 3] = [
-    Heat { hits: 800.0, enough: 0.1, radius: 2.0, survivors: 2 },
-    Heat { hits: 3000.0, enough: 0.02, radius: 1.0, survivors: 1 },
-    Heat { hits: 12_000.0, enough: 0.003, radius: 1.0, survivors: 1 },
+    Heat { hits: 800.0, enough: 0.1, reach: 0.25, radius: 2.0, survivors: 2 },
+    Heat { hits: 3000.0, enough: 0.02, reach: 0.08, radius: 1.0, survivors: 1 },
+    Heat { hits: 12_000.0, enough: 0.003, reach: 0.02, radius: 1.0, survivors: 1 },
 ];
 /// A start drops out if its `ln P` trails the best by this many times what ends its heat.
 const TRAILING: f64 = 4.0;
@@ -81,7 +81,7 @@ pub fn optimise(problem: Problem, workers: Workers) -> Result<(Vec<f64>, bool)> 
         };
         field = Workers { threads, poll: &poll }.map(&field, || (), descend)?;
         poll(1.0)?;
-        if field.iter().all(|candidate| candidate.log_outage == 0.0) {
+        if number == 0 && field.iter().all(|candidate| candidate.log_outage == 0.0) {
             invalid!(
                 "the outage is 1 at every design that was tried, which shows no way to a better one; \
                  raise snr_db, lower rate, or start from a design that sometimes succeeds"

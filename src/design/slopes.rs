@@ -1,5 +1,6 @@
 //! The outage at one design, and its slope in every link that moves, each by its best means.
 
+use super::descent::Heat;
 use super::{Link, Problem, Space};
 use crate::error::Result;
 use crate::numeric::exp;
@@ -7,8 +8,8 @@ use crate::outage::{Evidence, Question, Survey};
 use crate::parallel::Workers;
 use crate::streams::BLOCK_DRAWS;
 
-/// A step changes `ln P` by about this much at most.
-const REACH: f64 = 0.25;
+/// The step of a weak link with a smooth law, in units of that law.
+const LONG_STEP: f64 = 0.25;
 /// Below this slope, in units of its law, a difference is far less noisy than a score.
 const WEAK: f64 = 0.15;
 /// The failing draws that are kept for reweighting.
@@ -39,11 +40,11 @@ pub struct Measured {
     pub variables: Vec<Moving>,
 }
 
-/// Draws until there are this many effective `hits`. `None` if no failure is found.
+/// Draws until the heat has its effective failures. `None` if no failure is found.
 pub fn measure(
     problem: Problem,
     design: &[f64],
-    hits: f64,
+    &Heat { hits, reach, .. }: &Heat,
     workers: Workers,
 ) -> Result<Option<Measured>> {
     let Problem { space, rule, condition, seed, .. } = problem;
@@ -54,8 +55,8 @@ pub fn measure(
     if survey.found_nothing() {
         return Ok(None);
     }
-    let mut questions = questions(&survey, space);
-    let pilot = survey.pilot(&mut questions, REACH, workers)?;
+    let mut questions = questions(&survey, space, reach);
+    let pilot = survey.pilot(&mut questions, reach, workers)?;
     difference_weak_links(&survey, &pilot, &mut questions);
     // A search of its own makes each block worth many failures, and counts as one.
     let hits = if survey.is_split() { hits.sqrt() } else { hits };
@@ -103,7 +104,7 @@ pub fn measure(
 
 /// A score serves a smooth law whose links move alike. The two directions of a reciprocal link share
 /// a draw but not a sender's power, so then each takes a difference.
-fn questions(survey: &Survey, space: &dyn Space) -> Vec<Question> {
+fn questions(survey: &Survey, space: &dyn Space, reach: f64) -> Vec<Question> {
     let mut questions = Vec::new();
     for (variable, links) in survey.variables.all.iter().map(|variable| &variable.links).enumerate()
     {
@@ -111,7 +112,7 @@ fn questions(survey: &Survey, space: &dyn Space) -> Vec<Question> {
         for moving in links.chunk_by(|&a, &b| space.mover(a) == space.mover(b)) {
             let has_score = law.is_smooth() && moving.len() == links.len();
             if space.mover(moving[0]).is_some() {
-                let step = (!has_score).then(|| REACH * law.spread());
+                let step = (!has_score).then(|| reach * law.spread());
                 questions.push(Question { variable, links: moving.to_vec(), step });
             }
         }
@@ -126,7 +127,7 @@ fn difference_weak_links(survey: &Survey, pilot: &Evidence, questions: &mut [Que
     for (question, slope) in questions.iter_mut().zip(slopes) {
         let spread = survey.law(question.variable).spread();
         if slope.value.abs() * spread < WEAK && !survey.is_split() {
-            question.step.get_or_insert(REACH * spread.min(1.0 / steepest));
+            question.step.get_or_insert(LONG_STEP * spread.min(1.0 / steepest));
         }
     }
 }

@@ -6,6 +6,7 @@
 //! `t` scaled to give the measured slope. A link that hardly shapes the failures would only add
 //! noise that way, so it adds a term of its own.
 
+use super::descent::Heat;
 use super::slopes::{Measured, measure};
 use super::{Link, Problem, Space};
 use crate::error::Result;
@@ -59,14 +60,14 @@ pub struct Surrogate {
 }
 
 impl Surrogate {
-    /// Draws a point of this many effective `hits` at a design. `None` if no failure is found.
+    /// Draws a point at a design. `None` if no failure is found.
     pub fn survey(
         problem: Problem,
         design: &[f64],
-        hits: f64,
+        heat: &Heat,
         workers: Workers,
     ) -> Result<Option<Self>> {
-        Ok(measure(problem, design, hits, workers)?
+        Ok(measure(problem, design, heat, workers)?
             .map(|found| Self::new(problem.space, design, found)))
     }
 

@@ -145,7 +145,7 @@ pub trait Evaluator {
         self.rates(block, out, watch)
     }
 
-    /// Writes each draw's slopes. At a kink, they lie between those of its sides.
+    /// Writes each draw's slopes. At a kink, they are those of one side or a mix.
     fn slopes(&mut self, _slopes: &mut Slopes, _watch: &Watch) -> Result<u64> {
         invalid!("protocol has no slopes of its own; take differences of its rate")
     }

@@ -1,12 +1,15 @@
 """The result of a search for a better network."""
 
-import copy
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from .._channels.model import Model
+import numpy as np
+
+from .. import _core
 from .._channels.network import Network
-from .._estimates.outage import outage
+from .._estimates.outage import MAX_SAMPLES
+from .._runs.driver import complete
+from .._runs.study import Study
 from .._warnings import warn
 from .point import Point
 
@@ -80,29 +83,32 @@ def assess(
     """Estimates both outages. The search drew from other seeds than the point's own."""
 
     def estimate(network: Network) -> OutageEstimate:
-        channel: Network | Model = network
-        if isinstance(point.channel, Model):
-            channel = copy.copy(point.channel)
-            channel._gains = network
-        (curve,) = outage(
-            channel,
-            snr_db=point.snr_db,
-            rate=point.rate,
-            protocols=[point.protocol],
-            seed=point.seed,
-            rel_error=rel_error,
-            threads=threads,
-            progress=False if progress is False else None,
-        ).values()
-        return OutageEstimate(
-            curve.probability.item(), curve.lower.item(), curve.upper.item(), curve.converged.item()
+        snr_db, rate = np.array([point.snr_db]), np.array([point.rate])
+        study = Study(network, {"": point.protocol}, snr_db, rate, point.seed, "auto")
+        core = study.to_core()
+        ledger = _core.Ledger(core, rel_error, False, MAX_SAMPLES)
+        shown = False if progress is False else None
+        complete(
+            study, core, ledger, threads=threads, executor=None, checkpoint=None, progress=shown
         )
+        ((value, lower, upper, _, converged, *_),) = ledger.results()
+        return OutageEstimate(value, lower, upper, converged)
 
     before, after = estimate(point.network), estimate(found)
     if not settled:
         warn(
             "the search for a design did not converge, so a better one may lie near it; search "
             "again from its network"
+        )
+    if after.value == 0:
+        warn(
+            "no outage was found at the new design, so it is one of many that never fail, and "
+            "after.upper is only a limit; to choose among them, lower snr_db or raise rate"
+        )
+    elif not (before.converged and after.converged):
+        warn(
+            f"an outage of the design missed rel_error={rel_error:g} within the cap on draws; "
+            "see .before and .after, and loosen rel_error"
         )
     converged = settled and before.converged and after.converged
     return Design(found, point.network, before, after, converged, point.seed)

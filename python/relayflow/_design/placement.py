@@ -102,6 +102,11 @@ def _box(bounds: object, places: Floats, axes: int, free: list[int]) -> Floats:
     """A row of limits for each axis along which relays move."""
     if bounds is None:
         return np.tile([-np.inf, np.inf], (axes, 1))
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        bounds = np.column_stack([bounds.lb, bounds.ub])
+    ends = np.atleast_2d(np.array(bounds, dtype=object))
+    if ends.shape[-1] == 2:
+        bounds = np.where(np.equal(ends, np.array(None)), [-np.inf, np.inf], ends)
     box = np.atleast_2d(arguments.reals(bounds, "bounds"))
     form = "give (low, high) for each axis, as in [(x_low, x_high), (y_low, y_high)]"
     if box.shape not in ((axes, 2), (places.shape[1], 2)):

@@ -1,5 +1,9 @@
 """The arguments that the functions of design share."""
 
+import functools
+
+import numpy as np
+
 from .. import _arguments as arguments
 from .. import _core
 from .._channels.model import Model
@@ -27,19 +31,22 @@ class Point:
                 f"network is a {kind}, which has no mean gains to change; give a Network, or a "
                 "Model of one"
             )
-        self.channel, self.network, self.protocol = channel, links, protocol
+        self.network, self._given = links, (protocol, channel)
         self.snr_db = arguments.single(arguments.decibels(snr_db), "snr_db")
         self.rate = arguments.single(arguments.required_rates(rate), "rate")
         self.seed = arguments.seed_or_fresh(seed)
+        self._snr = float(arguments.linear(np.array(self.snr_db)))
+
+    @functools.cached_property
+    def protocol(self) -> str | OwnProtocol:
+        return vetted(*self._given, self._snr)
 
     def to_core(self) -> "_core._Point":
-        snr = 10 ** (self.snr_db / 10)
-        protocol = vetted(self.protocol, self.channel, snr)
-        return self.network._to_core(), protocol, snr, self.rate, self.seed
+        return self.network._to_core(), to_core(self.protocol), self._snr, self.rate, self.seed
 
 
-def vetted(protocol: Protocol, source: Source, snr: float) -> "_core._Protocol":
-    """The protocol for the core. A function is first tried at this SNR for its habits."""
+def vetted(protocol: Protocol, source: Source, snr: float) -> str | OwnProtocol:
+    """The protocol, ready to be sampled. A function is first tried at this SNR for its habits."""
     resolved = resolve(protocol, source)
     if isinstance(resolved, OwnProtocol):
         trial = Trial(source, snr)
@@ -48,4 +55,4 @@ def vetted(protocol: Protocol, source: Source, snr: float) -> "_core._Protocol":
             resolved, habits, harmless=[] if isinstance(source, Network | Model) else ["random"]
         )
         resolved = trial.vouch(resolved, habits)
-    return to_core(resolved)
+    return resolved

@@ -28,7 +28,7 @@ from .._warnings import warn
 
 METHODS = ("auto", "monte_carlo", "importance")
 # For a point of plain draws, of weighted draws, and of repeated searches.
-_MAX_SAMPLES = (10**8, 2 * 10**7, 2 * 10**6)
+MAX_SAMPLES = (10**8, 2 * 10**7, 2 * 10**6)
 _MAX_PROTOCOLS = 10_000
 
 
@@ -147,7 +147,7 @@ def _most_draws(fixed: int | None, max_samples: int | None) -> tuple[int, int, i
     if fixed is not None and max_samples is not None:
         raise ValueError("max_samples has no use with samples or measured draws; leave it out")
     most = fixed if max_samples is None else arguments.whole(max_samples, "max_samples", 1)
-    return _MAX_SAMPLES if most is None else (most, most, most)
+    return MAX_SAMPLES if most is None else (most, most, most)
 
 
 def _check_size(protocols: int, snrs: int) -> None:

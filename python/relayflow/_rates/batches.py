@@ -43,7 +43,7 @@ def rate_gradient(
     """The rise of each rate, in bit/s/Hz, for one dB on each directed link: ``(..., N, N)``.
 
     The arguments are those of `rate`. A built-in protocol's slopes come from its solution or its
-    formula, and a function's from central differences. At a kink they lie between its sides'.
+    formula, and a function's from central differences. At a kink they are one side's, or a mix.
 
     >>> rate_gradient([[0, 9, 1], [9, 0, 9], [1, 9, 0]], snr_db=10).round(3)
     array([[0.   , 0.09 , 0.159],
