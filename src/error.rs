@@ -12,9 +12,22 @@ pub enum Error {
     /// The caller's own code failed or asked to stop. Its error is passed back unchanged.
     #[error(transparent)]
     Caller(Box<dyn std::error::Error + Send + Sync>),
+    /// The system refused memory.
+    #[error(transparent)]
+    Memory(#[from] Shortage),
     /// Another worker failed first; its error is the one reported.
     #[error("stopped")]
     Stopped,
+}
+
+/// A need of memory that was refused.
+#[derive(Debug, thiserror::Error)]
+#[error("out of memory: {} MiB more are needed for {purpose}", bytes.div_ceil(1 << 20))]
+pub struct Shortage {
+    /// What was asked for.
+    pub bytes: usize,
+    /// What it was for, and the remedy.
+    pub purpose: &'static str,
 }
 
 /// A result with this crate's [`Error`].

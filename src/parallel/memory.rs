@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use crate::error::{Error, Result};
+use crate::error::{Result, Shortage};
 
 /// What all threads of a call may use together.
 const BUDGET: u64 = 4 << 30;
@@ -10,22 +10,6 @@ const BUDGET: u64 = 4 << 30;
 const THREAD_BYTES: usize = 16 << 20;
 /// The addresses that glibc sets aside for a thread. They count against `ulimit -v`.
 const ARENA_BYTES: usize = if cfg!(target_env = "gnu") { 64 << 20 } else { 0 };
-
-/// The system refused memory.
-#[derive(Debug, thiserror::Error)]
-#[error("out of memory: {} MiB more are needed for {purpose}", bytes.div_ceil(1 << 20))]
-pub struct Shortage {
-    /// What was asked for.
-    pub bytes: usize,
-    /// What it was for, and the remedy.
-    pub purpose: &'static str,
-}
-
-impl From<Shortage> for Error {
-    fn from(shortage: Shortage) -> Self {
-        Self::Caller(Box::new(shortage))
-    }
-}
 
 /// The pages are never touched, so this takes microseconds at any size.
 fn is_free(bytes: usize) -> bool {

@@ -15,15 +15,12 @@ use pyo3::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::parallel::Workers;
-use crate::parallel::memory::Shortage;
 
 impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
         match error {
             Error::Invalid(message) => PyValueError::new_err(message),
-            Error::Caller(error) if error.is::<Shortage>() => {
-                PyMemoryError::new_err(error.to_string())
-            }
+            Error::Memory(shortage) => PyMemoryError::new_err(shortage.to_string()),
             Error::Caller(error) => match error.downcast::<Self>() {
                 Ok(error) => *error,
                 Err(error) => PyRuntimeError::new_err(error.to_string()),
