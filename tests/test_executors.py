@@ -1,12 +1,12 @@
 """Executors give the bits of a local run."""
 
+import contextlib
 import multiprocessing
 import os
 import pickle
 import signal
 import sys
 import threading
-import time
 import types
 from concurrent.futures import (
     BrokenExecutor,
@@ -175,13 +175,17 @@ def test_the_executor_of_a_client_keeps_its_choice_of_workers(client):
     assert rf.outage(**options, executor=executor) == rf.outage(**options)
 
 
-def test_dask_survives_a_killed_worker(client):
-    options = {"snr_db": [30, 35], "rate": 6, "seed": 4, "samples": 10**6, "protocols": "fo"}
-    address, pid = next(iter(client.run(os.getpid).items()))
-    with ThreadPoolExecutor(1) as caller:
-        result = caller.submit(rf.outage, rf.Network.uniform(4), **options, executor=client)
-        while len(client.processing().get(address, ())) < 2 and not result.done():
-            time.sleep(0.01)
-        assert not result.done()
-        os.kill(pid, signal.SIGKILL)
-        assert result.result() == rf.outage(rf.Network.uniform(4), **options)
+def test_dask_survives_a_killed_worker(client, tmp_path):
+    """The first worker to run it dies in mid-job, and may hold the only copy of the draws."""
+    caller, victim = os.getpid(), tmp_path / "victim"
+
+    def fatal_once(snr):
+        if os.getpid() != caller:
+            with contextlib.suppress(FileExistsError):
+                victim.touch(exist_ok=False)
+                os.kill(os.getpid(), signal.SIGKILL)
+        return snr[:, 0, -1]
+
+    options = MEASURED | {"snr_db": [0, 10], "protocols": ["fo", fatal_once]}
+    assert rf.outage(**options, executor=client) == rf.outage(**options)
+    assert victim.exists()
