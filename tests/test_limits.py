@@ -107,14 +107,14 @@ def test_a_hundredth_of_each_limit_fits_in_a_hundredth_of_8_gib():
 
 @linux
 def test_the_most_threads_on_the_most_nodes_fit():
+    """Each thread takes 37 MB here, and the later rounds have work for fifty."""
     most = "snr_db=-20, threads=4096"
     within = [
-        f"rf.ergodic_rate(U(64), {most}, protocol='direct', samples=10**6)",
-        f"rf.outage_rate(U(64), {most}, probability=0.1, protocol='direct', samples=10**6)",
-        f"rf.outage(U(64), {most}, rate=1, protocols='direct', samples=10**7)",
-        "rf.rate(U(64).sample(1), snr_db=[0] * 10**6, protocol='direct', threads=4096)",
+        f"rf.ergodic_rate(U(64), {most}, protocol='gls', samples=150_000)",
+        f"rf.outage(U(64), {most}, rate=1, protocols='gls', samples=150_000)",
+        "rf.rate(U(64).sample(1), snr_db=[0] * 10**5, protocol='direct', threads=4096)",
     ]
-    assert_outcomes(dict.fromkeys(within, "fits"), 7 * 2**30)
+    assert_outcomes(dict.fromkeys(within, "fits"), 2**29)
 
 
 def test_stopped_points_keep_their_plans_only_for_a_checkpoint(monkeypatch, tmp_path):
