@@ -95,6 +95,10 @@ impl Ledger {
                 // Work of unknown cost goes out a little at a time.
                 budget -= cost.unwrap_or(0.25 * most).min(most);
                 tasks.push(task);
+                // One task for each thread tells the cost, and leaves room to time other points.
+                if cost.is_none() && tasks.len() as f64 >= threads {
+                    break;
+                }
             }
             if !tasks.is_empty() {
                 let (attempt, plan) = (point.attempt, point.record.plan.clone());
