@@ -4,6 +4,7 @@
 mod correlation;
 mod event;
 pub mod exact;
+mod job;
 mod ledger;
 mod point;
 mod rate_statistics;
@@ -13,13 +14,14 @@ mod source;
 mod study;
 mod version_1;
 
+pub use job::{Job, Report};
 pub use ledger::Ledger;
 pub use point::{Stopping, Summary};
 pub use rate_statistics::{Precision, RateEstimate, ergodic_rate, outage_rate};
 pub use sensitivity::{Evidence, Question, Sensitivity, Slope, Survey, sensitivity};
 pub use snr::{Aim, SnrEstimate, outage_snr};
 pub use source::{Input, Rule, Source};
-pub use study::{Job, Method, Report, Study};
+pub use study::{Method, Study};
 
 /// An operating point.
 #[derive(Clone, Copy, Debug)]

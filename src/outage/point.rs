@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::correlation::Correlation;
-use super::study::{Count, Finding, Task};
+use super::job::{Count, Finding, Task};
 use crate::rare::{Estimate, Plan, Scale, Scheme, Tally, Weights, Z_95};
 use crate::streams::BLOCK_DRAWS;
 

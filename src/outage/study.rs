@@ -7,13 +7,12 @@ use std::ops::Range;
 use std::sync::OnceLock;
 use std::time::Instant;
 
-use serde::{Deserialize, Serialize};
-
 use super::event::Outage;
+use super::job::{Assignment, Count, Entry, Finding, Job, Report, Task};
 use super::{Condition, Rule, Source};
 use crate::error::{Result, invalid};
 use crate::parallel::{Watch, Workers};
-use crate::rare::{self, Audit, Drawing, Plan, Sampler, Scheme, Tally};
+use crate::rare::{self, Drawing, Plan, Sampler, Scheme, Tally};
 use crate::streams::BLOCK_DRAWS;
 
 /// How to draw channels.
@@ -39,69 +38,6 @@ pub struct Study<'a> {
     pub seed: u64,
     /// How to draw channels.
     pub method: Method,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) enum Task {
-    /// Make a plan that takes in this many rounds of searches.
-    Plan(u64),
-    /// Audit the plan by one more round of searches.
-    Audit,
-    /// Count these draws, and their outages in batches of a size if there is one.
-    Count(Range<u64>, Option<u64>),
-}
-
-/// Work on one point.
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Assignment {
-    pub point: usize,
-    /// How often the point has been begun again.
-    pub attempt: u32,
-    pub plan: Option<Plan>,
-    pub tasks: Vec<Task>,
-}
-
-/// A portion of a study's work.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Job {
-    pub(super) assignments: Vec<Assignment>,
-    /// No search begins after this many seconds. Unlike a count's, its cost cannot be foreseen.
-    pub(super) deadline: f64,
-}
-
-/// What a range of draws showed.
-#[derive(Serialize, Deserialize)]
-pub(super) struct Count {
-    pub tally: Tally,
-    /// The batches with outages, each with their number.
-    pub batches: Vec<(usize, u64)>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub(super) enum Finding {
-    Plan(Plan),
-    Audit(Audit),
-    /// Of the range that starts at this draw.
-    Count(u64, Count),
-    /// A search was left for a later job.
-    Deferred,
-}
-
-#[derive(Serialize, Deserialize)]
-pub(super) struct Entry {
-    pub point: usize,
-    pub attempt: u32,
-    pub finding: Finding,
-    /// Its share of the time that the job took.
-    pub seconds: f64,
-}
-
-/// What a job found.
-#[derive(Serialize, Deserialize)]
-pub struct Report {
-    pub(super) entries: Vec<Entry>,
-    /// The threads that were there to do it.
-    pub(super) threads: usize,
 }
 
 /// A task, with its assignment and that one's plan once it is ready to be drawn from.

@@ -4,13 +4,13 @@ use std::cell::Cell;
 
 use super::ceiling::{self, Ceiling};
 use super::{Precision, RateEstimate, Survey};
-use crate::error::Result;
+use crate::error::{Result, Shortage};
 use crate::outage::event::Outage;
 use crate::outage::point::PLANNING;
 use crate::outage::study::footprint;
 use crate::outage::{Condition, Rule, Source};
 use crate::parallel::Workers;
-use crate::parallel::memory::{self, Shortage};
+use crate::parallel::memory;
 use crate::rare::{Hit, Scale, Tally, Weights};
 use crate::streams::BLOCK_DRAWS;
 
