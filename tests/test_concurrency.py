@@ -51,6 +51,9 @@ def test_calls_from_forked_children():
         "rf.outage(U(64), snr_db=[30] * 10**3, rate=6, protocols='fo')",
         "rf.ergodic_rate(U(40), snr_db=20, samples=10**9)",
         "rf.exact_outage(U(5), snr_db=[20] * 10**6, rate=6)",
+        "rf.outage_snr_db(U(64), rate=6, probability=1e-12, tolerance_db=1e-4)",
+        "rf.sensitivity(U(64), snr_db=30, rate=6, tolerance=0.002)",
+        "rf.allocate_power(U(64), snr_db=30, rate=6)",
     ],
 )
 def test_ctrl_c_stops_days_of_work(endless):
@@ -121,6 +124,23 @@ def test_the_bar_of_a_rate_at_one_snr_rises_to_its_end(monkeypatch, estimate):
     assert shares == sorted(shares)
     assert any(0.3 < share < 0.7 for share in shares)
     assert 0.8 < shares[-1] <= 1
+
+
+@pytest.mark.parametrize(
+    "search",
+    [
+        lambda: rf.outage_snr_db(FOUR, rate=1, probability=1e-3, protocol="gls", seed=1),
+        lambda: rf.sensitivity(FOUR, snr_db=15, rate=1, protocol="gls", seed=1, tolerance=0.01),
+        lambda: rf.allocate_power(FOUR, snr_db=15, rate=1, protocol="gls", seed=1),
+    ],
+    ids=["snr", "sensitivity", "design"],
+)
+def test_the_bar_of_a_design_moves(monkeypatch, search):
+    shares = []
+    monkeypatch.setattr(Progress, "__call__", lambda _, share: shares.append(share))
+    search()
+    assert any(0.2 < share < 0.8 for share in shares)
+    assert 0 <= min(shares) <= max(shares) <= 1
 
 
 def test_a_bar_leaves_the_start_method_open():

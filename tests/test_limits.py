@@ -66,6 +66,10 @@ def test_what_is_past_a_limit_is_refused_before_it_takes_memory(tmp_path):
         "rf.rate([np.ones((64, 64))] * 10**6, snr_db=0)": "gains as an array",
         "rf.outage(repeated(1j, 10**8, 2, 2), snr_db=0, rate=1)": "channel as powers and phases",
         "rf.Network(repeated(1.0, 10**5, 10**5))": "mean_gains has",
+        "rf.rate(np.ones((10**5, 2, 2)), snr_db=np.zeros((10**5, 1)))": "gains and snr_db broad",
+        "rf.rate_gradient(np.ones((64, 64)), snr_db=np.zeros(10**6))": "the gradients would",
+        "U(64).sample(10**6)": "size is 1,000,000",
+        "U(64).sample_coefficients(10**5)": "size is 100,000",
         "model(64, 1).sample(10**6)": "size is 1,000,000",
         "model(2, 1000).sample(10**6)": "size is 1,000,000",
         "rf.outage(U(64), snr_db=[0] * 2000, rate=1, checkpoint='new')": "checkpoint new could",
@@ -100,6 +104,7 @@ def test_a_hundredth_of_each_limit_fits_in_a_hundredth_of_8_gib():
         "rf.rate(np.ones((2, 2)), snr_db=repeated(0, 10**6), protocol='direct')",
         "rf.rate(repeated(np.complex64(1), 2**28 // 1600, 4, 4), snr_db=0, protocol='direct')",
         "rf.outage(np.ones((1024, 2, 2)), snr_db=[0] * 2000, rate=1, protocols='direct')",
+        "U(4).sample_coefficients(2**28 // 1600)",
         "model(4, 1).sample(2**29 // 1700)",
     ]
     assert_outcomes(dict.fromkeys(within, "fits"), 8 * 2**30 // 100)

@@ -56,20 +56,20 @@ def test_the_papers_case_b_has_the_sensitivities_of_its_quadrature():
 
 
 @pytest.mark.parametrize(
-    ("network", "protocol", "snr_db", "rate"),
+    ("network", "protocol", "snr_db", "rate", "tolerance"),
     [
-        (CASE_B, "gls", 25, 1),
-        (rf.Network(UNEVEN, fading=rf.Nakagami(2), power_db=[2, 0, -3, 0]), "max_min", 30, 2),
-        (rf.Network(UNEVEN[1:, 1:], fading=BOUNDED), "fo", 12, 2),
+        (CASE_B, "gls", 25, 1, 0.03),
+        (rf.Network(UNEVEN, fading=rf.Nakagami(2), power_db=[2, 0, -3, 0]), "max_min", 30, 2, 0.05),
+        (rf.Network(UNEVEN[1:, 1:], fading=BOUNDED), "fo", 12, 2, 0.15),
     ],
     ids=["rayleigh", "nakagami", "bounded"],
 )
-def test_intervals_hold_the_truth_for_nine_seeds_in_ten(network, protocol, snr_db, rate):
+def test_intervals_hold_the_truth_for_nine_seeds_in_ten(network, protocol, snr_db, rate, tolerance):
     point = {"snr_db": snr_db, "rate": rate, "protocol": protocol}
     truth = exact(network, **point)
     total = (np.triu(truth) if network.reciprocal else truth).sum()
     runs = [
-        rf.sensitivity(network, **point, seed=seed, tolerance=0.05, threads=1)
+        rf.sensitivity(network, **point, seed=seed, tolerance=tolerance, threads=1)
         for seed in range(100)
     ]
     held = np.mean([(run.lower <= truth) & (truth <= run.upper) for run in runs], axis=0)
@@ -149,7 +149,9 @@ def test_a_thin_set_has_the_slopes_of_its_formula():
 
 def test_a_seed_fixes_the_result_on_any_threads():
     network = rf.Network(UNEVEN, link_fading={(0, 1): BOUNDED})
-    one, three = (rf.sensitivity(network, snr_db=15, rate=1, seed=5, threads=n) for n in (1, 3))
+    one, three = (
+        rf.sensitivity(network, snr_db=15, rate=1, seed=5, tolerance=0.2, threads=n) for n in (1, 3)
+    )
     assert np.array_equal([one.value, one.upper], [three.value, three.upper])
 
 

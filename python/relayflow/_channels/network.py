@@ -152,9 +152,13 @@ class Network:
 
     def sample_coefficients(self, size: int, *, seed: int | None = None) -> NDArray[np.complex128]:
         """Coefficients with uniform phases, whose powers are ``sample(size, seed=seed)``."""
-        seed = arguments.seed_or_fresh(seed)
-        phases = self._fill(self._to_core().sample_phases, size, seed)
-        return np.asarray(np.sqrt(self.sample(size, seed=seed)) * np.exp(1j * phases))
+        seed, size = arguments.seed_or_fresh(seed), arguments.draw_count(size, 16 * self.nodes**2)
+        # Each step works in place, so that the result needs only half its size beside it.
+        coefficients = np.multiply(1j, self._fill(self._to_core().sample_phases, size, seed))
+        np.exp(coefficients, out=coefficients)
+        gains = self.sample(size, seed=seed)
+        coefficients *= np.sqrt(gains, out=gains)
+        return np.asarray(coefficients)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draws the nodes, and the links by their mean gains."""
@@ -175,7 +179,7 @@ class Network:
         return network
 
     def _fill(self, sampler: Callable[..., None], size: int, seed: int) -> Floats:
-        out = np.zeros((arguments.whole(size, "size", 0), self.nodes, self.nodes))
+        out = np.zeros((arguments.draw_count(size, 8 * self.nodes**2), self.nodes, self.nodes))
         with Progress("sample") as progress:
             sampler(seed, out, (arguments.thread_count(None), progress))
         return out

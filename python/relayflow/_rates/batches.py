@@ -96,6 +96,7 @@ class _Batch:
                 f"axes {self._draws.shape} of gains; for every pairing, add an axis, as in "
                 f"{name}[:, None]"
             ) from None
+        arguments.check_answers(math.prod(self._shape), len(self._draws.gains), name)
 
     def by_name(
         self, kernel: Callable[..., int], dtype: type, protocol: str, by_link: bool = False
@@ -120,7 +121,12 @@ class _Batch:
         return kernel(own, self._draws, picks, self._spread(self._values)).reshape(shape)[()]
 
     def _answers(self, by_link: bool) -> tuple[int, ...]:
-        return self._shape + (self._draws.nodes,) * 2 * by_link
+        shape = self._shape + (self._draws.nodes,) * 2 * by_link
+        if by_link:
+            arguments.check_bytes(
+                8 * math.prod(shape), "the gradients", "split gains over several calls"
+            )
+        return shape
 
     def _picks(self) -> NDArray[np.uintp]:
         indices = np.arange(len(self._draws.gains), dtype=np.uintp)
