@@ -8,9 +8,10 @@ import relayflow as rf
 
 # Three relays, badly placed. At their best, FO's outage at this point is about 1e-9.
 START = np.array([[-0.3, 0.6], [0.6, -0.8], [1.3, 0.5]])
-POINT = {"snr_db": 17.5, "rate": 2}
+POINT = {"snr_db": 15.3, "rate": 2}
 SEEDS = range(5)
-MAX_POINTS = 3000
+# Nelder-Mead is stopped once it has taken this many times as long as the placement.
+PATIENCE = 15
 
 
 def gradient() -> None:
@@ -72,8 +73,8 @@ def sensitivity() -> None:
         )
 
 
-def _nelder_mead(goal: float, seed: int) -> tuple[float, int, bool]:
-    """Its seconds and points until its best layout is as low as `goal`, and whether it got there.
+def _nelder_mead(goal: float, budget: float, seed: int) -> tuple[float, int, float]:
+    """Its seconds, points and lowest outage, once that is `goal` or the `budget` is spent.
 
     It keeps one seed, starts again whenever it stalls, and pays nothing for being checked.
     """
@@ -91,16 +92,17 @@ def _nelder_mead(goal: float, seed: int) -> tuple[float, int, bool]:
             best, lowest = relays.copy(), outage
             if outage <= 1.1 * goal and _outage(_network(relays), 99, rel_error=0.01) <= goal:
                 raise StopIteration
+        if seconds > budget:
+            raise StopIteration
         return float(np.log(outage))
 
     try:
-        while points < MAX_POINTS:
+        while True:
             simplex = best + np.vstack([np.zeros(6), 0.25 * np.eye(6)])
             options = {"initial_simplex": simplex, "xatol": 0.005, "fatol": 0.05, "adaptive": True}
             optimize.minimize(cost, best, method="Nelder-Mead", options=options)
     except StopIteration:
-        return seconds, points, True
-    return seconds, points, False
+        return seconds, points, lowest
 
 
 def placement() -> None:
@@ -115,8 +117,8 @@ def placement() -> None:
     detail = f"{duration(ours)} to {reached:.2g}, against {duration(point)}"
     row("Placing three FO relays over one outage point", ours / point, detail, at_most=100)
     # Within 2% counts as being as low.
-    peers = [_nelder_mead(1.02 * reached, seed) for seed in range(3)]
+    peers = [_nelder_mead(1.02 * reached, PATIENCE * ours, seed) for seed in range(3)]
     seconds, points, _ = sorted(peers)[1]
-    arrived = sum(peer[2] for peer in peers)
-    detail = f"{duration(seconds)} and {points} points; {arrived} of 3 seeds got as low"
+    stopped = [f"{lowest:.2g}" for spent, _, lowest in peers if spent > PATIENCE * ours]
+    detail = f"{duration(seconds)} and {points} points; of 3 seeds, stopped short: {stopped}"
     row("Nelder-Mead around outage over placing them", seconds / ours, detail, at_least=10)
