@@ -1,4 +1,4 @@
-"""`make coverage`: how often the 95% interval of `outage` holds a truth found without sampling."""
+"""`make coverage`: how often the 95% intervals hold a truth found without sampling."""
 
 import argparse
 import itertools
@@ -8,12 +8,12 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 from scipy.optimize import brentq
-from truths import functions, hard, networks, recipes, verdicts
+from truths import decisions, functions, hard, networks, recipes, verdicts
 
 import relayflow as rf
 from relayflow._paper.scenarios import case
 
-PARTS = ("gls", "hard", "networks", "functions", "laws", "models")
+PARTS = ("gls", "hard", "networks", "functions", "laws", "models", "decisions")
 NETWORKS = {f"{nodes} nodes": rf.Network.uniform(nodes) for nodes in (3, 4, 5)} | {
     "case B": case("B")
 }
@@ -115,6 +115,26 @@ def generated_table(pool, options):
     return verdicts.faults("the generated suite", found, least_held=0.93)
 
 
+def judge_decisions(generator, index, seed):
+    case = generator(index, seed)
+    return decisions.judge_snr(case), decisions.judge_sensitivity(case)
+
+
+def decisions_table(pool, options):
+    counts = {networks.case: options.networks // 2, networks.mixed: options.networks // 8}
+    futures = [
+        pool.submit(judge_decisions, generator, index, options.seed)
+        for generator, count in counts.items()
+        for index in range(count)
+    ]
+    faults = []
+    for found in zip(*(future.result() for future in futures), strict=True):
+        print(verdicts.header("Function"), verdicts.row(found[0].kind, found), "", sep="\n")
+        print(verdicts.worst_table(found), end="\n\n")
+        faults += verdicts.faults(found[0].kind, found, least_held=0.9)
+    return faults
+
+
 def parse(words):
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
@@ -140,7 +160,12 @@ def parse(words):
 
 def main(words=None):
     options, faults = parse(words), []
-    tables = {gls_table: {"gls"}, hard_table: {"hard"}, generated_table: set(PARTS[2:])}
+    tables = {
+        gls_table: {"gls"},
+        hard_table: {"hard"},
+        generated_table: set(PARTS[2:-1]),
+        decisions_table: {"decisions"},
+    }
     pool = ProcessPoolExecutor(options.processes, multiprocessing.get_context("spawn"))
     try:
         for table, parts in tables.items():

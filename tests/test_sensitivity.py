@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 from support import CASE_B
+from truths import decisions
 
 import relayflow as rf
 
-STEP = 0.004
 UNEVEN = np.array([[0, 3, 0.6, 1], [2, 0, 1, 0.9], [1, 4, 0, 5], [1, 1, 1, 0]])
 BINS = np.array([0, 0.2, 0.7, 1.0, 1.6, 4.0])
 HISTOGRAM = rf.Distribution(stats.rv_histogram(([3, 2, 6, 0, 1], BINS), density=False).freeze())
@@ -16,19 +16,9 @@ BOUNDED = rf.Distribution(stats.beta(1.5, 1))
 
 def by_differences(network, outage):
     """For protocols that read no link backwards."""
-    truth, means = np.zeros((network.nodes,) * 2), network.mean_gains
-    for a, b in np.argwhere(np.triu(means > 0)):
-        link = np.zeros_like(means)
-        link[a, b] = 1
-        link = np.maximum(link, link.T) if network.reciprocal else link
-        options = {
-            key: getattr(network, key)
-            for key in ("fading", "link_fading", "reciprocal", "power_db")
-        }
-        low, high = (
-            outage(rf.Network(means * np.exp(side * link), **options)) for side in (-STEP, STEP)
-        )
-        truth[a, b] = np.log(low / high) / (2 * STEP)
+    truth = np.zeros((network.nodes,) * 2)
+    for link in map(tuple, np.argwhere(np.triu(network.mean_gains))):
+        truth[link] = decisions.by_differences(network, outage, link)
     return truth + network.reciprocal * truth.T
 
 

@@ -49,10 +49,14 @@ class Verdict:
         )
 
 
+def seed_of(case, repeat):
+    """One that no other case or repeat shares."""
+    return int.from_bytes(hashlib.sha256(f"{case.name} {repeat}".encode()).digest()[:6], "big")
+
+
 def judge(case, repeat=0):
-    """One run at the default settings, with a seed that no other case or repeat shares."""
-    digest = hashlib.sha256(f"{case.name} {repeat}".encode()).digest()
-    seed, start = int.from_bytes(digest[:6], "big"), time.process_time()
+    """One run at the default settings."""
+    seed, start = seed_of(case, repeat), time.process_time()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", rf.ConvergenceWarning)
         curve = rf.outage(
