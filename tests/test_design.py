@@ -109,18 +109,19 @@ def test_a_chain_gets_powers_by_the_roots_of_its_losses():
     assert_optimal(design, 7e-9 * np.sqrt(losses).sum() ** 2 / 3, chain_outage)
 
 
-def test_an_optimum_at_a_kink_is_reached():
+@pytest.mark.parametrize(("snr", "seed"), [(1.5, 1), (1, 2), (1, 3)])
+def test_an_optimum_at_a_kink_is_reached(snr, seed):
     laws = {"S-R1": rf.Distribution(stats.uniform(0.2, 1.6))}
-    point = {"snr_db": 2 + 10 * np.log10(7), "rate": 1, "protocol": chain}
+    point = {"snr_db": 10 * np.log10(7 * snr), "rate": 1, "protocol": chain}
 
     def outage(network):
-        heard, forwarded = 1 / (10**0.2 * np.diagonal(network.mean_gains, 1))
+        heard, forwarded = 1 / (snr * np.diagonal(network.mean_gains, 1))
         return 1 - stats.uniform(0.2, 1.6).sf(heard) * np.exp(-forwarded)
 
     # The first hop never fails up to this distance.
-    optimum = outage(placed([(0.2 * 10**0.2) ** (1 / 3)]))
+    optimum = outage(placed([(0.2 * snr) ** (1 / 3)]))
     assert_optimal(
-        rf.place_relays(placed([0.5], link_fading=laws), **point, seed=1), optimum, outage
+        rf.place_relays(placed([0.5], link_fading=laws), **point, seed=seed), optimum, outage
     )
 
 

@@ -11,6 +11,8 @@ use crate::streams::{Lane, Purpose, Streams};
 
 const MAX_POINTS: usize = 60;
 const MAX_RADIUS: f64 = 16.0;
+/// Before a descent ends on the word of an unfaithful model, it tries its last step this many times as long.
+const STRETCH: f64 = 4.0;
 
 /// One stage of the race.
 pub struct Heat {
@@ -72,16 +74,31 @@ impl Candidate {
         let mut last_gain = None;
         for _ in 0..MAX_POINTS {
             let Some(model) = &here else { break };
-            let (next, promised) = best_step(problem.space, model, &design, radius, watch)?;
+            let (mut next, promised) = best_step(problem.space, model, &design, radius, watch)?;
             // Near an outage of 1 all gains are small, and lead to large ones.
-            if promised < heat.enough * (-model.log_outage).clamp(0.05, 1.0) {
+            let enough = heat.enough * (-model.log_outage).clamp(0.05, 1.0);
+            let is_last = promised < enough;
+            if is_last {
+                let far = design.iter().zip(&next).map(|(from, to)| from + STRETCH * (to - from));
+                let is_doubtful =
+                    heat.survivors == 1 && !model.is_faithful && 2.0 * STRETCH * promised > enough;
+                let Some(far) = problem.space.repaired(far.collect()).filter(|_| is_doubtful)
+                else {
+                    last_gain = Some(promised);
+                    break;
+                };
+                next = far;
+            }
+            let there = survey(&next)?;
+            let gained =
+                there.as_ref().map_or(f64::INFINITY, |there| model.gain_to(there, promised));
+            if is_last && gained < enough {
                 last_gain = Some(promised);
                 break;
             }
-            let there = survey(&next)?;
-            let gained = there.as_ref().map_or(promised, |there| model.gain_to(there, promised));
             radius = match gained / promised {
-                ..0.25 => radius.min(heat.radius) / 2.0,
+                ..0.0 => radius.min(heat.radius) / 3.0,
+                0.0..0.25 => radius.min(heat.radius) / 2.0,
                 0.6.. => (radius * 1.5).min(MAX_RADIUS),
                 _ => radius,
             };

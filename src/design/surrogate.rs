@@ -23,8 +23,12 @@ const MAX_MOVE: f64 = 3.0;
 /// How fast a link's own way of failing shrinks and grows, for each spread of its law. Growth is
 /// that of a Rayleigh fade. The slower shrinking lets relays close in, where gains are slow but long.
 const DECAYS: (f64, f64) = (0.7, 1.0);
-/// The penalty on the square of an excess over the trust region.
+/// The penalty on the square of an excess over a trust region of radius 1. Smaller ones are stiffer.
 const STRAIN: f64 = 30.0;
+
+fn stiffness(radius: f64) -> f64 {
+    STRAIN / radius.min(1.0)
+}
 
 /// A link that moves.
 struct Lever {
@@ -49,6 +53,8 @@ pub struct Surrogate {
     pub log_outage: f64,
     /// Whether the draws were as many and as even as was asked.
     pub is_sound: bool,
+    /// Whether every law is Rayleigh's. Else the model may bend far more than the outage does.
+    pub is_faithful: bool,
     /// The standard error of `ln P`.
     error: f64,
     levers: Vec<Lever>,
@@ -76,6 +82,7 @@ impl Surrogate {
         let total: f64 = weights.iter().sum();
         weights.iter_mut().for_each(|weight| *weight /= total);
         let (mut levers, mut loose, mut tilts) = (Vec::new(), Vec::new(), Vec::new());
+        let is_faithful = variables.iter().all(|variable| (variable.spread - 1.0).abs() < 1e-9);
         for variable in variables {
             let lever =
                 |&(link, slope)| Lever { link, origin: space.log_gain(design, link), slope };
@@ -102,7 +109,7 @@ impl Surrogate {
                 loose.extend(own.map(|lever| (lever, variable.spread)));
             }
         }
-        Self { log_outage, is_sound, error, levers, loose, tilts, weights }
+        Self { log_outage, is_sound, is_faithful, error, levers, loose, tilts, weights }
     }
 
     /// The fall of `ln P` from here to `other`. The slopes at both ends measure a small one better
@@ -146,8 +153,8 @@ impl Surrogate {
             let trusted = rise.clamp(-(radius * spread).min(MAX_MOVE), most);
             let left = exp(-decay * trusted);
             change += slope * ((left - 1.0) / decay - left * (rise - trusted));
-            strain += STRAIN * (rise - trusted).powi(2);
-            forces[lever] += 2.0 * STRAIN * (rise - trusted) - slope * left;
+            strain += stiffness(radius) * (rise - trusted).powi(2);
+            forces[lever] += 2.0 * stiffness(radius) * (rise - trusted) - slope * left;
         }
         for (lever, force) in self.levers.iter().zip(forces) {
             space.add_gradient(design, lever.link, force, gradient);
@@ -182,9 +189,12 @@ impl Surrogate {
                 ratios.iter().zip(&tilt.levels).map(|(ratio, level)| ratio * level).sum::<f64>()
                     / total;
             let force = shrink * level - 1.0
-                + 2.0 * STRAIN * (1.0 - radius / length) * tilt.information * t;
+                + 2.0 * stiffness(radius) * (1.0 - radius / length) * tilt.information * t;
             tilt.levers.iter().for_each(|&(lever, share)| forces[lever] += share * force);
         }
-        (top + libm::log(total) - shifts.iter().sum::<f64>(), STRAIN * (length - radius).powi(2))
+        (
+            top + libm::log(total) - shifts.iter().sum::<f64>(),
+            stiffness(radius) * (length - radius).powi(2),
+        )
     }
 }
