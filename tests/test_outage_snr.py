@@ -51,6 +51,15 @@ def test_intervals_hold_the_truth_for_nine_seeds_in_ten():
     assert np.mean([run.lower <= truth <= run.upper for run in runs]) >= 0.9
 
 
+def test_the_direct_link_alone_lies_inside_its_interval():
+    network = rf.Network.uniform(2, fading=rf.Nakagami(3))
+    for probability in 10.0 ** -np.arange(1, 13):
+        found = rf.outage_snr_db(network, rate=1, probability=probability, seed=1)
+        assert (
+            found.lower < -10 * np.log10(stats.gamma(3, scale=1 / 3).ppf(probability)) < found.upper
+        )
+
+
 def jammed(g, echo, snr):
     return np.log2(1 + g[:, 0, 1] / (1 + 1e-3 * snr * echo))
 

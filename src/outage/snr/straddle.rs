@@ -18,6 +18,8 @@ const MAX_BEND: f64 = 2.5;
 /// The first pair aims at this half-width in dB, and the last at this many times the tolerance.
 const FIRST_MARGIN_DB: f64 = 0.4;
 const LAST_MARGIN: f64 = 2.0;
+/// The share of its width that an interval gains at each end, for the bend that is left.
+const SLACK: f64 = 0.03;
 const MAX_PAIRS: usize = 40;
 
 /// Where the line through two readings meets the target, and its fall in one dB.
@@ -88,10 +90,12 @@ fn finish(
     let (crossing, slope) = secant(curve, pair);
     let [middle] = curve.read([crossing], (0.8 * slope * tolerance_db).min(0.5 * error))?;
     let halves = [[pair[0], middle], [middle, pair[1]]].map(|half| secant(curve, half).1);
-    let snrs_db = PARTS.map(|part| {
+    let [value, lower, upper] = PARTS.map(|part| {
         let excess = curve.excess(part(&middle.estimate));
         crossing + excess / halves[usize::from(excess > 0.0)].min(slope)
     });
+    // Where every draw fails, as with the direct link alone, one end of the interval is the value itself.
+    let snrs_db = [value, lower - SLACK * (upper - lower), upper + SLACK * (upper - lower)];
     let is_straight = halves[0] < MAX_BEND * halves[1] && halves[1] < MAX_BEND * halves[0];
     let is_inside = pair[0].snr_db < snrs_db[1] && snrs_db[2] < pair[1].snr_db;
     let is_narrow = snrs_db[2] - snrs_db[1] <= 2.0 * tolerance_db;
