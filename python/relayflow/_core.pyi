@@ -37,7 +37,9 @@ _Function: TypeAlias = Callable[[_Floats, _Floats, float], _Floats]
 _Protocol: TypeAlias = str | tuple[_Function, _Function | None, Sequence[tuple[int, Law]]]
 _Points: TypeAlias = Sequence[tuple[float, float]]
 _Point: TypeAlias = tuple[Network, _Protocol, float, float, int]
-_Placement: TypeAlias = tuple[_Floats, float, Sequence[int], Sequence[tuple[float, float]], float]
+_Placement: TypeAlias = tuple[
+    _Floats, float, Sequence[int], Sequence[tuple[float, float]], float, bool
+]
 _Slot: TypeAlias = tuple[bool, int, float, _Floats, list[float], list[tuple[list[int], float]]]
 
 CERTIFIED_GAP: float

@@ -24,6 +24,8 @@ pub struct Placement {
     min_distance: f64,
     /// From the source to the destination.
     span: f64,
+    /// Whether the free relays can trade places without changing the outage.
+    is_symmetric: bool,
 }
 
 fn distance(a: ArrayView1<f64>, b: ArrayView1<f64>) -> f64 {
@@ -49,7 +51,12 @@ impl Placement {
             (0..positions.nrows()).map(|node| free.iter().position(|&own| own == node)).collect();
         // Nearer than this, a mean gain would leave the range of a network.
         let min_distance = min_distance.max(span * 1e-4f64.max(libm::pow(1e-30, 1.0 / exponent)));
-        Self { positions, exponent, free, slots, bounds, min_distance, span }
+        Self { positions, exponent, free, slots, bounds, min_distance, span, is_symmetric: false }
+    }
+
+    /// Says whether the free relays can trade places, which spares a start.
+    pub fn symmetric(self, is_symmetric: bool) -> Self {
+        Self { is_symmetric, ..self }
     }
 
     fn coordinates(&self, slot: usize) -> std::ops::Range<usize> {
@@ -109,7 +116,9 @@ impl Space for Placement {
             self.along(spread),
             self.along(|relay| 1.0 - spread(relay)),
         ];
-        let starts: Vec<_> = all.into_iter().filter_map(|start| self.repaired(start)).collect();
+        let distinct = all.len() - usize::from(self.is_symmetric && count > 1.0);
+        let starts: Vec<_> =
+            all.into_iter().take(distinct).filter_map(|start| self.repaired(start)).collect();
         if starts.is_empty() {
             invalid!(
                 "min_distance is {}, and no layout within bounds was found that keeps it; lower it or \

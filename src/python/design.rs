@@ -69,9 +69,16 @@ pub fn sensitivity(
     Ok((links.map(|array| array.into_pyarray(py)), diversity, found.converged))
 }
 
-/// The arguments of a [`Placement`].
+/// The arguments of a [`Placement`], and whether it is symmetric.
 #[derive(FromPyObject)]
-pub struct PyPlacement<'py>(PyReadonlyArray2<'py, f64>, f64, Vec<usize>, Vec<(f64, f64)>, f64);
+pub struct PyPlacement<'py>(
+    PyReadonlyArray2<'py, f64>,
+    f64,
+    Vec<usize>,
+    Vec<(f64, f64)>,
+    f64,
+    bool,
+);
 
 /// The coordinates of the free relays, and whether the search converged.
 #[pyfunction]
@@ -81,10 +88,10 @@ pub fn place_relays(
     placement: PyPlacement,
     run: Run,
 ) -> PyResult<(Vec<f64>, bool)> {
-    let PyPlacement(positions, exponent, free, bounds, min_distance) = placement;
+    let PyPlacement(positions, exponent, free, bounds, min_distance, is_symmetric) = placement;
     let space =
         Placement::new(positions.as_array().to_owned(), exponent, free, bounds, min_distance);
-    point.optimise(py, &space, run)
+    point.optimise(py, &space.symmetric(is_symmetric), run)
 }
 
 /// The natural logarithms of the senders' powers, and whether the search converged.

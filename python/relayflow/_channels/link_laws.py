@@ -48,13 +48,15 @@ class LinkLaws:
 
     def to_core(self) -> list[_core.Law]:
         """Each link's law in row order. Links of one law share its tables."""
-        unused = Rayleigh()
-        recipes: list[Hashable] = [
-            (self.others.get((a, b), self.default) if present else unused)._recipe((a, b))
-            for (a, b), present in np.ndenumerate(self._present)
-        ]
+        present, unused = self.recipes(), Rayleigh()._recipe((0, 0))
+        recipes = [present.get((a, b), unused) for a, b in np.ndindex(self._present.shape)]
         built = {recipe: build(recipe) for recipe in set(recipes)}
         return [built[recipe] for recipe in recipes]
+
+    def recipes(self) -> dict[Link, Hashable]:
+        """What each present link's law is made from."""
+        links = [(a, b) for a, b in np.argwhere(self._present).tolist()]
+        return {link: self.others.get(link, self.default)._recipe(link) for link in links}
 
     def by_name(self) -> dict[str, Fading]:
         names = node_names(len(self._present))

@@ -66,11 +66,19 @@ def place_relays(
         arguments.within(min_distance, "min_distance", 0, 1e100), "min_distance"
     )
     with Progress("placing relays", progress) as bar:
-        placement = (places, layout.exponent, free, [(low, high) for low, high in box], apart)
+        limits, alike = [(low, high) for low, high in box], _are_alike(point, free)
+        placement = (places, layout.exponent, free, limits, apart, alike)
         run = (arguments.thread_count(threads), bar)
         found, settled = _core.place_relays(point.to_core(), placement, run)
     places[free] = np.reshape(found, (len(free), -1))
     return assess(point, point.network._moved(places), settled, rel_error, threads, progress)
+
+
+def _are_alike(point: Point, relays: list[int]) -> bool:
+    """Whether these relays can trade places. A user's function may tell them apart."""
+    network = point.network
+    is_even = len(set(network._laws.recipes().values())) == 1
+    return isinstance(point.protocol, str) and is_even and not np.ptp(network.power_db[relays])
 
 
 def _free_relays(nodes: int, fixed: object) -> list[int]:
