@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._warnings import warn
+from .direction import stated_receiver_rows
 from .request import Request
-from .words import AMPLITUDE, DB, DBM, LEVEL, LINEAR, LOSS, POWER, RATIO, signs
+from .unit_names import SHORT_LOSSES, amplitude_word, check_one_symbol
+from .words import AMPLITUDE, DB, DBM, GAIN, LEVEL, LINEAR, LOSS, POWER, RATIO, signs
 
 # A name as it is shown, and the part of it that speaks of the values.
 Label = tuple[str, str]
@@ -19,6 +21,8 @@ LOGARITHMIC = ("db", "dbm", "loss_db")
 _HINTS = DB | DBM | LEVEL | LOSS | AMPLITUDE
 _NOT_LOSSES = {"gain", "gains"} | RATIO | LEVEL | DBM
 _RECEIVER_ROWS = re.compile(r"\brows?\W{1,4}(are |is )?(the )?(rx|receiver)", re.IGNORECASE)
+# Few SNRs stay above this many dB, and few path losses fall below it.
+_LARGE_DB = 25
 _FITTING = {"dB": LOGARITHMIC, "dBm": ("dbm", "db"), "linear": ("power", "amplitude")}
 
 
@@ -31,6 +35,7 @@ class Notes:
 
     def add(self, kind: str, text: str) -> None:
         self.has_receiver_rows |= _RECEIVER_ROWS.search(text) is not None
+        self.has_receiver_rows |= True in stated_receiver_rows(text, is_label=False)
         for word in sorted(signs(text) & _HINTS):
             shown = {"db": "dB", "dbm": "dBm"}.get(word, word)
             self.by_word.setdefault(word, f"{kind} says {shown!r}")
@@ -52,6 +57,7 @@ def settle_unit(
             f"only some of its {noun}s are marked {'as losses' if len(set(losses)) > 1 else mark}; "
             "give all links in one unit"
         )
+    check_one_symbol((text for _, text in labels), noun)
     label = f"its {noun} {labels[0][0]!r}"
     if values.dtype.kind == "c":
         if noun == "column" and mark in ("dB", "dBm"):
@@ -66,6 +72,11 @@ def settle_unit(
     own = set().union(*found)
     doubts = _doubts(mark, own)
     hints = own & (doubts | LOSS)
+    may_be_loss = mark == "dB" and not own & (_NOT_LOSSES | GAIN | POWER)
+    if may_be_loss and not np.any(values < 0):
+        hints |= own & SHORT_LOSSES
+    if doubts >= AMPLITUDE and not hints:
+        hints = {word for _, text in labels if (word := amplitude_word(text))}
     if cause := f"{label} says {min(hints)!r}" if hints else notes.first(doubts):
         raise ValueError(
             f"{cause}; give the unit (--unit): 'power', 'amplitude', 'db', 'dbm', or for losses in "
@@ -78,7 +89,19 @@ def settle_unit(
             f"as {unit or 'power'}; give the unit to confirm or correct that",
             UserWarning,
         )
+    elif may_be_loss and _are_large(values):
+        warn(
+            f"load_gains: no value is below {_LARGE_DB} dB, as with path losses, but {label} is "
+            "read as a gain; give unit='loss_db' (--unit), or 'db' to confirm",
+            UserWarning,
+        )
     return unit
+
+
+def _are_large(values: NDArray[Any]) -> bool:
+    """Zeros stand on a diagonal, or for links that were left out."""
+    parts = (values[:1], values)
+    return all(_LARGE_DB <= part.min(where=part != 0, initial=np.inf) < np.inf for part in parts)
 
 
 def _mark(words: set[str]) -> str | None:

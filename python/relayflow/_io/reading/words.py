@@ -7,8 +7,10 @@ _FUSED = re.compile(
     r"(?i:db(?:m|w|fs)?)(?![a-z])|(?<![A-Z])(?:PL|SNR|SINR|RSSI)(?=[a-z]{2})"
     r"|(?<![Gg])(?i:loss(?:es)?(?!less|y))"
 )
+_FOREIGN_LOSS = re.compile("d(?:ä|ae)mpfung|(?<!paket)verlust|atténuation", re.IGNORECASE)
 _WATTS = re.compile(r"mW(?![a-z])|[(\[]W[)\]]")
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_a-zA-Z]+")
+_SQUARED = re.compile(r"\^ ?2|\*\* ?2|\N{SUPERSCRIPT TWO}|squared|abs2|(?<![a-z])sq(?![a-z])")
 _IDIOMS = re.compile(r"(packet|pkt|frame) loss\w*|loss (exp\w*|rate|ratio)|pl exp\w*|\bper (?=\w)")
 
 
@@ -39,6 +41,7 @@ NO_GAINS = _set(
 
 def words(text: str) -> list[str]:
     """The words of ``pathLoss_dB`` or ``SNR (dB)``, in lower case."""
+    text = _FOREIGN_LOSS.sub(" loss ", text)
     spaced = _WATTS.sub(" watt ", _FUSED.sub(lambda match: f" {match[0].lower()} ", text))
     return [word.lower() for word in _WORD.findall(spaced.replace("écibel", "ecibel"))]
 
@@ -46,13 +49,17 @@ def words(text: str) -> list[str]:
 def signs(text: str) -> set[str]:
     """The words, without those that mean something else, as in ``packet loss``."""
     found = set(_IDIOMS.sub("", " ".join(words(text))).split())
-    if re.search(r"\^ ?2|\*\* ?2|\N{SUPERSCRIPT TWO}|squared|abs2|(?<![a-z])sq(?![a-z])", text):
+    if is_squared(text):
         return found - AMPLITUDE
     return (
         found | {"amplitude"}
         if re.search(r"(?<![^\s(=,])\|(?:[A-Za-z][\w{}]{0,8})? {0,3}\}?\|(?!\w)", text)
         else found
     )
+
+
+def is_squared(text: str) -> bool:
+    return _SQUARED.search(text) is not None
 
 
 def names_gains(name: str) -> bool:
