@@ -44,7 +44,7 @@ SAVED = {
     "header spelling": CLEAN.replace("S-R1,R1-D,S-D", " sr1 , R1 -> d ,D\N{RIGHTWARDS ARROW}S"),
     "header in words": CLEAN.replace("S-R1,R1-D,S-D", "Source to Relay,R_D,SD"),
     "title": "Links S-R1, R1-D and S-D,,\n\n" + CLEAN,
-    "empty rows": "\n" + CLEAN.replace("\n", "\n,,\n\n"),
+    "empty rows": "\n" + CLEAN.replace("S-D\n", "S-D\n,,\n").replace("\n", "\n\n") + ",,\n\n",
     "comments": CLEAN + "# measured on the roof\n",
     "CRLF": CLEAN.replace("\n", "\r\n"),
     "CR": CLEAN.replace("\n", "\r"),
@@ -60,6 +60,11 @@ SAVED = {
 @pytest.mark.parametrize("form", SAVED)
 def test_a_table_reads_the_same_however_it_was_saved(load_table, form):
     assert_array_equal(load_table(SAVED[form]), EXPECTED)
+
+
+def test_empty_cells_between_draws_are_left_out_with_a_warning(load_table):
+    with pytest.warns(UserWarning, match="row 6 has only empty cells"):
+        assert_array_equal(load_table("\n" + CLEAN.replace("\n", "\n,,\n\n")), EXPECTED)
 
 
 def test_directions_units_and_complex_values(load_table):

@@ -7,11 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .numbers import Numbers
+from .row_labels import Index
 from .table import SUMMARY, squeezed
 
 
 def parse_clean(
-    text: str, delimiter: str, width: int, columns: list[int], numbers: Numbers
+    text: str,
+    delimiter: str,
+    width: int,
+    columns: list[int],
+    numbers: Numbers,
+    indices: list[Index],
 ) -> tuple[NDArray[Any], NDArray[Any]] | None:
     """The indices of the lines that hold rows, and the values in their `columns`.
 
@@ -48,6 +54,8 @@ def parse_clean(
     is_too_wide = any(np.any(table[str(index)] != "") for index in range(width, len(kinds)))
     has_summary = any(_has_summary(table[str(index)]) for index in range(min(columns)))
     if len(table) != len(filled) or is_too_wide or has_summary:
+        return None
+    if not all(index.surely_fits(table[str(index.column)]) for index in indices):
         return None
     if numbers.mark is None:
         numbers.saw_unmarked_cells()

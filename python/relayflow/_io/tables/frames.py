@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..reading.limits import MAX_CELLS, check_count, check_shape
 from .log_columns import end_named
 from .numbers import Numbers
+from .row_labels import Index
 from .table import SUMMARY, Columns, Row, Table, squeezed
 from .text import Text
 from .text_table import HEAD_LINES, text_table
@@ -90,8 +91,11 @@ class _FrameBlock:
     def columns(self) -> Columns:
         return list(range(self.start, self.start + len(self.frame))), _texts(self.frame)
 
+    def empty_rows(self) -> list[int]:
+        return []
+
     def quick_values(
-        self, columns: list[int], numbers: Numbers
+        self, columns: list[int], numbers: Numbers, indices: list[Index]
     ) -> tuple[NDArray[Any], NDArray[Any]] | None:
         links, left = self.frame.iloc[:, columns], self.frame.iloc[:, : min(columns)]
         if any(dtype.kind not in "iufc" for dtype in links.dtypes) or links.isna().any(axis=None):
@@ -99,6 +103,12 @@ class _FrameBlock:
         labels = {label for _, cells in left.items() if cells.dtype.kind == "O" for label in cells}
         if any(SUMMARY.fullmatch(squeezed(str(label))) for label in labels):
             return None
+        for index in indices:
+            cells = left.iloc[:, index.column]
+            if cells.isna().any() and not index.has_blanks:
+                return None
+            if cells.dtype.kind == "O" and not index.surely_fits(np.asarray(cells, "U16")):
+                return None
         is_complex = any(dtype.kind == "c" for dtype in links.dtypes)
         values = links.to_numpy(np.complex128 if is_complex else np.float64)
         return self.start + np.arange(len(values)), values

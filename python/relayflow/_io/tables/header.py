@@ -3,14 +3,16 @@
 import contextlib
 import itertools
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..reading.families import find_families
 from ..reading.headings import names_gain
-from ..reading.nodes import canonical, role
+from ..reading.nodes import canonical, is_position, role
+from ..reading.unit_names import unit_symbol
 from ..reading.words import AMPLITUDE, LOSS, POWER, SCALES, signs
 from .log_columns import names_ends
 from .matrix_labels import find_grid
+from .matrix_margins import is_rule
 from .numbers import is_number
 from .table import Layout, Row, is_index
 from .text_block import is_comment, split_rows
@@ -38,7 +40,7 @@ def find_header(lines: list[str], delimiters: str, nodes: tuple[str, ...] | None
         if not re.search(r"[sdrtfnaiu]" if nodes is None else r"\S", line, re.IGNORECASE):
             continue
         for delimiter in delimiters:
-            is_hidden = delimiter == " " and "\t" in line
+            is_hidden = delimiter == " " and ("\t" in line or line.startswith("|"))
             if (delimiter in line and not is_hidden) or delimiter == delimiters[0]:
                 rows = _rows(lines[start : start + _ROWS_BELOW], delimiter, start)
                 scored = _scored(rows, delimiter, start, nodes) if rows else None
@@ -59,6 +61,19 @@ def find_header(lines: list[str], delimiters: str, nodes: tuple[str, ...] | None
             find_grid(_rows(lines, matrix.delimiter, 0), nodes)
             return matrix
     return best or matrix
+
+
+def with_index(header: Header, lines: list[str]) -> Header:
+    """R and pandas print row numbers without a heading. After a comma they could be decimals."""
+    if header.delimiter not in " \t" or not header.cells or any(header.units):
+        return header
+    rows = [cells for _, cells in _rows(lines[header.end :][:_ROWS_BELOW], header.delimiter, 0)]
+    if len(rows) < 3 or any(len(row) != len(header.cells) + 1 or not row[-1] for row in rows):
+        return header
+    firsts, lasts = [row[0] for row in rows], [row[-1] for row in rows]
+    if not is_position(firsts) or is_position(lasts) or is_index(header.cells[0]):
+        return header
+    return replace(header, cells=["", *header.cells], units=["", *header.units])
 
 
 def _rows(lines: list[str], delimiter: str, skipped: int) -> list[Row]:
@@ -86,6 +101,8 @@ def _scored(
         return None
     units = [""] * len(cells)
     indices = len(list(itertools.takewhile(is_index, cells)))
+    if below and delimiter == "|" and is_rule(below[0][1]):
+        end = below.pop(0)[0]
     while below and _is_units(below[0][1][indices:]):
         end, row = below.pop(0)
         units = [f"{a} {b}".strip() for a, b in zip(units, row + [""] * len(units), strict=False)]
@@ -128,8 +145,13 @@ def _labels_matrix(cells: list[str], below: list[Row]) -> bool:
     return are_roles or len(firsts.intersection(map(canonical, names))) >= len(names) / 2
 
 
+def _is_symbol(cell: str) -> bool:
+    return cell.strip("()[]").isalpha() and unit_symbol(cell) is not None
+
+
 def _is_units(cells: list[str]) -> bool:
     known = SCALES | AMPLITUDE | LOSS | POWER
     return not any(map(is_number, cells)) and any(
-        len(cell) < 20 and (signs(cell) & known or cell in ("[-]", "(-)", "W")) for cell in cells
+        len(cell) < 20 and (signs(cell) & known or cell in ("[-]", "(-)") or _is_symbol(cell))
+        for cell in cells
     )

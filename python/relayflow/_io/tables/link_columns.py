@@ -13,7 +13,9 @@ from ..reading.linear import make_linear
 from ..reading.links import Links, links_of, missing_links, spread
 from ..reading.nodes import listed
 from ..reading.request import Request
+from ..reading.unit_names import check_one_symbol
 from ..reading.units import settle_unit
+from .row_labels import Index, check_labels, find_indices
 from .table import SUMMARY, Block, Table, is_index, place, squeezed
 
 
@@ -24,6 +26,8 @@ def channel_of_links(table: Table, request: Request, progress: Progress) -> NDAr
     others = [c for index, c in enumerate(table.header) if index not in own and not is_index(c)]
     ignored = f"the columns {listed(map(repr, others))} name no link of the channel"
     if missing := missing_links(found.nodes, found.links):
+        kin = find_families(table.header, request.nodes)
+        check_one_symbol((h.rest for other in kin for h in other.headings.values()), "column")
         raise ValueError(
             f"it has no column for the missing link {missing}{f' ({ignored})' if others else ''}; "
             "add one, of zeros if the link is absent, or pick other nodes with nodes= (--nodes)"
@@ -65,8 +69,12 @@ def _read(table: Table, found: Links, progress: Progress) -> tuple[NDArray[Any],
     rows = np.empty(table.most_rows, np.int32)
     values: NDArray[Any] = np.empty((table.most_rows, len(found.links)))
     count = 0
+    indices = find_indices(table.header, table.first_rows(), min(columns))
+    empty: list[int] = []
     for block in table.blocks(progress):
-        lines, part = block.quick_values(columns, table.numbers) or _careful(table, block, columns)
+        quick = block.quick_values(columns, table.numbers, indices)
+        lines, part = quick or _careful(table, block, columns, indices)
+        empty += [] if quick else block.empty_rows()
         if found.imaginary:
             with np.errstate(invalid="ignore"):
                 part = part[:, : len(found.links)] + 1j * part[:, len(found.links) :]
@@ -80,17 +88,23 @@ def _read(table: Table, found: Links, progress: Progress) -> tuple[NDArray[Any],
     table.numbers.finish()
     if not count:
         raise ValueError("it has a header but no rows; add a row for each draw")
+    if lost := [line for line in empty if rows[0] < line < rows[count - 1]]:
+        more = f", like {len(lost) - 1:,} more" if lost[1:] else ""
+        warn(
+            f"load_gains: row {lost[0]} has only empty cells and is left out{more}; for a draw in "
+            "which every link was lost, write 0 (-inf in dB), or else delete the row",
+            UserWarning,
+        )
     return rows[:count], values[:count]
 
 
-def _careful(table: Table, block: Block, columns: list[int]) -> tuple[NDArray[Any], NDArray[Any]]:
+def _careful(
+    table: Table, block: Block, columns: list[int], indices: list[Index]
+) -> tuple[NDArray[Any], NDArray[Any]]:
     rows = block.rows()
     # A row's label is in the first column, which on a sheet may follow some empty ones.
     labelled = min(*columns, next(index for index, cell in enumerate(table.header) if cell) + 1)
-    for line, cells in rows if labelled else []:
-        for cell in cells[:labelled]:
-            if SUMMARY.fullmatch(squeezed(cell)):
-                raise ValueError(f"row {line} is a summary ({cell!r}), not a draw; delete it")
+    check_labels(rows, labelled, indices)
 
     def place_of(index: int) -> str:
         row, column = divmod(index, len(columns))

@@ -14,7 +14,9 @@ from ..reading.nodes import listed
 from ..reading.request import Request
 from ..reading.units import settle_unit
 from .log_columns import log_columns
-from .log_readings import read_log
+from .log_counters import possible_counters
+from .log_readings import Labels, read_log
+from .log_settings import check_not_setting
 from .matching import match_draws
 from .table import Table, place
 
@@ -23,7 +25,16 @@ def channel_of_log(table: Table, request: Request, progress: Progress) -> NDArra
     columns = log_columns(table.header, table.labels, request.variable)
     if request.receiver_first and len(columns.ends) == 2:
         raise ValueError("its columns name the sender and the receiver; leave receiver_first out")
-    log = read_log(table, columns, request, progress)
+    log = read_log(
+        table, columns, request, progress, possible_counters(columns, table.first_rows())
+    )
+
+    def read(extra: list[int]) -> dict[int, Labels]:
+        labels = read_log(table, columns, request, progress, extra).labels
+        return {column: labels[column] for column in extra}
+
+    if request.variable is None:
+        check_not_setting(table, columns, log, read)
     nodes, size = log.nodes, len(log.nodes)
     links = [divmod(int(code), size) for code in np.unique(log.links)]
     if missing := missing_links(nodes, links):
@@ -37,7 +48,8 @@ def channel_of_log(table: Table, request: Request, progress: Progress) -> NDArra
                 f"its column {table.header[column]} mixes {listed(log.labels[column].names)}; keep "
                 "only the rows of one kind"
             )
-    draws = match_draws(log, columns, table.header, [f"{nodes[a]}-{nodes[b]}" for a, b in links])
+    names = [f"{nodes[a]}-{nodes[b]}" for a, b in links]
+    draws = match_draws(log, columns, table.header, names, read)
     check_shape((len(draws), size, size), log.values.dtype.kind == "c")
     values, heading = log.values[draws], table.header[columns.values[0]]
     table.note_other_columns(columns.values)

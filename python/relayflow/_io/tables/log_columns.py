@@ -30,6 +30,10 @@ _ORDERS = [
     _heading("(?:rx|unix)?(?:t|ts|time|timestamp|datetime|seconds?)(?:s|sec|ms|us|ns|utc)?"),
     _heading("date|day"),
 ]
+_COUNTER = _heading(
+    "counter|count|cnt|ctr|asn|msg|message|n|k|idx|nr|num|number",
+    "(?:packet|pkt|msg|seq)count(?:er)?",
+)
 _METRIC = _heading("metric|quantity|units?|variable|parameter|measure|measurement|field")
 _PARTS = {"re": "im", "real": "imag"}
 
@@ -50,11 +54,29 @@ class LogColumns:
     bands: list[int]
     # These say what the value is, and must not change.
     metrics: list[int]
+    # Whether `order` numbers packets, and the time that shows where such a number wraps.
+    may_wrap: bool
+    clock: int | None
+    # Those with none of these roles.
+    spare: list[int]
 
 
 def end_named(name: str) -> str | None:
     """``tx`` for a name of the sender, and ``rx`` for one of the receiver."""
     return "tx" if _matching(_SENDER, [name]) else "rx" if _matching(_RECEIVER, [name]) else None
+
+
+def names_order(name: str) -> bool:
+    return any(_matching(pattern, [name]) for pattern in (_RUN, *_ORDERS)) or names_counter(name)
+
+
+def names_counter(name: str) -> bool:
+    """Such a heading may also number the rows, or count the packets behind an average."""
+    return is_index(name) or (bool(words(name)) and bool(_matching(_COUNTER, [name])))
+
+
+def names_setting(label: str) -> bool:
+    return bool(signs(label) & {"tx", "transmit", "txpower", "ptx", "antenna", "threshold"})
 
 
 def names_ends(header: list[str]) -> bool:
@@ -81,7 +103,11 @@ def log_columns(header: list[str], labels: list[str], variable: str | None) -> L
     runs, bands, metrics, *orders = ([i for i in found if i not in values] for found in kinds)
     order = next((found[0] for found in orders if found), None)
     date = orders[3][0] if orders[3] and order in orders[2] else None
-    return LogColumns(ends, values, runs, order, bool(orders[0]), date, bands, metrics)
+    may_wrap, clock = order in orders[1], next(iter(orders[2]), None)
+    spare = [index for index in range(len(header)) if index not in {*known, *values}]
+    return LogColumns(
+        ends, values, runs, order, bool(orders[0]), date, bands, metrics, may_wrap, clock, spare
+    )
 
 
 def _matching(pattern: re.Pattern[str], header: list[str]) -> list[int]:
@@ -122,7 +148,7 @@ def _values(
 
 def _names_reading(label: str) -> bool:
     found = signs(label)
-    if found & {"tx", "transmit", "txpower", "ptx", "antenna", "threshold"}:
+    if names_setting(label):
         return False
     return (names_gains(label) and not found <= GAIN - {"h", "g", "gain", "gains"}) or (
         found - SCALES in ({"value"}, {"val"}, {"reading"}, {"mean"})

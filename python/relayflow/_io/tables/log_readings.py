@@ -1,6 +1,7 @@
 """The readings of a log that join the nodes asked for."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import compress, count
 from typing import Any
@@ -24,6 +25,10 @@ class Labels:
     codes: NDArray[Any]
 
 
+# Reads more columns of the same readings, in another pass through the table.
+Reader = Callable[[list[int]], dict[int, Labels]]
+
+
 @dataclass(frozen=True)
 class Log:
     """For each reading its row, its value and its link, which is ``N * sender + receiver``."""
@@ -35,9 +40,12 @@ class Log:
     labels: dict[int, Labels]
 
 
-def read_log(table: Table, columns: LogColumns, request: Request, progress: Progress) -> Log:
+def read_log(
+    table: Table, columns: LogColumns, request: Request, progress: Progress, extra: list[int]
+) -> Log:
+    """Its labels are those of the columns that order it, and of the `extra` ones."""
     ends = Ends(table, columns, request)
-    kept = [*columns.runs, *columns.bands, *columns.metrics, columns.order, columns.date]
+    kept = [*columns.runs, *columns.bands, *columns.metrics, columns.order, columns.date, *extra]
     names: dict[int, dict[str, int]] = {
         column: defaultdict(count().__next__) for column in kept if column is not None
     }

@@ -1,31 +1,36 @@
 """Matches the readings of a log into draws: draw k is the k-th reading of every link."""
 
-import contextlib
-import re
+import dataclasses
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._warnings import warn
-from .log_columns import LogColumns
-from .log_readings import Labels, Log
+from ..reading.words import names_gains
+from .log_columns import LogColumns, names_counter
+from .log_counters import disagreeing, is_counter, unwrapped
+from .log_positions import positions
+from .log_readings import Log, Reader
 
 _REMEDY = "add the lost readings (0 for an absent link, or -inf in dB) or delete those draws"
-_ISO_TIME = re.compile(r"(\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?)?)(Z|\+00:?00)?")
 
 
-def match_draws(log: Log, columns: LogColumns, header: list[str], links: list[str]) -> NDArray[Any]:
+def match_draws(
+    log: Log, columns: LogColumns, header: list[str], links: list[str], read: Reader
+) -> NDArray[Any]:
     """Indices of readings ``(draws, links)``. `links` names them in the order of their codes."""
     codes, counts = np.unique(log.links, return_counts=True)
-    keys = {column: _positions(log.labels[column]) for column in columns.runs}
+    keys = {column: positions(log.labels[column]) for column in columns.runs}
     if columns.order is not None:
         dates = None if columns.date is None else log.labels[columns.date]
-        keys[columns.order] = _positions(log.labels[columns.order], dates)
+        keys[columns.order] = positions(log.labels[columns.order], dates)
+        if columns.may_wrap:
+            keys[columns.order] = _unwrapped(log, columns, keys[columns.order], read)
     order = np.lexsort([*reversed(keys.values()), log.links])
     # A band tells readings apart only where they share a time: a radio may hop between bands.
     if columns.bands and (columns.order is None or _repeats(order, [log.links, *keys.values()])):
-        bands = {column: _positions(log.labels[column]) for column in columns.bands}
+        bands = {column: positions(log.labels[column]) for column in columns.bands}
         banded = np.lexsort([*reversed((keys | bands).values()), log.links])
         if columns.order is not None or not _repeats(banded, [log.links, *(keys | bands).values()]):
             keys, order = keys | bands, banded
@@ -64,7 +69,42 @@ def match_draws(log: Log, columns: LogColumns, header: list[str], links: list[st
             "match them otherwise, add a column 'draw'",
             UserWarning,
         )
+    for column in columns.spare if columns.order is None else []:
+        if column not in log.labels or names_gains(header[column]):
+            continue
+        numbers = positions(log.labels[column])[draws]
+        apart = disagreeing(numbers, codes // len(log.nodes))
+        if not apart.any() or not is_counter(numbers, [key[draws[:, 0]] for key in keys.values()]):
+            continue
+        # Counters that differ by a constant may each have had their own start.
+        if names_counter(header[column]) and np.ptp(numbers - numbers[:, :1], axis=0).any():
+            counted = dataclasses.replace(columns, order=column, may_wrap=True)
+            return match_draws(log, counted, header, links, read)
+        draw = int(apart.argmax())
+        first, second = (
+            f"{links[link]} at {label(column, draws[draw, link])}"
+            for link in (int(numbers[draw].argmin()), int(numbers[draw].argmax()))
+        )
+        warn(
+            f"load_gains: the readings are matched in order, and so {first} with {second}; if that "
+            f"column numbers the draws, head it 'draw', and {_REMEDY}",
+            UserWarning,
+        )
+        break
     return draws
+
+
+def _unwrapped(log: Log, columns: LogColumns, counts: NDArray[Any], read: Reader) -> NDArray[Any]:
+    groups = [log.links, *(log.labels[column].codes for column in columns.runs)]
+    if columns.bands:
+        # A count that starts again in each band has not wrapped.
+        plain = [*groups, counts]
+        banded = [*plain, *(log.labels[column].codes for column in columns.bands)]
+        if _repeats(np.lexsort(plain), plain) and not _repeats(np.lexsort(banded), banded):
+            return counts
+    clock = columns.clock
+    times = None if clock is None else lambda: positions(read([clock])[clock])
+    return unwrapped(counts, groups, times)
 
 
 def _repeats(order: NDArray[Any], keys: list[NDArray[Any]]) -> bool:
@@ -91,26 +131,3 @@ def _is_shared(times: NDArray[Any], senders: NDArray[Any]) -> bool:
     groups = senders if len(set(senders.tolist())) > 1 else np.arange(len(senders))
     own, others = times[:, groups == groups[0]], times[:, groups != groups[0]]
     return bool(np.isin(own, others).mean() >= 0.25)
-
-
-def _positions(labels: Labels, dates: Labels | None = None) -> NDArray[Any]:
-    """Numbers or ISO times as they are, and any other text in the order of first appearance."""
-    if dates is not None and len(dates.names) > 1:
-        pairs = dates.codes.astype(np.int64) * len(labels.names) + labels.codes
-        _, firsts, codes = np.unique(pairs, return_index=True, return_inverse=True)
-        return np.asarray(np.argsort(np.argsort(firsts))[codes], np.float64)
-    with contextlib.suppress(ValueError):
-        numbers = np.fromiter((float(name.replace(",", ".")) for name in labels.names), np.float64)
-        if np.isfinite(numbers).all():
-            return np.asarray(numbers[labels.codes])
-    with contextlib.suppress(ValueError):
-        moments = np.fromiter(map(_moment, labels.names), "datetime64[us]")
-        return np.asarray((moments - moments[0]).astype(np.float64)[labels.codes])
-    return labels.codes.astype(np.float64)
-
-
-def _moment(text: str) -> np.datetime64:
-    match = _ISO_TIME.fullmatch(text)
-    if match is None:
-        raise ValueError(text)
-    return np.datetime64(match[1].replace(",", ".")[:26], "us")

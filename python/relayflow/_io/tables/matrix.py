@@ -12,9 +12,10 @@ from ..reading.linear import make_linear
 from ..reading.links import Link, missing_links, spread
 from ..reading.nodes import canonical, is_position, pick, pick_by_position
 from ..reading.request import Request
+from ..reading.triangles import warn_of_triangle
 from ..reading.units import settle_unit
-from ..reading.words import NO_GAINS, QUANTITIES, SCALES, signs, words
-from .log_columns import end_named
+from ..reading.words import NO_GAINS, QUANTITIES, SCALES, signs
+from .matrix_direction import is_receiver_first
 from .matrix_labels import NO_HEADER, NO_VALUE, Grid, find_grid
 from .table import Row, Table, place
 
@@ -24,6 +25,9 @@ def channel_of_matrix(table: Table, request: Request, progress: Progress) -> NDA
     if request.variable is not None:
         raise ValueError("it is one matrix, so variable has nothing to choose; leave it out")
     nodes, cells = _cells(grid, request)
+    table.notes.add("its title", grid.title)
+    if is_receiver_first(grid, request, table.notes):
+        cells = {(b, a): at for (a, b), at in cells.items()}
     links = list(cells)
     if missing := missing_links(nodes, links):
         raise ValueError(
@@ -38,22 +42,20 @@ def channel_of_matrix(table: Table, request: Request, progress: Progress) -> NDA
     texts = [grid.rows[row][1][column] for row, column in cells.values()]
     values = table.numbers.parse(texts, place_of)[None]
     table.numbers.finish()
-    table.notes.add("its title", grid.title)
+    table.notes.add("a heading", " ".join(grid.row_headings + grid.column_headings))
     table.notes.add("a label", " ".join((grid.row_labels or []) + (grid.column_labels or [])))
     about = signs(f"{grid.title} {grid.corner}")
     if request.unit is None and about & NO_GAINS and not about & (QUANTITIES | SCALES):
         raise ValueError(
             f"it is headed {min(about & NO_GAINS)!r}; if it holds gains all the same, give the unit"
         )
-    if table.notes.has_receiver_rows and not _is_receiver_first(grid, request):
-        warn(
-            "load_gains: a remark says that the rows are receivers, but they are read as senders; "
-            "give receiver_first=True (--receiver-first)",
-            UserWarning,
-        )
     unit = settle_unit(request, [(grid.corner, grid.corner)], table.notes, values, "column")
     make_linear(values, unit, lambda at: place_of(at[1]))
-    return spread(values, links, len(nodes))
+    channel = spread(values, links, len(nodes))
+    warn_of_triangle(channel, unit)
+    if grid.doubt:
+        warn(f"load_gains: {grid.doubt}", UserWarning)
+    return channel
 
 
 def grid_of(table: Table, request: Request, progress: Progress) -> Grid:
@@ -88,24 +90,8 @@ def _cells(grid: Grid, request: Request) -> tuple[list[str], dict[Link, tuple[in
     # Half a matrix is reciprocal. Any other gap may be a link that fails, and is refused.
     if len({a < b for a, b in given}) == 1 or len({r < c for r, c in given.values()}) == 1:
         cells = given
-    if _is_receiver_first(grid, request):
-        cells = {(b, a): at for (a, b), at in cells.items()}
     return [names[index] for index in picks], cells
 
 
 def _text(grid: Grid, at: tuple[int, int]) -> str:
     return grid.rows[at[0]][1][at[1]]
-
-
-def _is_receiver_first(grid: Grid, request: Request) -> bool:
-    """The first end that a corner such as ``rx\\tx`` names is that of the rows."""
-    named = (end_named(word.removesuffix("s")) for word in words(grid.corner) if len(word) > 1)
-    ends = [end == "rx" for end in named if end]
-    # In "Rx power" the word names the values.
-    if not ends or (len(ends) == 1 and signs(grid.corner) & (QUANTITIES | SCALES)):
-        return request.receiver_first
-    if request.receiver_first and not ends[0]:
-        raise ValueError(
-            f"its corner {grid.corner!r} says that the rows are senders; leave receiver_first out"
-        )
-    return ends[0]

@@ -7,11 +7,14 @@ from .numbers import is_number
 from .table import Row
 
 
+def has_plain_diagonal(rows: list[Row]) -> bool:
+    return len({_plain(cells[index]) for index, (_, cells) in enumerate(rows)}) == 1
+
+
 def check_diagonal(rows: list[Row]) -> None:
     """Three draws of three links are square too, but their diagonal varies."""
     size = len(rows)
-    diagonal = {_plain(cells[index]) for index, (_, cells) in enumerate(rows)}
-    if len(diagonal) == 1:
+    if has_plain_diagonal(rows):
         return
     could_be_links = any(size in (n * (n - 1) // 2, n * (n - 1)) for n in range(2, size + 2))
     if could_be_links or all(cells[0].isdigit() for _, cells in rows):
@@ -31,16 +34,33 @@ def _plain(cell: str) -> complex:
     return value if cmath.isfinite(value) else 0
 
 
-def check_border(rows: list[Row]) -> None:
-    """MATLAB labels a matrix with numbers alone, as in ``[0 ids; ids' G]``."""
+def border_doubt(rows: list[Row]) -> str:
+    """MATLAB labels a matrix with numbers alone, as in ``[0 ids; ids' G]``.
+
+    Where the first row and column are surely unlike the rest it is refused. Otherwise this gives
+    what to warn of, if anything.
+    """
     (_, (_, *top)), *rest = rows
-    is_border = top == [cells[0] for _, cells in rest] and all(map(str.isdigit, top))
-    inner = [cell for _, cells in rest for cell in cells[1:] if is_number(cell)]
-    is_unlike = any(c[0] == "-" for c in inner) or (
-        is_position(top) and not "".join(inner).isdigit()
+    is_border = top == [cells[0] for _, cells in rest] and all(map(str.isdecimal, top))
+    if not is_border or len(set(top)) < len(top):
+        return ""
+    block = [cells[1:] for _, cells in rest]
+    inner = [cell for cells in block for cell in cells if is_number(cell)]
+    is_negative = any(cell[0] == "-" for cell in inner)
+    has_fractions = any(_plain(cell).real % 1 for cell in inner)
+    is_sorted = top == sorted(top, key=lambda cell: (len(cell), cell))
+    is_lopsided = any(
+        _plain(cell) != _plain(block[b][a])
+        for a, cells in enumerate(block)
+        for b, cell in enumerate(cells)
     )
-    if is_border and len(set(top)) == len(top) > 2 and is_unlike:
-        raise ValueError(
-            "its first row and column could be labels or values; if they are labels, empty the "
-            "corner, and if values, write them with a decimal point"
-        )
+    doubt = (
+        "its first row and column could be labels or values; if they are labels, empty the "
+        "corner, and if values, write them with a decimal point"
+    )
+    if len(top) < 3:
+        return doubt if is_negative or is_lopsided else ""
+    is_counted = is_position(top) and not "".join(inner).isdigit()
+    if is_negative or is_counted or (is_lopsided and is_sorted and has_fractions):
+        raise ValueError(doubt)
+    return doubt if is_sorted or is_lopsided or has_fractions else ""

@@ -1,10 +1,19 @@
 """Finds a matrix among a table's rows, and tells its labels from its values."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..reading.nodes import canonical, is_position
-from .matrix_checks import check_border, check_diagonal
+from .log_columns import end_named
+from .matrix_checks import border_doubt, check_diagonal, has_plain_diagonal
+from .matrix_margins import (
+    headings_above,
+    names_rows,
+    without_ends,
+    without_quantity,
+    without_rule,
+    without_side_heading,
+)
 from .numbers import is_number
 from .table import Row
 
@@ -26,9 +35,15 @@ class Grid:
     column_labels: list[str] | None
     corner: str
     title: str
+    # What may name the end that the rows, or the columns, stand for.
+    row_headings: tuple[str, ...] = ()
+    column_headings: tuple[str, ...] = ()
+    # Why it may not be what it is read as.
+    doubt: str = ""
 
 
 def find_grid(rows: list[Row], nodes: tuple[str, ...] | None) -> Grid:
+    rows = without_rule(rows)
     counts = [sum(map(is_number, cells)) for _, cells in rows]
     if not any(counts):
         raise ValueError(NO_HEADER)
@@ -37,15 +52,31 @@ def find_grid(rows: list[Row], nodes: tuple[str, ...] | None) -> Grid:
     for first in range(max(0, start - 3), start + 1):
         title = " ".join(cell for _, cells in rows[:first] for cell in cells)
         if grid := _labelled(rows[first:], nodes, title):
-            return grid
+            return _with_headings(grid, rows[:first])
     for first in range(max(0, start - 2), start + 1):
         title = " ".join(cell for _, cells in rows[:first] for cell in cells)
         if grid := _square(rows[first:], title):
             if grid.row_labels is None and grid.column_labels is None:
-                check_border(grid.rows)
+                grid = replace(grid, doubt=border_doubt(grid.rows))
+            elif grid.column_labels is None and first and _heads_all(rows[first - 1][1], grid):
+                doubt = (
+                    f"row {rows[first - 1][0]} is read as a title, so the rows are senders and the "
+                    "columns come in their order; if it labels them, use the names of the rows"
+                )
+                grid = replace(grid, doubt=doubt)
             check_diagonal(grid.rows)
-            return grid
+            return _with_headings(grid, rows[:first])
     raise ValueError(NO_HEADER)
+
+
+def _heads_all(cells: list[str], grid: Grid) -> bool:
+    return len(set(filter(None, cells[grid.columns[0] :]))) == len(grid.columns)
+
+
+def _with_headings(grid: Grid, above: list[Row]) -> Grid:
+    # In the first column a word may head the sheet, and not the columns.
+    headings = headings_above(above, max(1, grid.columns[0]))
+    return replace(grid, column_headings=(*grid.column_headings, *headings))
 
 
 def _trimmed(rows: list[Row]) -> tuple[list[Row], list[int]]:
@@ -59,15 +90,29 @@ def _trimmed(rows: list[Row]) -> tuple[list[Row], list[int]]:
 
 def _labelled(rows: list[Row], nodes: tuple[str, ...] | None, title: str) -> Grid | None:
     """Labels above and on the left. A pivot table may lack some senders and some receivers."""
+    rows, row_headings = without_side_heading(rows)
     ((_, top), *body), columns = _trimmed(rows)
     if top[0] and not top[-1]:
         # R, and text set apart by spaces, leave the corner out.
         top = ["", *top[:-1]]
     corner, *across = top
+    column_headings, doubt = [], ""
+    if len(body) > 1 and names_rows(body[0][1], across):
+        column_headings, corner, body = [corner], body[0][1][0], body[1:]
+        if end_named(column_headings[0]) and not end_named(corner):
+            doubt = (
+                f"{corner!r} is read as the name of the rows, and {column_headings[0]!r} as that "
+                "of the columns; if it is a node without links, delete its row"
+            )
     down, cells = [row[0] for _, row in body], [(line, row[1:]) for line, row in body]
+    down, across, prefix = without_ends(down, across)
+    across, quantity = without_quantity(across, down)
+    column_headings += [quantity] if quantity else []
     senders, receivers = set(map(canonical, down)), set(map(canonical, across))
     is_distinct = len(senders) == len(down) and len(receivers) == len(across)
-    if is_number(corner) or "" in senders | receivers or not (is_distinct and senders & receivers):
+    if any(map(is_number, [corner, *column_headings])):
+        return None
+    if "" in senders | receivers or not (is_distinct and senders & receivers):
         return None
     if any(map(is_number, across + down)):
         if not all(canonical(label).isdigit() or not is_number(label) for label in across + down):
@@ -82,7 +127,13 @@ def _labelled(rows: list[Row], nodes: tuple[str, ...] | None, title: str) -> Gri
                 "its first row and column could be labels or values; if they are labels, list "
                 "them with nodes= (--nodes), and if values, write 0 on the diagonal"
             )
-    return Grid(cells, columns[1:], down, across, corner, title)
+    if prefix and down == across and down[0].isdigit() and not has_plain_diagonal(cells):
+        doubt = (
+            f"sender {down[0]} and receiver {down[0]} are read as one node, and so on, though the "
+            "diagonal varies; if they are, put zeros on it, and if not, name every node apart"
+        )
+    headings = (*row_headings, *prefix), tuple(column_headings)
+    return Grid(cells, columns[1:], down, across, corner, title, *headings, doubt)
 
 
 def _square(rows: list[Row], title: str) -> Grid | None:

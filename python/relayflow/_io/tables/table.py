@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 from numpy.typing import NDArray
 
@@ -11,13 +11,19 @@ from ..._progress import Progress
 from ..reading.units import Notes
 from .numbers import Numbers
 
+if TYPE_CHECKING:
+    from .row_labels import Index
+
 # A row's number, and its cells.
 Row = tuple[int, list[str]]
 # The rows' numbers, and the cells of each column.
 Columns = tuple[list[int], list[list[str]]]
 Layout = Literal["links", "log", "matrix"]
 
-SUMMARY = re.compile(r"(grand|sub)?(total|sum|mean|average|avg|median|min|max|std|count)s?:?")
+SUMMARY = re.compile(
+    r"(grand|sub)?(total|sum|mean|average|avg|median|min|max|std|std?\.?dev|variance|count)s?[:.]?"
+    r"([(\[].*)?"
+)
 _INDEX = re.compile(
     r"(#|unnamed:\d+|index|level_0|id|no\.?|n|row|draw|sample|t|time(stamp)?|date)?"
 )
@@ -36,8 +42,11 @@ class Block(Protocol):
     def columns(self) -> Columns:
         """The same cells, for a table with a header."""
 
+    def empty_rows(self) -> list[int]:
+        """The numbers of the rows that `rows` leaves out though they have cells."""
+
     def quick_values(
-        self, columns: list[int], numbers: Numbers
+        self, columns: list[int], numbers: Numbers, indices: "list[Index]"
     ) -> tuple[NDArray[Any], NDArray[Any]] | None:
         """The rows' numbers and the values in the `columns`, if nothing in the block needs care."""
 
@@ -53,6 +62,7 @@ class Table:
     skipped: int
     most_rows: int
     source: Callable[[], Iterable[Block]]
+    first_rows: Callable[[], list[Row]]
     numbers: Numbers
     notes: Notes
 

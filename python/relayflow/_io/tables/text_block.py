@@ -13,6 +13,7 @@ from ..reading.limits import check_count
 from ..reading.units import Notes
 from .clean_text import parse_clean, split_clean
 from .numbers import Numbers
+from .row_labels import Index
 from .table import Columns, Row
 
 # A spreadsheet's #N/A or ##### is a broken value, and "#3" beside numbers is an index.
@@ -82,6 +83,14 @@ class TextBlock:
         rows = self.rows()
         return [line for line, _ in rows], [[r[i] for _, r in rows] for i in range(self.width)]
 
+    def empty_rows(self) -> list[int]:
+        mark = '""' if self.delimiter == " " else f'""|{re.escape(self.delimiter)}'
+        found, line, start = [], self.skipped + 1, 0
+        for match in re.finditer(rf"^ *(?:(?:{mark}) *)+$", self.text, re.MULTILINE):
+            line, start = line + self.text.count("\n", start, match.start()), match.start()
+            found.append(line)
+        return found
+
     def _check_quotes(self, line: int, cells: list[str]) -> None:
         for cell in cells:
             if cell.partition("\n")[2].count(self.delimiter) >= self.width - 1 > 0 and re.search(
@@ -91,7 +100,7 @@ class TextBlock:
                 raise ValueError(f"row {first} opens a quote that takes in other rows; close it")
 
     def quick_values(
-        self, columns: list[int], numbers: Numbers
+        self, columns: list[int], numbers: Numbers, indices: list[Index]
     ) -> tuple[NDArray[Any], NDArray[Any]] | None:
-        found = parse_clean(self.text, self.delimiter, self.width, columns, numbers)
+        found = parse_clean(self.text, self.delimiter, self.width, columns, numbers, indices)
         return None if found is None else (self.skipped + 1 + found[0], found[1])

@@ -5,9 +5,9 @@ import itertools
 from collections.abc import Iterator
 
 from ..reading.units import Notes
-from .header import Header, find_header
+from .header import Header, find_header, with_index
 from .numbers import Numbers, is_number
-from .table import Table
+from .table import Row, Table
 from .text import Text
 from .text_block import TextBlock
 
@@ -25,7 +25,7 @@ def text_table(text: Text, nodes: tuple[str, ...] | None, first_row: int = 1) ->
             "it is in one of Octave's own formats; load it there, and write it to a .mat file with "
             "save -v7"
         )
-    header, notes = find_header(lines, text.delimiters, nodes), Notes()
+    header, notes = with_index(find_header(lines, text.delimiters, nodes), lines), Notes()
     notes.add("its title", "".join(lines[: header.start]))
 
     def blocks() -> Iterator[TextBlock]:
@@ -38,11 +38,16 @@ def text_table(text: Text, nodes: tuple[str, ...] | None, first_row: int = 1) ->
                 is_first = above == header.end + first_row - 1
                 yield _with_remarks_noted(found) if is_first and header.cells else found
 
+    def first_rows() -> list[Row]:
+        return next(filter(None, map(TextBlock.rows, blocks())), [])[:_FIRST_LINES]
+
     _note_comments(lines, header, notes)
     labels = [f"{a} {b}".strip() for a, b in zip(header.cells, header.units, strict=True)]
     numbers = Numbers(header.delimiter == ";" and len(header.cells) != 1, notes)
     rows = text.lines - header.end
-    return Table(header.layout, header.cells, labels, header.end, rows, blocks, numbers, notes)
+    return Table(
+        header.layout, header.cells, labels, header.end, rows, blocks, first_rows, numbers, notes
+    )
 
 
 def _cut(block: str) -> list[str]:

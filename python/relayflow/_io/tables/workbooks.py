@@ -130,4 +130,5 @@ def _rows(sheet: Any, formats: set[str], progress: Progress) -> Iterator[list[st
             if count < HEAD_LINES:
                 formats.update(cell.number_format or "" for cell in row)
             progress(min(1, count / stated))
-            yield ["" if cell.value is None else str(cell.value) for cell in row]
+            # A row that was cleared has no cells, but may be a draw that was lost.
+            yield ["" if cell.value is None else str(cell.value) for cell in row] or ["", ""]
