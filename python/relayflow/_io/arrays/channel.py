@@ -7,19 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._warnings import warn
 from ..reading.limits import check_shape
 from ..reading.linear import make_linear
 from ..reading.links import links_of, missing_links, spread
 from ..reading.nodes import pick_by_position
 from ..reading.request import Request
+from ..reading.triangles import warn_of_triangle
 from ..reading.units import LOGARITHMIC, Notes, settle_unit
-from ..reading.words import words
-from .axes import node_axes
+from .axes import Axes, node_axes
 from .choice import Vectors, choose
+from .metadata import note_units, texts_of, warn_of_direction, warn_of_labels
 from .variables import Variable
-
-_REMARKS = {"unit", "units", "scale", "title", "comment", "comments", "note", "notes", "info"}
-_REMARKS |= {"description", "desc", "readme", "quantity", "format", "type"}
 
 
 def channel_of_variables(
@@ -28,12 +27,15 @@ def channel_of_variables(
     chosen, notes = choose(variables, request), Notes()
     parent = chosen.parent if isinstance(chosen, Vectors) else chosen.name.rpartition(".")[0]
     notes.add("the name of its struct", parent)
-    for variable in variables:
-        if variable.kind == "text" and _REMARKS.intersection(words(variable.name)):
-            notes.add(f"its text {variable.name}", " ".join(map(str, variable.load().flat)))
+    texts = texts_of(variables)
+    note_units(variables, texts, notes)
     if isinstance(chosen, Vectors):
         return _of_vectors(chosen, request, notes)
-    return _of_array(chosen, request, notes, is_matlab)
+    channel = _of_array(chosen, request, notes, is_matlab)
+    warn_of_direction(chosen.name, texts, notes, request)
+    if request.nodes is None:
+        warn_of_labels(variables, texts, channel.shape[-1])
+    return channel
 
 
 def _of_array(variable: Variable, request: Request, notes: Notes, is_matlab: bool) -> NDArray[Any]:
@@ -64,8 +66,25 @@ def _of_array(variable: Variable, request: Request, notes: Notes, is_matlab: boo
             f"{variable.name} is sparse, so a link that it leaves out could be absent or 0 dB; "
             "save a full array, with -inf for an absent link (inf for a loss)"
         )
+    if unit == "amplitude" and channel.dtype.kind != "c":
+        _warn_of_parts(variable, axes, channel)
     make_linear(channel, unit, lambda i: f"draw {i[0]}, link {[picks[i[1]], picks[i[2]]]} (from 0)")
+    warn_of_triangle(channel, unit)
     return channel
+
+
+def _warn_of_parts(variable: Variable, axes: Axes, channel: NDArray[Any]) -> None:
+    """Radios and neural networks keep I and Q along an axis of length 2."""
+    shape = variable.shape
+    pairs = [axis for axis, length in enumerate(shape) if length == 2 and axis not in axes]
+    # Any one of these signs is also that of two plain draws.
+    is_last, has_other_draws = len(shape) - 1 in pairs, len(channel) > 2
+    if pairs and is_last + has_other_draws + int(channel.min() < 0) >= 2:
+        warn(
+            f"load_gains: in the shape {shape}, an axis of length 2 is read as draws; if it holds "
+            "I and Q, join them first, as in x[..., 0] + 1j * x[..., 1]",
+            UserWarning,
+        )
 
 
 def _picked(stored: NDArray[Any], picks: list[int]) -> NDArray[Any]:

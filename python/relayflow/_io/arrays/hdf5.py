@@ -117,6 +117,8 @@ def _variable(name: str, item: Any) -> Variable:
         return Variable(name, "array", shape, lambda: _sparse(shape, parts), is_sparse=True)
     if kind == "char" and item.size <= LONGEST_TEXT:
         return Variable(name, "text", load=lambda: np.array("".join(map(chr, _values(item).flat))))
+    if kind == "logical" and getattr(item, "size", 0) == 1:
+        return Variable(name, "object", load=lambda: np.asarray(item[()]), note=kind)
     return Variable(name, "object", note=kind)
 
 

@@ -6,11 +6,13 @@ cannot list a file that holds a string or a table. So the format is walked here.
 
 import functools
 import io
+import itertools
 import math
 import struct
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from ..reading.limits import MAX_CELLS, check_count
@@ -21,6 +23,8 @@ from .variables import MAX_DEPTH, Shape, Variable, gathered, sample_index
 Fields = tuple[str, ...]
 
 _WALKED_BYTES = 2**16
+# Of the texts in a cell array, enough to label the nodes.
+_MOST_TEXTS = 64
 
 
 def mat5_variables(file: IO[bytes], order: str) -> Iterator[Variable]:
@@ -94,11 +98,19 @@ def _variable(
         (values,) = parts()
         return values
 
+    def texts() -> NDArray[Any]:
+        found = (part for part in itertools.islice(parts(), _MOST_TEXTS) if part.dtype.kind == "U")
+        # The characters of a matrix are stored column by column.
+        rows = 1 if outers else leaf.shape[0]
+        return np.array([str(part)[row::rows] for part in found for row in range(rows)])
+
     if leaf.kind in ("array", "sparse"):
         first = Variable(name, "array", leaf.shape, load, leaf.is_complex, leaf.kind == "sparse")
         return gathered(first, outers, parts)
     if leaf.kind == "text":
-        return Variable(name, "text", leaf.shape, lambda: next(parts()))
+        return Variable(name, "text", leaf.shape, texts)
+    if leaf.kind == "logical" and math.prod(leaf.shape) == 1 and not outers:
+        return Variable(name, "object", load=load, note=leaf.kind)
     return Variable(name, "object", note=leaf.kind)
 
 

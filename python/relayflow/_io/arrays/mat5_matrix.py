@@ -62,6 +62,8 @@ def read_values(stream: Stream, header: Header) -> NDArray[Any]:
     if header.kind == "text" and 0 < count <= LONGEST_TEXT:
         codes = stream.numbers(4 * count)
         return np.array("".join(map(chr, np.minimum(codes, 127).tolist())))
+    if header.kind == "logical" and count == 1:
+        return stream.numbers(1)
     if header.kind not in ("array", "sparse") or not count:
         return np.empty(0)
     check_shape(header.shape, header.is_complex)
