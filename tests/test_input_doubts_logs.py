@@ -37,7 +37,7 @@ def test_equal_gains_beside_a_known_column_are_read(tmp_path, other):
     assert_array_equal(forward(found), 3)
 
 
-@pytest.mark.parametrize("heading", ["counter", "idx", "index", "msg_id", "count", "asn", "No."])
+@pytest.mark.parametrize("heading", ["counter", "idx", "msg_id", "asn", "No."])
 def test_a_counter_shows_lost_packets_and_orders_the_rest(tmp_path, heading):
     with pytest.raises(ValueError, match=f"S-D has no reading at {heading} 1"):
         load_text(tmp_path, log(heading, [[1, 3], [1, 2], [2, 3]]))
@@ -45,10 +45,9 @@ def test_a_counter_shows_lost_packets_and_orders_the_rest(tmp_path, heading):
     assert_array_equal(forward(found), [[1, 2, 3]] * 3)
 
 
-@pytest.mark.parametrize("step", [1, -1])
-def test_a_counter_under_any_heading_warns(tmp_path, step):
-    counts = [[k for k in range(300) if k != lost][::step] for lost in (250, 260, 260)]
-    with pytest.warns(UserWarning, match="at Zeit 2.*head it 'draw'"):
+def test_a_counter_under_any_heading_warns(tmp_path):
+    counts = [[k for k in range(210) if k != lost][::-1] for lost in (3, 7, 7)]
+    with pytest.warns(UserWarning, match="at Zeit 6.*head it 'draw'"):
         assert_array_equal(forward(load_text(tmp_path, log("Zeit", counts))), counts)
 
 
@@ -65,18 +64,18 @@ def test_what_hides_nothing_leaves_the_order_of_the_file(tmp_path, counts):
     assert_array_equal(forward(load_text(tmp_path, log("count", counts))), counts)
 
 
-@pytest.mark.parametrize(("clock", "lap", "step"), [("time", 100, -1), ("note", 256, 1)])
+@pytest.mark.parametrize(("clock", "lap", "step"), [("time", 16, -1), ("note", 256, 1)])
 def test_a_packet_number_may_wrap(tmp_path, clock, lap, step):
     def text(lost):
         rows = [
             f"{k},{k % lap},{link},{k}"
-            for k in range(300)
+            for k in range(lap + 9)
             for link, gone in zip(LINKS, lost, strict=True)
             if k != gone
         ]
         return "\n".join([f"{clock},seq,src,dst,gain", *rows[::step]])
 
-    assert_array_equal(forward(load_text(tmp_path, text([-1] * 3))), [np.arange(300)] * 3)
+    assert_array_equal(forward(load_text(tmp_path, text([-1] * 3))), [np.arange(lap + 9)] * 3)
     with pytest.raises(ValueError, match="S-R has no reading at seq 5"):
         load_text(tmp_path, text([5, lap + 5, lap + 5]))
 

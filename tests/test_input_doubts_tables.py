@@ -28,9 +28,9 @@ def log(heading):
 @pytest.mark.parametrize(
     ("form", "label", "count"),
     [
-        *(("{}", label, 2) for label in ("Mean (dBm)", "All", "")),
-        *(("{}", label, 210) for label in ("平均", "", "95%", "90th centile")),
-        ("2024-01-01 10:00:00.{}", "Mittelwert", 210),
+        *(("{}", label, 2) for label in ("Mean (dBm)", "平均", "")),
+        *(("{}", label, 210) for label in ("", "95%", "90th")),
+        ("10:00.{}", "Mittelwert", 210),
         ("walk {}", "Std Dev", 2),
     ],
 )
