@@ -36,14 +36,14 @@ pub struct TwoSlots<T> {
     total: T,
     /// By listener, so the last is the destination's 1.
     prices: Vec<T>,
-    slopes: TwoSlotSlopes<T>,
 }
 
 impl<T: Real> Stage for TwoSlots<T> {
     fn run(&mut self, request: Request, _: &Watch) -> Result<()> {
-        let Request { block, draws, goal, report, mut slopes } = request;
+        let Request { block, draws, goal, report, slopes } = request;
         let last_step = if goal == Goal::Rate { LAST_STEP } else { LAST_STEP_TO_COMPARE };
         let size = self.prices.len();
+        let mut slopes = slopes.map(|out| (TwoSlotSlopes::new(size, self.total), out));
         for draws in draws.chunks(T::LANES) {
             let (bounds, settled) = sized!(self.total, size, {
                 self.load(size, block, draws);
@@ -51,8 +51,8 @@ impl<T: Real> Stage for TwoSlots<T> {
                 let carries = self.schedule(size, tau);
                 let bounds = Bounds::widened(carries, self.best_earning(size));
                 let settled = bounds.settled_lanes(goal);
-                if let Some(slopes) = &mut slopes {
-                    self.slopes.find(
+                if let Some((slopes, out)) = &mut slopes {
+                    slopes.find(
                         &self.links,
                         &self.source,
                         &self.prices[..size],
@@ -60,7 +60,7 @@ impl<T: Real> Stage for TwoSlots<T> {
                     );
                     for (lane, &draw) in draws.iter().enumerate() {
                         if settled >> lane & 1 == 1 {
-                            self.slopes.write(size, lane, draw, slopes);
+                            slopes.write(size, lane, draw, out);
                         }
                     }
                 }
@@ -84,7 +84,6 @@ impl<T: Real> TwoSlots<T> {
             forwarded: vec![zero; size - 1],
             total: zero,
             prices: vec![one; size],
-            slopes: TwoSlotSlopes::new(size, zero),
         }
     }
 
