@@ -47,7 +47,7 @@ def assert_optimal(design, optimum, outage):
 )
 def test_relays_reach_the_optimum_from_a_poor_start(relays, rate, snr_db, optimum, seed):
     point = {"snr_db": snr_db, "rate": rate, "protocol": "gls"}
-    design = rf.place_relays(placed(relays), **point, seed=seed)
+    design = rf.place_relays(placed(relays), **point, seed=seed, rel_error=0.02)
     assert_optimal(design, optimum, lambda network: rf.exact_outage(network, **point))
 
 
