@@ -10,7 +10,7 @@ figures: build
 
 test: lint
 	cargo test --locked
-	$(BIN)/pytest -q --numprocesses auto --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --dist worksteal
 
 lint: build .venv/dev
 	cargo fmt --check
