@@ -229,6 +229,11 @@ def test_the_plots_show_both_states():
         (rf.place_relays, {"snr_db": -60}, "outage is 1 at every design"),
         (rf.place_relays, {"network": placed([0.4], fading=SURE)}, "outage at the start is 0"),
         (rf.allocate_power, {"max_power_db": -0.1}, "max_power_db cannot be met"),
+        (
+            rf.allocate_power,
+            {"network": placed([0.5], power_db=[10 * np.log10(2), 0, 0]), "max_power_db": 1.76},
+            r"raise it to 1\.77 dB",
+        ),
         (rf.allocate_power, {"max_power_db": [1] * 5}, "max_power_db has shape"),
         (rf.allocate_power, {"snr_db": -60}, "outage is 1 at every design"),
         (rf.allocate_power, {"network": placed([])}, "no relay"),

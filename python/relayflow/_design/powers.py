@@ -63,9 +63,10 @@ def _caps_db(max_power_db: object, powers_db: Floats) -> Floats:
     caps_db = np.resize(arguments.decibels(caps_db, name), senders)
     total, room = arguments.linear(powers_db).sum(), arguments.linear(caps_db).sum()
     if room < total * (1 - 1e-12):
+        enough_db = np.ceil(1000 * np.log10(total / senders)) / 100
         raise ValueError(
             f"{name} cannot be met: the caps allow a sum of {room:.4g}, and the senders' linear "
-            f"powers sum to {total:.4g}; raise it to {10 * np.log10(total / senders):.3g} dB or "
+            f"powers sum to {total:.4g}; raise it to {enough_db:g} dB or "
             "more, or lower power_db"
         )
     return caps_db
