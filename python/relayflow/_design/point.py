@@ -9,7 +9,7 @@ from .. import _core
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.source import Source
-from .._functions.habits import Trial, warn_of
+from .._functions.habits import vetted
 from .._functions.own import OwnProtocol
 from .._protocols import Protocol, resolve, to_core
 
@@ -39,20 +39,15 @@ class Point:
 
     @functools.cached_property
     def protocol(self) -> str | OwnProtocol:
-        return vetted(*self._given, self._snr)
+        return ready(*self._given, self._snr)
 
     def to_core(self) -> "_core._Point":
         return self.network._to_core(), to_core(self.protocol), self._snr, self.rate, self.seed
 
 
-def vetted(protocol: Protocol, source: Source, snr: float) -> str | OwnProtocol:
+def ready(protocol: Protocol, source: Source, snr: float) -> str | OwnProtocol:
     """The protocol, ready to be sampled. A function is first tried at this SNR for its habits."""
     resolved = resolve(protocol, source)
-    if isinstance(resolved, OwnProtocol):
-        trial = Trial(source, snr)
-        habits = trial.habits(resolved)
-        warn_of(
-            resolved, habits, harmless=[] if isinstance(source, Network | Model) else ["random"]
-        )
-        resolved = trial.vouch(resolved, habits)
-    return resolved
+    if isinstance(resolved, str):
+        return resolved
+    return vetted(resolved, source, snr, [] if isinstance(source, Network | Model) else ["random"])

@@ -14,7 +14,7 @@ from .._channels.source import Source, random_or_measured
 from .._progress import Progress
 from .._protocols import Protocol, to_core
 from .._warnings import warn
-from .point import vetted
+from .point import ready
 
 _TRIAL_DRAWS = 64
 
@@ -66,7 +66,7 @@ def outage_snr_db(
     )
     seed = arguments.seed_or_fresh(0 if seed is None and isinstance(source, Draws) else seed)
     start_db = _start_db(source, bits)
-    core = to_core(vetted(protocol, source, 10 ** (start_db / 10 + 2)))
+    core = to_core(ready(protocol, source, 10 ** (start_db / 10 + 2)))
     with Progress("outage SNR", progress) as bar:
         aim, run = (bits, chance, tolerance, start_db), (arguments.thread_count(threads), bar)
         snrs_db, converged, floor = _core.outage_snr(source._to_core(), core, aim, seed, run)

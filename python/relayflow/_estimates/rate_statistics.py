@@ -12,7 +12,7 @@ from .._channels.draws import Draws
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.source import fixed_draws, random_or_measured
-from .._functions.habits import Trial, warn_of
+from .._functions.habits import vetted
 from .._functions.own import OwnProtocol
 from .._progress import Progress
 from .._protocols import Protocol, resolve, to_core
@@ -109,13 +109,10 @@ def _estimate(
     rel_error = arguments.fraction(rel_error, "rel_error")
     precision = (seed, rel_error, fixed is not None, fixed or _MAX_SAMPLES)
     if isinstance(resolved, OwnProtocol) and snrs.size:
-        trial = Trial(source, float(snrs.max()))
-        habits = trial.habits(resolved)
         is_plain = probability is None or isinstance(source, Draws)
         # The mean of a flag is a probability, which may well be meant.
         harmless = ["random"] * is_plain + ["boolean"] * (probability is None)
-        warn_of(resolved, habits, harmless)
-        resolved = trial.vouch(resolved, habits)
+        resolved = vetted(resolved, source, float(snrs.max()), harmless)
     core, rule = source._to_core(), to_core(resolved)
     found: list[tuple[float, float, float, int, bool, int]] = []
     with Progress("rate") as progress:

@@ -96,6 +96,14 @@ class Trial:
         return own if is_erratic else own.but(witness=self._ordinary(own).take([0, 0]))
 
 
+def vetted(own: OwnProtocol, source: Source, snr: float, harmless: Collection[str]) -> OwnProtocol:
+    """The protocol, ready to be sampled, after a trial at this SNR that warns of its habits."""
+    trial = Trial(source, snr)
+    habits = trial.habits(own)
+    warn_of(own, habits, harmless)
+    return trial.vouch(own, habits)
+
+
 def warn_of(own: OwnProtocol, habits: Iterable[str], harmless: Collection[str] = ()) -> None:
     subject = f"protocol {own.label!r}" + (", or the gains function," if own.gains else "")
     for habit in habits:
