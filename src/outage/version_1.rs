@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use super::point::Record;
 use crate::channel::Variables;
-use crate::rare::ways::{Mixture, Part};
+use crate::rare::tilted::{Mixture, Part};
 use crate::rare::{Audit, Plan, Proposal, Scheme, Tally};
 
 /// A point.
@@ -44,7 +44,7 @@ impl OldRecord {
             let paired = groups.concat();
             let others = (0..variables.all.len()).map(Some).filter(|other| !paired.contains(other));
             groups.extend(others.map(|other| [other, None]));
-            let scheme = Scheme::Weighted(Proposal::Ways(Mixture { groups, parts }));
+            let scheme = Scheme::Weighted(Proposal::Tilted(Mixture { groups, parts }));
             inherited = complete && pilot.mean() > 0.0 && tally.draws > 0;
             let audit = Audit::about(unit * pilot.mean());
             inherited.then_some(Plan { scheme, unit, pilot, audit, fitted_rounds: 0 })

@@ -11,18 +11,11 @@ use serde::{Deserialize, Serialize};
 
 use super::search::{Found, likeliest};
 use super::{Density, Tally, Z_95};
+use crate::rare::settings::audit::*;
 
 /// Weights are counted in half octaves, from a 16th of the reference to 2^60 times it.
 const STEPS: usize = 128;
 const FIRST: f64 = 1.0 / 16.0;
-/// A search may well find this many times less than is there.
-const DOUBT: f64 = 4.0;
-/// A share of the probability that is out of reach widens the interval by this many times itself.
-/// Twice would do if that share were known exactly.
-const MISSED: f64 = 2.5;
-/// One round serves this many effective failures, or an interval of 1.4%.
-const HITS_PER_ROUND: f64 = 20_000.0;
-const MAX_ROUNDS: u64 = 32;
 
 /// The weights of the failing draws of some rounds of searches.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

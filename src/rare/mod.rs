@@ -5,7 +5,7 @@
 //! [`Sampler`] then makes the draws that are counted.
 
 mod audit;
-mod chains;
+mod autoregressive;
 mod event;
 mod plan;
 mod planner;
@@ -14,11 +14,12 @@ mod pool;
 mod proposal;
 mod sampler;
 pub mod search;
+mod settings;
 mod splitting;
 mod tally;
 #[cfg(test)]
 mod tests;
-pub mod ways;
+pub mod tilted;
 
 pub use audit::Audit;
 pub use event::{Event, Group, Scrutiny, Shape, Tail};

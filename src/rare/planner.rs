@@ -104,7 +104,7 @@ impl Planner<'_> {
         let attempts = WITH_WAYS.iter().filter(|_| tries_ways).chain(&WITH_CHAINS);
         let mut failed = None;
         for attempt in attempts.chain(std::iter::repeat_n(&LAST, last_tries)) {
-            if !attempt.ways && matches!(failed, Some(Proposal::Ways(_))) {
+            if !attempt.ways && matches!(failed, Some(Proposal::Tilted(_))) {
                 self.gather(Aim::Fit)?;
             }
             let (unit, fitted_rounds) = (likeliest(&self.searches), self.rounds);
@@ -143,7 +143,7 @@ impl Planner<'_> {
         Ok((proposal, pilot.tally))
     }
 
-    /// Chains, fitted again to their own draws while that pays, with a pilot in multiples of `unit`.
+    /// Autoregressive, fitted again to their own draws while that pays, with a pilot in multiples of `unit`.
     fn fit_chains(&mut self, unit: f64) -> Result<(Proposal, Tally)> {
         let (mut fits, mut last) = (0, f64::INFINITY);
         loop {

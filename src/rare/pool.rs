@@ -1,15 +1,11 @@
 //! The failing draws that a proposal is fitted to.
 
-use super::chains::{self, cell};
+use super::autoregressive::{self, cell};
 use super::search::Found;
-use super::{Density, Group, Points, Proposal, Shape, Tail, ways};
+use super::{Density, Group, Points, Proposal, Shape, Tail, tilted};
 use crate::error::Result;
 use crate::parallel::Watch;
-
-/// Successive sweeps of a search are alike, so each draw counts for less than one.
-const SEARCH_WEIGHT: f64 = 0.5;
-/// The most that a draw gains by having been missed.
-const MAX_EMPHASIS: f64 = 6.0;
+use crate::rare::settings::pool::*;
 
 /// Draws of all variables, each weighted by the independent draws that it is worth.
 pub struct Pool {
@@ -76,7 +72,7 @@ impl Pool {
     pub fn fit_ways(&self, shape: &Shape) -> Proposal {
         let is_read = |group: &&Group| group.iter().flatten().all(|&variable| self.read[variable]);
         let groups: Vec<_> = shape.groups.iter().filter(is_read).copied().collect();
-        Proposal::Ways(ways::fit(&groups, &self.cells, &self.weights))
+        Proposal::Tilted(tilted::fit(&groups, &self.cells, &self.weights))
     }
 
     /// Chains of the variables that are read, in the guessed order and in its reverse.
@@ -89,7 +85,7 @@ impl Pool {
         // Only a known structure makes the first variable worth keeping first.
         let kept = usize::from(shape.tails.is_some()).min(variables.len());
         backwards[kept..].reverse();
-        chains::fit(&variables, &cells, &self.weights, &[forwards, backwards], watch)
-            .map(Proposal::Chains)
+        autoregressive::fit(&variables, &cells, &self.weights, &[forwards, backwards], watch)
+            .map(Proposal::Autoregressive)
     }
 }

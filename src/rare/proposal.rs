@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::Points;
-use super::chains::{Chains, Tables};
-use super::ways::Mixture;
+use super::autoregressive::{Autoregressive, Tables};
+use super::tilted::Mixture;
 use crate::streams::Stream;
 
 /// The share of draws that come from the true law. No weight exceeds its inverse.
@@ -23,25 +23,27 @@ pub trait Density: Send + Sync {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Proposal {
     /// Few parameters, for lower tails in groups that are guessed. It needs few draws to fit.
-    Ways(Mixture),
+    #[serde(rename = "Ways")]
+    Tilted(Mixture),
     /// Any shape, learnt from many draws.
-    Chains(Chains),
+    #[serde(rename = "Chains")]
+    Autoregressive(Autoregressive),
 }
 
 impl Proposal {
     /// Whether a stored proposal is a law of this many variables.
     pub fn fits(&self, variables: usize) -> bool {
         match self {
-            Self::Ways(mixture) => mixture.fits(variables),
-            Self::Chains(chains) => chains.fits(variables),
+            Self::Tilted(mixture) => mixture.fits(variables),
+            Self::Autoregressive(chains) => chains.fits(variables),
         }
     }
 
     /// The law, ready for use.
     pub fn density(&self) -> Box<dyn Density> {
         match self {
-            Self::Ways(mixture) => Box::new(mixture.clone()),
-            Self::Chains(chains) => Box::new(Tables::new(chains)),
+            Self::Tilted(mixture) => Box::new(mixture.clone()),
+            Self::Autoregressive(chains) => Box::new(Tables::new(chains)),
         }
     }
 }

@@ -3,15 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Audit, DEFENSIVE_SHARE};
+use crate::rare::settings::intervals::*;
 use crate::streams::BLOCK_DRAWS;
 
 /// The normal quantile of a two-sided 95% interval.
 pub const Z_95: f64 = 1.959963984540054;
 const TAIL: f64 = 0.025;
-/// Weights are trusted from this effective number of failures on...
-const MIN_EFFECTIVE: f64 = 50.0;
-/// ...if none of them is more than this share of their sum.
-const MAX_SHARE: f64 = 0.1;
 
 /// What some draws showed.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]

@@ -1,18 +1,18 @@
-//! A proposal for failures in lower tails, with few parameters.
+//! The tilted mixture: a proposal for failures in lower tails, with few parameters.
 //!
 //! It is a mixture of parts. Within a part the groups of variables are independent, and each is a
-//! mixture of ways. A way with the tilt `t` gives a uniform `u` the density
+//! mixture of tilts. A tilt of strength `t` gives a uniform `u` the density
 //!
 //! ```text
 //! sqrt(1 + t^2) / (1 + t^2 u^2)^(3/2)
 //! ```
 //!
 //! That is flat up to about `1 / t`, as failure is, and then falls only as a power, so failures beyond
-//! the fitted edge keep modest weights. The first part, and the first way of each group, leave the
+//! the fitted edge keep modest weights. The first part, and the first tilt of each group, leave the
 //! true law as it is.
 
 mod fit;
-mod outline;
+mod initial;
 
 use rand::{Rng, RngExt};
 use serde::{Deserialize, Serialize};
@@ -23,39 +23,38 @@ use crate::numeric::simd::vectorized;
 use crate::streams::{BLOCK_DRAWS, Stream};
 pub use fit::fit;
 
-/// The most ways in a group.
-const MAX_WAYS: usize = 6;
-/// A proposal that is too narrow costs far more than one that is too wide.
-const WIDENING: f64 = 1.7;
+/// The most tilts in a group.
+const MAX_TILTS: usize = 6;
 /// This keeps the products of a density in range.
-const MAX_TILT: f64 = 1e50;
+const MAX_STRENGTH: f64 = 1e50;
 
 /// One value for each draw of a block.
 type Row = [f64; BLOCK_DRAWS];
 
-/// One way to draw a group.
+/// One law of a group.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-struct Way {
+struct Tilt {
     share: f64,
-    tilts: [f64; 2],
+    #[serde(rename = "tilts")]
+    strengths: [f64; 2],
 }
 
-impl Way {
-    /// The tilt under which the mean is `mean`.
-    fn tilt_for(mean: f64) -> f64 {
-        let peak = (1.0 / mean - 1.0).clamp(1.0, MAX_TILT);
+impl Tilt {
+    /// The strength under which the mean is `mean`.
+    fn strength_for(mean: f64) -> f64 {
+        let peak = (1.0 / mean - 1.0).clamp(1.0, MAX_STRENGTH);
         (peak * peak - 1.0).sqrt()
     }
 
-    /// The mean under a tilt.
-    fn mean_for(tilt: f64) -> f64 {
-        1.0 / (1.0 + (1.0 + tilt * tilt).sqrt())
+    /// The mean at a strength.
+    fn mean_for(strength: f64) -> f64 {
+        1.0 / (1.0 + (1.0 + strength * strength).sqrt())
     }
 
     /// Its share times its density over the true one.
     #[inline(always)]
     fn density(&self, first: f64, second: f64) -> f64 {
-        let [a, b] = self.tilts.map(|tilt| tilt * tilt);
+        let [a, b] = self.strengths.map(|t| t * t);
         let root = inverse_sqrt((1.0 + a * first * first) * (1.0 + b * second * second));
         self.share * ((1.0 + a) * (1.0 + b)).sqrt() * root * (root * root)
     }
@@ -65,8 +64,8 @@ impl Way {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Part {
     share: f64,
-    /// The tilted groups, each with its ways.
-    groups: Vec<(usize, Vec<Way>)>,
+    /// The tilted groups, each with its tilts.
+    groups: Vec<(usize, Vec<Tilt>)>,
 }
 
 /// A mixture of parts.
@@ -103,32 +102,32 @@ impl Quantiles {
 
 /// Writes a group's density over the true one.
 #[inline(always)]
-fn group_density(ways: &[Way], rows: [&[f64]; 2], out: &mut [f64]) {
+fn group_density(tilts: &[Tilt], rows: [&[f64]; 2], out: &mut [f64]) {
     let (first, second) = (&rows[0][..out.len()], &rows[1][..out.len()]);
-    out.fill(ways[0].share);
-    for way in &ways[1..] {
+    out.fill(tilts[0].share);
+    for tilt in &tilts[1..] {
         for draw in 0..out.len() {
-            out[draw] += way.density(first[draw], second[draw]);
+            out[draw] += tilt.density(first[draw], second[draw]);
         }
     }
 }
 
-/// A group's ways in one part, ready to be drawn without branches.
+/// A group's tilts in one part, ready to be drawn without branches.
 #[derive(Clone, Copy)]
 struct Choice {
-    /// A uniform number at or above `starts[w]` picks way `w` or a later one.
-    starts: [u32; MAX_WAYS],
-    tilts: [[f64; 2]; MAX_WAYS],
+    /// A uniform number at or above `starts[w]` picks tilt `w` or a later one.
+    starts: [u32; MAX_TILTS],
+    strengths: [[f64; 2]; MAX_TILTS],
 }
 
 impl Choice {
-    fn new(ways: &[Way]) -> Self {
-        let mut choice = Self { starts: [u32::MAX; MAX_WAYS], tilts: [[0.0; 2]; MAX_WAYS] };
+    fn new(tilts: &[Tilt]) -> Self {
+        let mut choice = Self { starts: [u32::MAX; MAX_TILTS], strengths: [[0.0; 2]; MAX_TILTS] };
         let mut before = 0.0;
-        for (index, way) in ways.iter().enumerate() {
+        for (index, tilt) in tilts.iter().enumerate() {
             choice.starts[index] = (before * f64::from(u32::MAX)) as u32;
-            choice.tilts[index] = way.tilts;
-            before += way.share;
+            choice.strengths[index] = tilt.strengths;
+            before += tilt.share;
         }
         choice
     }
@@ -140,8 +139,8 @@ impl Mixture {
         let mut tilted = self.parts.iter().flat_map(|part| &part.groups);
         (1..=usize::from(u8::MAX)).contains(&self.parts.len())
             && self.groups.iter().flatten().flatten().all(|&variable| variable < variables)
-            && tilted.all(|(group, ways)| {
-                *group < self.groups.len() && (1..=MAX_WAYS).contains(&ways.len())
+            && tilted.all(|(group, tilts)| {
+                *group < self.groups.len() && (1..=MAX_TILTS).contains(&tilts.len())
             })
     }
 
@@ -151,8 +150,8 @@ impl Mixture {
         let [mut total, mut product, mut factor]: [Row; 3] = [[0.0; BLOCK_DRAWS]; 3];
         vectorized!(for part in &self.parts {
             product[..count].fill(part.share);
-            for (group, ways) in &part.groups {
-                group_density(ways, quantiles.of(*group), &mut factor[..count]);
+            for (group, tilts) in &part.groups {
+                group_density(tilts, quantiles.of(*group), &mut factor[..count]);
                 for draw in 0..count {
                     product[draw] *= factor[draw];
                 }
@@ -187,14 +186,16 @@ impl Density for Mixture {
             for draw in 0..BLOCK_DRAWS {
                 let (choice, uniform) =
                     (&choices[usize::from(parts[draw])], rng.next_u32().min(u32::MAX - 1));
-                let way = choice.starts[1..].iter().filter(|&&start| uniform >= start).count();
-                [first[draw], second[draw]] = choice.tilts[way];
+                let tilt = choice.starts[1..].iter().filter(|&&start| uniform >= start).count();
+                [first[draw], second[draw]] = choice.strengths[tilt];
             }
-            for (variable, tilts) in variables.iter().zip([&first, &second]) {
+            for (variable, strengths) in variables.iter().zip([&first, &second]) {
                 let Some(variable) = *variable else { continue };
                 // The inverse of the distribution function, from odds to odds.
-                vectorized!(for (odds, tilt) in points.row_mut(variable).iter_mut().zip(tilts) {
-                    let rest = (1.0 + tilt * tilt) * (1.0 + 2.0 * *odds);
+                vectorized!(for (odds, strength) in
+                    points.row_mut(variable).iter_mut().zip(strengths)
+                {
+                    let rest = (1.0 + strength * strength) * (1.0 + 2.0 * *odds);
                     let square = *odds * *odds + rest;
                     *odds *= (square * inverse_sqrt(square) + *odds) / rest;
                 });

@@ -1,4 +1,4 @@
-//! A proposal of any shape.
+//! The autoregressive proposal, which takes any shape.
 //!
 //! Each variable's range is cut into bins, and within a bin it keeps its true law. A [`Chain`] draws
 //! the bins one variable after another, each from a histogram that a small decision tree picks. The
@@ -27,7 +27,7 @@ pub use tables::Tables;
 
 /// The chains, as they are stored.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Chains {
+pub struct Autoregressive {
     /// The variables that it tilts, each with its bins.
     grids: Vec<(usize, Grid)>,
     chains: Vec<Chain>,
@@ -66,7 +66,7 @@ impl Tree {
     }
 }
 
-impl Chains {
+impl Autoregressive {
     /// Whether stored chains are a law of this many variables.
     pub fn fits(&self, variables: usize) -> bool {
         let chain_fits = |chain: &Chain| {

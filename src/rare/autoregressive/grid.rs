@@ -3,17 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::pieces::Marks;
+use crate::rare::settings::autoregressive::*;
 
 const CELL_SHIFT: u32 = 47;
-/// The cells in a bin, at most, unless the draws span too many: a factor of about `e` in the odds.
-const UNIT: usize = 46;
-const MAX_UNITS: usize = 160;
-/// The units beyond the outermost draws.
-const MARGIN: usize = 6;
-const QUANTILES: f64 = 12.0;
-/// The log-likelihood that a sharp edge must gain.
-const PENALTY: f64 = 7.0;
-const MAX_SHARP_EDGES: usize = 40;
 /// The cells of odds from 1e-285 to 1e40.
 const CELLS: std::ops::RangeInclusive<usize> = 2440..=36990;
 
@@ -56,7 +48,7 @@ impl Grid {
             total += count;
         }
         before.push(total);
-        let ends = marks(sides.iter().copied()).pieces(&before, PENALTY);
+        let ends = marks(sides.iter().copied()).pieces(&before, EDGE_PENALTY);
         let sharp = ends[1..ends.len() - 1].iter().map(|&end| sides[end - 1]);
         let sharp = sharp.step_by(ends.len().div_ceil(MAX_SHARP_EDGES));
 

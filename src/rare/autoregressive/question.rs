@@ -1,11 +1,10 @@
 //! Chooses the question that tells most about a variable's bin.
 
 use crate::numeric::simd::vectorized;
+use crate::rare::settings::autoregressive::*;
 
 /// A question is judged by how it sorts the draws into this many classes of bins.
 const CLASSES: usize = 8;
-/// The least weight of a branch.
-pub const LEAST_WEIGHT: f32 = 10.0;
 
 /// A draw at a node of a tree.
 #[derive(Clone, Copy)]

@@ -7,18 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::pieces::Marks;
 use crate::numeric::simd::vectorized;
 use crate::numeric::{exp, larger, ln_1p_ratio};
+use crate::rare::settings::autoregressive::*;
 
 /// Each step of a code lowers a bin's probability by this many nats.
 const STEP: f64 = 0.1 * LN_2;
-/// The log-likelihood that a further piece must gain.
-const PENALTY: f64 = 3.0;
-/// The share that is blurred, times the root of the number of draws, and how much of it spills on
-/// to each next bin.
-const BLUR: f64 = 3.0;
-const SPILL: f64 = 0.72;
-/// The share that goes by the square root of the density. A rare bin may be certain given something
-/// that the tree does not ask, and the root then has the least variance.
-const FLATTENED: f64 = 0.3;
 
 /// A code for each bin, stored as hexadecimal text. No bin has the probability zero.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -34,7 +26,7 @@ impl Histogram {
         (0..bins).for_each(|bin| before[bin + 1] = before[bin] + counts[bin]);
         let total = before[bins];
         let mut fitted = marks.masses.clone();
-        for ends in marks.pieces(&before, PENALTY).windows(2) {
+        for ends in marks.pieces(&before, PIECE_PENALTY).windows(2) {
             let scale = (before[ends[1]] - before[ends[0]]) / total / marks.mass(ends[0], ends[1]);
             fitted[ends[0]..ends[1]].iter_mut().for_each(|share| *share *= scale);
         }

@@ -1,21 +1,14 @@
 //! Fits a mixture to weighted failing draws, by expectation-maximisation.
 
-use super::outline::outline;
-use super::{Mixture, Quantiles, Row, WIDENING, Way, group_density};
+use super::initial::initial;
+use super::{Mixture, Quantiles, Row, Tilt, group_density};
 use crate::numeric::simd::vectorized;
-use crate::rare::chains::odds_of;
+use crate::rare::autoregressive::odds_of;
+use crate::rare::settings::tilted::*;
 use crate::rare::{DEFENSIVE_SHARE, Group};
 use crate::streams::BLOCK_DRAWS;
 
-/// The share of the draws that is spread evenly over the parts, whatever the search found.
-const EVEN_SHARE: f64 = 0.08;
-/// The least share of each way.
-const WAY_FLOOR: f64 = 0.015;
-/// The old parameters count as this many effective failures.
-const PRIOR: f64 = 4.0;
-/// Further steps narrow the ways onto the few draws that there are.
-const STEPS: usize = 2;
-/// Sums over the failures that a way is responsible for: of the weight, of its square, and of the
+/// Sums over the failures that a tilt is responsible for: of the weight, of its square, and of the
 /// weight times each quantile. Each is kept in eight lanes, so that it vectorises.
 #[derive(Clone, Copy, Default)]
 struct Moments([[f64; 8]; 4]);
@@ -45,8 +38,8 @@ impl Moments {
         self.mass() * self.mass() / (self.0[1].iter().sum::<f64>() + f64::MIN_POSITIVE)
     }
 
-    /// The tilt that matches the mean quantile, or none if chance could explain that mean.
-    fn tilt(&self, side: usize, old: f64) -> f64 {
+    /// The strength that matches the mean quantile, or none if chance could explain that mean.
+    fn strength(&self, side: usize, old: f64) -> f64 {
         let count = self.effective();
         let mean = self.0[2 + side].iter().sum::<f64>() / (self.mass() + f64::MIN_POSITIVE);
         // A uniform quantile has the mean 0.5 and the standard deviation 0.29.
@@ -55,7 +48,7 @@ impl Moments {
         }
         // Widening a nearly free variable would undo its tilt.
         let mean = mean * (1.0 + (WIDENING - 1.0) * (1.0 - 2.0 * mean));
-        Way::tilt_for((count * mean + PRIOR * Way::mean_for(old)) / (count + PRIOR))
+        Tilt::strength_for((count * mean + PRIOR * Tilt::mean_for(old)) / (count + PRIOR))
     }
 }
 
@@ -72,18 +65,18 @@ pub fn fit(groups: &[Group], cells: &[Vec<u16>], weights: &[f32]) -> Mixture {
         )
     };
     let blocks: Vec<_> = weights.chunks(BLOCK_DRAWS).enumerate().map(block).collect();
-    let mut mixture = outline(groups, &blocks);
+    let mut mixture = initial(groups, &blocks);
     normalise(&mut mixture);
     (0..STEPS).for_each(|_| refit(&mut mixture, &blocks));
     mixture
 }
 
 fn refit(mixture: &mut Mixture, blocks: &[(Quantiles, Vec<f64>)]) {
-    let for_ways = |(_, ways): &(usize, Vec<Way>)| vec![Moments::default(); ways.len()];
+    let for_tilts = |(_, tilts): &(usize, Vec<Tilt>)| vec![Moments::default(); tilts.len()];
     let mut moments: Vec<(Moments, Vec<_>)> = mixture
         .parts
         .iter()
-        .map(|part| (Moments::default(), part.groups.iter().map(for_ways).collect()))
+        .map(|part| (Moments::default(), part.groups.iter().map(for_tilts).collect()))
         .collect();
     let widest = mixture.parts.iter().map(|part| part.groups.len()).max().unwrap_or(0);
     let mut factors: Vec<Row> = vec![[0.0; BLOCK_DRAWS]; widest];
@@ -97,8 +90,8 @@ fn refit(mixture: &mut Mixture, blocks: &[(Quantiles, Vec<f64>)]) {
             for draw in 0..count {
                 owed[draw] = base[draw] * part.share;
             }
-            for ((group, ways), density) in part.groups.iter().zip(&mut factors) {
-                group_density(ways, rows(*group), &mut density[..count]);
+            for ((group, tilts), density) in part.groups.iter().zip(&mut factors) {
+                group_density(tilts, rows(*group), &mut density[..count]);
                 for draw in 0..count {
                     owed[draw] *= density[draw];
                 }
@@ -108,16 +101,16 @@ fn refit(mixture: &mut Mixture, blocks: &[(Quantiles, Vec<f64>)]) {
                 owed[draw] = if owed[draw] > 1e-30 { owed[draw] } else { 0.0 };
             }
             whole.add(&owed[..count], [&owed; 2]);
-            for (((group, ways), density), moments) in
+            for (((group, tilts), density), moments) in
                 part.groups.iter().zip(&mut factors).zip(groups)
             {
                 let [first, second] = rows(*group);
                 for draw in 0..count {
                     density[draw] = owed[draw] / density[draw];
                 }
-                for (way, moments) in ways.iter().zip(moments) {
+                for (tilt, moments) in tilts.iter().zip(moments) {
                     for draw in 0..count {
-                        let share = way.density(first[draw], second[draw]);
+                        let share = tilt.density(first[draw], second[draw]);
                         claimed[draw] = density[draw] * if share > 1e-30 { share } else { 0.0 };
                     }
                     moments.add(&claimed[..count], [first, second]);
@@ -128,14 +121,14 @@ fn refit(mixture: &mut Mixture, blocks: &[(Quantiles, Vec<f64>)]) {
     for (part, (whole, groups)) in mixture.parts.iter_mut().zip(moments) {
         part.share = whole.mass();
         let count = whole.effective();
-        for ((group, ways), moments) in part.groups.iter_mut().zip(groups) {
-            for (index, (way, moments)) in ways.iter_mut().zip(moments).enumerate() {
-                way.share =
-                    count * moments.mass() / (whole.mass() + f64::MIN_POSITIVE) + PRIOR * way.share;
+        for ((group, tilts), moments) in part.groups.iter_mut().zip(groups) {
+            for (index, (tilt, moments)) in tilts.iter_mut().zip(moments).enumerate() {
+                tilt.share = count * moments.mass() / (whole.mass() + f64::MIN_POSITIVE)
+                    + PRIOR * tilt.share;
                 for side in
                     (0..2).filter(|&side| index > 0 && mixture.groups[*group][side].is_some())
                 {
-                    way.tilts[side] = moments.tilt(side, way.tilts[side]);
+                    tilt.strengths[side] = moments.strength(side, tilt.strengths[side]);
                 }
             }
         }
@@ -151,12 +144,12 @@ fn normalise(mixture: &mut Mixture) {
         let fitted = (part.share + f64::MIN_POSITIVE) / total;
         part.share = EVEN_SHARE / count + (1.0 - EVEN_SHARE - DEFENSIVE_SHARE) * fitted;
         // Each tilted group risks a draw that misses, so many groups get lower floors.
-        let floor = WAY_FLOOR * (6.0 / part.groups.len() as f64).min(1.0);
-        for (_, ways) in &mut part.groups {
-            let total: f64 = ways.iter().map(|way| way.share).sum();
-            ways.iter_mut().for_each(|way| way.share = (way.share / total).max(floor));
-            let total: f64 = ways.iter().map(|way| way.share).sum();
-            ways.iter_mut().for_each(|way| way.share /= total);
+        let floor = TILT_FLOOR * (6.0 / part.groups.len() as f64).min(1.0);
+        for (_, tilts) in &mut part.groups {
+            let total: f64 = tilts.iter().map(|tilt| tilt.share).sum();
+            tilts.iter_mut().for_each(|tilt| tilt.share = (tilt.share / total).max(floor));
+            let total: f64 = tilts.iter().map(|tilt| tilt.share).sum();
+            tilts.iter_mut().for_each(|tilt| tilt.share /= total);
         }
     }
     mixture.parts[0].share += DEFENSIVE_SHARE;

@@ -3,20 +3,12 @@
 use super::grid::Grid;
 use super::histogram::Histogram;
 use super::pieces::Marks;
-use super::question::{LEAST_WEIGHT, Member, Question, rank};
-use super::{Chain, Chains, Tree, surprises};
+use super::question::{Member, Question, rank};
+use super::{Autoregressive, Chain, Tree, surprises};
 use crate::error::Result;
 use crate::parallel::Watch;
+use crate::rare::settings::autoregressive::*;
 
-/// The chi-square that a question must reach, beside the allowance for their number.
-const SIGNIFICANT: f32 = 34.0;
-const MAX_DEPTH: usize = 5;
-/// A branch tries the surprise, and the best questions above it that reached half of that.
-const SHORTLIST: usize = 8;
-/// The share of what a node leans on that it passes on to its branches.
-const INHERITED: f64 = 0.3;
-/// Up to this many tilted variables get full caution.
-const FEW_VARIABLES: f64 = 8.0;
 const SURPRISE_BINS: i32 = 64;
 
 /// One variable of all draws.
@@ -36,7 +28,7 @@ pub fn fit(
     weights: &[f32],
     orders: &[Vec<usize>],
     watch: &Watch,
-) -> Result<Chains> {
+) -> Result<Autoregressive> {
     let fitted: Vec<_> = cells.iter().map(|cells| Grid::fit(cells, weights)).collect();
     let tilted = fitted.iter().filter(|(_, is_tilted)| *is_tilted).count();
     let column = |((grid, is_tilted), cells): (&(Grid, bool), &&[u16])| {
@@ -46,13 +38,13 @@ pub fn fit(
             bins: cells.iter().map(|&cell| finder.bin(cell)).collect(),
             log_masses: marks.log_masses(),
             marks,
-            caution: (FEW_VARIABLES / peers as f64).min(1.0),
+            caution: (CAUTIOUS_VARIABLES / peers as f64).min(1.0),
         }
     };
     let columns: Vec<_> = fitted.iter().zip(cells).map(column).collect();
     let chains = orders.iter().map(|order| fit_chain(&columns, weights, order, watch));
     let grids = variables.iter().copied().zip(fitted.into_iter().map(|fit| fit.0)).collect();
-    Ok(Chains { grids, chains: chains.collect::<Result<_>>()? })
+    Ok(Autoregressive { grids, chains: chains.collect::<Result<_>>()? })
 }
 
 fn fit_chain(columns: &[Column], weights: &[f32], order: &[usize], watch: &Watch) -> Result<Chain> {

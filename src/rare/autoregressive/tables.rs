@@ -1,17 +1,17 @@
-//! Chains laid out for drawing and weighing.
+//! The autoregressive proposal, laid out for drawing and weighing.
 
 use rand::{Rng, RngExt};
 
 use super::grid::{Finder, cell};
 use super::pieces::Marks;
 use super::step::Step;
-use super::{Chains, Tree, surprises};
+use super::{Autoregressive, Tree, surprises};
 use crate::numeric::exp;
 use crate::numeric::simd::vectorized;
 use crate::rare::{DEFENSIVE_SHARE, Density, Points};
 use crate::streams::Stream;
 
-/// [`Chains`] in use.
+/// [`Autoregressive`] in use.
 pub struct Tables {
     /// Each grid's variable, its edges and its bins.
     grids: Vec<(usize, Marks, Finder)>,
@@ -48,7 +48,7 @@ impl Walk {
 }
 
 impl Tables {
-    pub fn new(proposal: &Chains) -> Self {
+    pub fn new(proposal: &Autoregressive) -> Self {
         let grids = proposal.grids.iter();
         let grids: Vec<_> = grids.map(|(v, grid)| (*v, grid.marks(), grid.finder())).collect();
         let logs: Vec<_> = grids.iter().map(|grid| grid.1.log_masses()).collect();

@@ -1,21 +1,20 @@
 //! A first mixture, from slices of the failing draws.
 
-use super::{MAX_WAYS, Mixture, Part, Quantiles, WIDENING, Way};
+use super::{MAX_TILTS, Mixture, Part, Quantiles, Tilt};
 use crate::numeric::rough_ln;
 use crate::rare::Group;
+use crate::rare::settings::tilted::*;
 
-/// The outline rests on this many of the draws.
-const DRAWS: usize = 400;
-/// How the draws are sliced into parts, and within a part into the ways of a pair or of one variable.
+/// How the draws are sliced into parts, and within a part into the tilts of a pair or of one variable.
 const DEPTHS: Slicing = Slicing { count: 3, spread: 0.3 };
 const SIDES: Slicing = Slicing { count: 3, spread: 0.3 };
-const PAIR: Slicing = Slicing { count: MAX_WAYS - 1, spread: 0.8 };
+const PAIR: Slicing = Slicing { count: MAX_TILTS - 1, spread: 0.8 };
 const SINGLE: Slicing = Slicing { count: 2, spread: 0.8 };
 
 struct Slicing {
     count: usize,
     /// At 0 the slices hold equal numbers of draws. At 1 they span equal ranges of the key, which
-    /// gives a rare way of failing a slice of its own.
+    /// gives a rare failure mode a slice of its own.
     spread: f64,
 }
 
@@ -24,7 +23,7 @@ type Logs = Vec<[f64; 2]>;
 
 /// Sorts the draws into parts: by the first group, which acts on all others, and then by whether
 /// the pairs fail in their first or their second variables.
-pub fn outline(groups: &[Group], blocks: &[(Quantiles, Vec<f64>)]) -> Mixture {
+pub fn initial(groups: &[Group], blocks: &[(Quantiles, Vec<f64>)]) -> Mixture {
     let total: usize = blocks.iter().map(|block| block.1.len()).sum();
     let mut draws: Vec<Logs> = Vec::new();
     for (quantiles, weights) in blocks {
@@ -42,7 +41,7 @@ pub fn outline(groups: &[Group], blocks: &[(Quantiles, Vec<f64>)]) -> Mixture {
     let mut draws: Vec<&Logs> = draws.iter().collect();
     let part = |draws: &mut [&Logs]| {
         let share = draws.len() as f64;
-        let tilted = |(index, &group)| Some((index, ways(draws, index, group)?));
+        let tilted = |(index, &group)| Some((index, tilts(draws, index, group)?));
         Part { share, groups: groups.iter().enumerate().filter_map(tilted).collect() }
     };
     let mut parts = vec![Part { share: 0.0, groups: Vec::new() }];
@@ -70,8 +69,8 @@ fn slices<'a, 'b>(
     numbers.chunk_by(|a, b| a >= b).filter_map(|run| rest.split_off_mut(..run.len())).collect()
 }
 
-/// A way for each slice of a group's draws, unless those follow the true law.
-fn ways(draws: &mut [&Logs], index: usize, group: Group) -> Option<Vec<Way>> {
+/// A tilt for each slice of a group's draws, unless those follow the true law.
+fn tilts(draws: &mut [&Logs], index: usize, group: Group) -> Option<Vec<Tilt>> {
     let sides = (0..2).filter(|&side| group[side].is_some());
     let total = draws.len() as f64;
     let depth = |side: usize| -> f64 { draws.iter().map(|draw| -draw[index][side]).sum() };
@@ -80,16 +79,22 @@ fn ways(draws: &mut [&Logs], index: usize, group: Group) -> Option<Vec<Way>> {
         return None;
     }
     let slicing = if sides.count() == 2 { PAIR } else { SINGLE };
-    let way = |slice: &mut [&Logs]| {
-        let tilt = |side: usize| {
+    let tilt = |slice: &mut [&Logs]| {
+        let strength = |side: usize| {
             let middle = slice.len() / 2;
             let by_side = |a: &&Logs, b: &&Logs| a[index][side].total_cmp(&b[index][side]);
             let median = slice.select_nth_unstable_by(middle, by_side).1[index][side];
-            group[side].map_or(0.0, |_| Way::tilt_for(WIDENING * libm::exp(median)))
+            group[side].map_or(0.0, |_| Tilt::strength_for(WIDENING * libm::exp(median)))
         };
-        Way { tilts: [0, 1].map(tilt), share: slice.len() as f64 / total }
+        Tilt { strengths: [0, 1].map(strength), share: slice.len() as f64 / total }
     };
     let tilted =
-        slices(draws, slicing, |draw| draw[index][0] - draw[index][1]).into_iter().map(way);
-    Some([Way { share: 0.02, tilts: [0.0; 2] }].into_iter().chain(tilted).take(MAX_WAYS).collect())
+        slices(draws, slicing, |draw| draw[index][0] - draw[index][1]).into_iter().map(tilt);
+    Some(
+        [Tilt { share: 0.02, strengths: [0.0; 2] }]
+            .into_iter()
+            .chain(tilted)
+            .take(MAX_TILTS)
+            .collect(),
+    )
 }
