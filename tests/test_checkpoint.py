@@ -1,5 +1,6 @@
 """Checkpoints, with real interrupted and killed processes."""
 
+import contextlib
 import errno
 import itertools
 import json
@@ -9,52 +10,105 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
 from support import DATA
 
 import relayflow as rf
-from relayflow._runs import checkpoint
+from relayflow._cli import main
+from relayflow._runs import checkpoint, driver
 
 FOUR = rf.Network.uniform(4)
 SHORT = {"snr_db": [0, 30], "rate": 1, "seed": 1}
-LONG = {"snr_db": [30, 35, 40], "rate": 6, "seed": 2, "rel_error": 0.003, "protocols": "fo"}
-COMMAND = "outage --nodes 4 --snr-db 30:40:5 --rate 6 --seed 2 --rel-error 0.003 --protocols fo"
+LONG = {"snr_db": [30, 35, 40], "rate": 6, "seed": 2, "rel_error": 0.01, "protocols": "fo"}
+COMMAND = "outage --nodes 4 --snr-db 30:40:5 --rate 6 --seed 2 --rel-error 0.01 --protocols fo"
+
+
+def draws_in(points):
+    return sum(point["tally"]["draws"] for point in json.loads(points))
 
 
 def stored_draws(path):
-    if not path.exists():
-        return 0
-    return sum(
-        point["tally"]["draws"] for point in json.loads(json.loads(path.read_text())["points"])
-    )
+    return draws_in(json.loads(path.read_text())["points"]) if path.exists() else 0
+
+
+@contextlib.contextmanager
+def running(*words):
+    with subprocess.Popen(
+        [sys.executable, *map(str, words)],
+        cwd=Path(__file__).parent,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def run_and_stall():
+    """The command line, which waits for a signal after the first job that passes a count of draws.
+
+    Its last write is of the job before, so a kill loses some work.
+    """
+    draws, *words = sys.argv[1:]
+    save_if_due = checkpoint.Checkpoint.save_if_due
+
+    def stall_or_save(self, ledger):
+        if draws_in(ledger.save()) > int(draws):
+            print("stalled", flush=True)
+            while True:
+                time.sleep(0.01)
+        self._due = 0
+        save_if_due(self, ledger)
+
+    # No job then holds more than one task of a point, however little time that takes.
+    driver.JOB_SECONDS = 1e-12
+    checkpoint.Checkpoint.save_if_due = stall_or_save
+    sys.exit(main(words))
 
 
 def test_a_killed_run_resumes_to_the_same_bits(tmp_path):
-    path, draws = tmp_path / "run.json", 0
-    for stop, code in [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGKILL, -9)]:
-        with subprocess.Popen(
-            [
-                sys.executable,
-                "-m",
-                "relayflow",
-                *COMMAND.split(),
-                "--threads=1",
-                "--checkpoint",
-                path,
-            ],
-            stdout=subprocess.DEVNULL,
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        ) as process:
-            while stored_draws(path) <= draws and process.poll() is None:
-                time.sleep(0.02)
-            process.send_signal(stop)
-        assert process.returncode == code
-        draws = stored_draws(path)
-    resumed = rf.outage(FOUR, **LONG, checkpoint=path)
-    assert 0 < draws < resumed["fo"].samples.sum()
-    assert resumed == rf.outage(FOUR, **LONG)
+    path, draws, unbroken = tmp_path / "run.json", 0, rf.outage(FOUR, **LONG)
+    total, code = unbroken["fo"].samples.sum(), "import test_checkpoint as t; t.run_and_stall()"
+    stops = [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGKILL, -9)]
+    for quarter, (stop, status) in enumerate(stops, 1):
+        mark = total * quarter // 4
+        with running(
+            "-c", code, mark, *COMMAND.split(), "--threads=1", "--checkpoint", path
+        ) as run:
+            assert run.stdout.readline() == "stalled\n", run.stderr.read()
+            run.send_signal(stop)
+            assert run.wait() == status
+        before, draws = draws, stored_draws(path)
+        assert before < draws < total
+        assert (draws > mark) == (stop == signal.SIGINT)
+    assert rf.outage(FOUR, **LONG, checkpoint=path) == unbroken
+
+
+def test_ctrl_c_in_the_middle_of_endless_work_keeps_it(tmp_path):
+    path, words = tmp_path / "run", "-m relayflow outage --nodes 4 --snr-db 10 --rate 1"
+    with running(*words.split(), "--samples=1e14", "--threads=1", "--checkpoint", path) as run:
+        while not (draws := stored_draws(path)):
+            assert run.poll() is None, run.stderr.read()
+            time.sleep(0.02)
+        run.send_signal(signal.SIGINT)
+        assert run.communicate() == ("", "relayflow: interrupted: the same command resumes\n")
+    assert run.returncode == 130
+    assert stored_draws(path) >= draws
+
+
+def test_ctrl_c_while_the_flags_are_read(monkeypatch, capsys):
+    def interrupted(_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("relayflow._cli.parse", interrupted)
+    assert main([]) == 130
+    assert capsys.readouterr().err == "relayflow: interrupted: the work is not done\n"
 
 
 def test_a_tighter_goal_reuses_the_work(tmp_path):

@@ -14,9 +14,10 @@ from .parser import parse
 
 def main(words: list[str] | None = None) -> int:
     """Exits with 0 on success, 1 on bad input, 2 on bad flags and 130 on Ctrl-C."""
-    flags = parse(sys.argv[1:] if words is None else words)
-    checkpoint = getattr(flags, "checkpoint", None)
+    checkpoint = None
     try:
+        flags = parse(sys.argv[1:] if words is None else words)
+        checkpoint = getattr(flags, "checkpoint", None)
         with warnings.catch_warnings(), _without_logs(getattr(flags, "scheduler", None)):
             warnings.showwarning = lambda message, *_, **__: _report("warning", message)
             COMMANDS[flags.command](flags)
