@@ -1,5 +1,6 @@
 """Threads, forks, Ctrl-C and the progress bar."""
 
+import itertools
 import multiprocessing
 import subprocess
 import sys
@@ -57,14 +58,18 @@ def test_calls_from_forked_children():
     ],
 )
 def test_ctrl_c_stops_days_of_work(endless):
-    """The signal comes from a Python thread, which can run only if the GIL is free."""
+    """The signal comes from a Python thread, which can run only if the GIL is free.
+
+    The call is repeated, so that no machine is done before the signal.
+    """
     code = f"""
 import os, signal, threading, relayflow as rf
 signal.signal(signal.SIGINT, signal.default_int_handler)
 U = rf.Network.uniform
-threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
 try:
-    {endless}
+    threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
+    while True:
+        {endless}
 except KeyboardInterrupt:
     print("interrupted")
 """
@@ -87,7 +92,7 @@ except KeyboardInterrupt:
 def test_the_bar_shows_on_long_work_in_a_terminal(
     capsys, monkeypatch, is_long, is_terminal, progress, shown
 ):
-    clock = iter(np.arange(10**5) * (10.0 if is_long else 0.0))
+    clock = itertools.count(0.0, 10.0 if is_long else 0.0)
     monkeypatch.setattr(time, "monotonic", lambda: next(clock))
     monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
     monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
@@ -97,15 +102,19 @@ def test_the_bar_shows_on_long_work_in_a_terminal(
 
 
 def test_the_bar_moves_during_a_search(monkeypatch):
+    """Until it has moved, each call of the function outlasts the 50 ms between two reports."""
     shares = []
     monkeypatch.setattr(Progress, "__call__", lambda _, share: shares.append(share))
 
+    def has_moved():
+        return len({share for share in shares if 0 < share < 0.3}) > 1
+
     def slow(snr):
-        time.sleep(0.001)
+        time.sleep(0 if has_moved() else 0.06)
         return snr[:, 0, 1]
 
     rf.outage(FOUR, snr_db=90, rate=1, protocols=slow, seed=1)
-    assert len({share for share in shares if 0 < share < 0.3}) > 1
+    assert has_moved()
 
 
 @pytest.mark.parametrize(

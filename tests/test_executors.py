@@ -59,6 +59,12 @@ def processes():
 
 
 @pytest.fixture
+def one_process():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        yield pool
+
+
+@pytest.fixture
 def threads():
     with ThreadPoolExecutor(3) as pool:
         yield pool
@@ -109,8 +115,9 @@ def test_what_fails_on_a_worker_reaches_the_caller_and_spares_the_worker(
     assert workers is None or executor.run(os.getpid) == workers
 
 
-@pytest.mark.parametrize("kind", ["client", "processes"])
+@pytest.mark.parametrize("kind", ["client", "one_process"])
 def test_measured_draws_do_not_travel_with_every_job(kind, request, monkeypatch):
+    """In a larger pool, a worker asks for them as often as others happen to take the answer."""
     executor, sizes = request.getfixturevalue(kind), []
     submit = executor.submit
 
@@ -120,10 +127,8 @@ def test_measured_draws_do_not_travel_with_every_job(kind, request, monkeypatch)
 
     monkeypatch.setattr(executor, "submit", weighed)
     assert rf.outage(**MEASURED, executor=executor) == rf.outage(**MEASURED)
-    copies = sum(sizes) // MEASURED["channel"].nbytes
-    # A pool's worker that had none of the first jobs may ask for the draws a few times.
     assert len(sizes) > 15
-    assert copies == 1 if kind == "client" else copies <= len(sizes) / 3
+    assert sum(sizes) // MEASURED["channel"].nbytes == 1
 
 
 def test_a_new_worker_of_a_pool_is_sent_the_draws():
