@@ -10,6 +10,7 @@ from .. import _arguments as arguments
 from .. import _core
 from .._arguments import Flags, Floats
 from .._signature import Signature, name_of
+from .laws.distribution import Foreign
 from .network import Network
 from .variables import Variables
 
@@ -123,6 +124,17 @@ class Model:
         if isinstance(self._gains, Network):
             return {**self._gains._describe(), "variables": variables}
         return {"nodes": self.nodes, "gains": name_of(self._gains.function), "variables": variables}
+
+    def _foreign_laws(self) -> list[Foreign]:
+        of_variables = (each.foreign_laws() for each in self._variables.by_name.values())
+        return self._network._foreign_laws() + [law for laws in of_variables for law in laws]
+
+    def _fingerprint(self) -> list[float]:
+        """A number for each of the trial's draws of a function of gains, whatever their scale."""
+        if isinstance(self._gains, Network):
+            return []
+        roots = np.abs(self.sample(_TRIAL_DRAWS, seed=0)).reshape(_TRIAL_DRAWS, -1) ** 0.1
+        return list((roots * np.sqrt(2 + np.arange(self.nodes**2))).sum(axis=1).tolist())
 
     def __repr__(self) -> str:
         gains = self._gains

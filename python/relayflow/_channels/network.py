@@ -13,6 +13,7 @@ from .._arguments import Floats
 from .._progress import Progress
 from .draws import Draws
 from .laws.base import Fading, Link
+from .laws.distribution import Foreign
 from .laws.rayleigh import Rayleigh
 from .layout import Layout
 from .link_laws import LinkFading, LinkLaws
@@ -201,8 +202,14 @@ class Network:
             "power_db": self._power_db.tolist(),
         }
 
+    def _foreign_laws(self) -> list[Foreign]:
+        laws = [self.fading, *self._laws.by_name().values()]
+        return [foreign for law in laws for foreign in law._foreign_laws()]
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Network) and self._describe() == other._describe()
+        if not isinstance(other, Network) or self._describe() != other._describe():
+            return False
+        return (self.fading, self.link_fading) == (other.fading, other.link_fading)
 
     def __hash__(self) -> int:
         return hash((self.nodes, self.fading, self._reciprocal))

@@ -73,6 +73,9 @@ class Variable:
         law = {"law": "ComplexNormal"} if self._is_complex else self._law._describe()
         return {**law, "shape": list(self.shape)}
 
+    def foreign_laws(self) -> list[Foreign]:
+        return self._law._foreign_laws()
+
 
 class Variables:
     """Some of a model's variables. Their values are rows of draws, one for each number."""

@@ -105,7 +105,7 @@ def outage(
         "samples": fixed,
     }
     if saved:
-        identity = {**settings, "snr_db": snrs_db.tolist(), "protocols": study.fingerprints(habits)}
+        identity = study.identity(settings, habits)
         saved.resume(identity, habits, core, ledger)
     is_plain = method == "monte_carlo" or isinstance(source, Draws)
     for label, protocol in chosen.items():

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
+from .._channels.laws.distribution import Foreign
 from .._io import documents
 from .._io.atomic import FilePath, persistently, writable
 from .._warnings import warn
@@ -20,6 +21,8 @@ _WRITING_SHARE = 50
 _PAUSES = (0.25, 1.0)
 # Writes that fail this often in a row are no passing trouble.
 _FAILURES_TO_WARN = 5
+# The settings that tell apart channels of one description. Earlier releases did not store them.
+_OF_CHANNEL = ("laws", "gains")
 
 
 class Checkpoint:
@@ -56,7 +59,8 @@ class Checkpoint:
         ledger: _core.Ledger,
     ) -> None:
         """Takes up the stored work, which must be of these settings."""
-        self._header = {"settings": settings, "habits": habits}
+        written = {**settings, "laws": _sketches(settings["laws"])}
+        self._header = {"settings": written, "habits": habits}
         if self._stored is None:
             if (size := study.stored_bytes()) > documents.MAX_BYTES:
                 raise ValueError(
@@ -67,9 +71,23 @@ class Checkpoint:
             persistently(lambda: self.save(ledger), _PAUSES)
             return
         stored = self._stored["settings"]
-        changed = [name for name in settings if not _same(name, settings[name], stored.get(name))]
+        changed = dict.fromkeys(
+            "channel" if name in _OF_CHANNEL else name
+            for name in settings
+            if not _same(name, settings[name], stored.get(name))
+        )
         if changed:
             raise self._refusal(f"was made with other settings ({', '.join(changed)})")
+        unchecked = dict.fromkeys(law.name for law in settings["laws"] if not law.is_known_by_name)
+        if unchecked and "laws" not in stored:
+            # To store these laws now would vouch that the earlier work was of them.
+            del written["laws"]
+            warn(
+                f"checkpoint {self._path} was begun by an earlier release, which kept only the "
+                f"name and quartiles of {', '.join(unchecked)}, so the law cannot be fully "
+                "checked; if it has changed since, the result is wrong, so delete the file to "
+                "start again"
+            )
         try:
             ledger.restore(study, self._stored.pop("points"), self._stored["version"])
         except ValueError as error:
@@ -108,7 +126,28 @@ class Checkpoint:
         return ValueError(f"checkpoint {self._path} {cause}; {_REMEDY}")
 
 
+def _sketches(laws: list[Foreign]) -> dict[str, Any]:
+    """Each different sketch once, and which of them each law has."""
+    numbers: dict[tuple[float, ...], int] = {}
+    uses = [numbers.setdefault(law.sketch, len(numbers)) for law in laws]
+    return {"sketches": list(numbers), "uses": uses}
+
+
 def _same(name: str, ours: Any, stored: Any) -> bool:
+    if name in _OF_CHANNEL and stored is None:
+        return True
+    if name == "laws":
+        return len(ours) == len(stored["uses"]) and all(
+            law.fits(tuple(stored["sketches"][use]))
+            for law, use in set(zip(ours, stored["uses"], strict=True))
+        )
+    if name == "gains":
+        return not (ours and stored) or np.allclose(ours, stored, rtol=1e-7, atol=0)
+    if name == "channel":
+        # The order of a model's variables decides which draws each of them gets.
+        return bool(ours == stored) and [*ours.get("variables", ())] == [
+            *stored.get("variables", ())
+        ]
     if name != "protocols":
         return bool(ours == stored)
     # A function's rates may differ in their last bits between machines.

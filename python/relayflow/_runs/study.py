@@ -7,6 +7,8 @@ import numpy as np
 
 from .. import _core
 from .._arguments import Floats, linear
+from .._channels.draws import Draws
+from .._channels.model import Model
 from .._channels.source import Source
 from .._functions.own import OwnProtocol
 from .._protocols import to_core
@@ -31,6 +33,17 @@ class Study:
         points = list(zip(linear(self.snr_db).tolist(), self.rates.tolist(), strict=True))
         protocols = list(map(to_core, self.protocols.values()))
         return _core.Study(self.source._to_core(), protocols, points, self.seed, self.method)
+
+    def identity(self, settings: dict[str, Any], habits: dict[str, list[str]]) -> dict[str, Any]:
+        """`settings`, with all else that a checkpoint must share with this study."""
+        source, is_random = self.source, any("random" in each for each in habits.values())
+        return {
+            **settings,
+            "snr_db": self.snr_db.tolist(),
+            "protocols": self.fingerprints(habits),
+            "laws": [] if isinstance(source, Draws) else source._foreign_laws(),
+            "gains": source._fingerprint() if isinstance(source, Model) and not is_random else [],
+        }
 
     def fingerprints(self, habits: dict[str, list[str]]) -> dict[str, Any]:
         """Each protocol's name or, for a function, its rates on fixed channels.

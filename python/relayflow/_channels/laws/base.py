@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,9 @@ from numpy.typing import ArrayLike
 from ... import _core
 from ..._arguments import Flags, Floats, frozen, reals, within
 from ..._warnings import warn
+
+if TYPE_CHECKING:
+    from .distribution import Foreign
 
 Link = tuple[int, int]
 
@@ -71,11 +74,18 @@ class Fading:
     def _describe(self) -> dict[str, object]:
         return {"law": type(self).__name__, **{p.name: p.plain() for p in self._parameters}}
 
+    def _foreign_laws(self) -> list["Foreign"]:
+        """The SciPy laws in it, which its description does not identify."""
+        return []
+
     def __mul__(self, other: "Fading") -> "Fading":
         return Product(self, other) if isinstance(other, Fading) else NotImplemented
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Fading) and self._describe() == other._describe()
+        if not isinstance(other, Fading) or self._describe() != other._describe():
+            return False
+        pairs = zip(self._foreign_laws(), other._foreign_laws(), strict=True)
+        return all(ours is theirs or ours.fits(theirs.sketch) for ours, theirs in pairs)
 
     def __hash__(self) -> int:
         return hash(repr(self))
@@ -96,6 +106,9 @@ class Product(Fading):
 
     def _describe(self) -> dict[str, object]:
         return {"law": "Product", "factors": [factor._describe() for factor in self._factors]}
+
+    def _foreign_laws(self) -> list["Foreign"]:
+        return [law for factor in self._factors for law in factor._foreign_laws()]
 
     def __repr__(self) -> str:
         return " * ".join(map(repr, self._factors))

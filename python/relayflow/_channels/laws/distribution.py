@@ -1,5 +1,7 @@
 """SciPy's laws, tabulated once so that the core can draw from them."""
 
+import functools
+import sys
 import warnings
 from collections.abc import Callable, Hashable
 from typing import Any, Literal
@@ -9,6 +11,7 @@ import numpy as np
 from ... import _core
 from ..._arguments import Floats
 from .base import Fading, Link, warn_of_tails
+from .sketch import fits, sketch
 
 _UNITS = ("power", "amplitude", "db")
 
@@ -79,8 +82,26 @@ class Foreign:
         return self._law
 
     def _describe(self) -> dict[str, object]:
-        # The quartiles tell apart laws of one name. Their last digits may differ between machines.
+        # The quartiles' last digits may differ between machines.
         return {"name": self.name, "quartiles": [float(f"{q:.8g}") for q in self.quartiles]}
+
+    def _foreign_laws(self) -> list["Foreign"]:
+        return [self]
+
+    @functools.cached_property
+    def sketch(self) -> tuple[float, ...]:
+        return tuple(sketch(self._to_core()).tolist())
+
+    def fits(self, other: tuple[float, ...]) -> bool:
+        """Whether `other` is a sketch of this law, perhaps from another machine."""
+        return other == self.sketch or fits(self._to_core(), other)
+
+    @property
+    def is_known_by_name(self) -> bool:
+        """Whether it is one of SciPy's own families, whose name holds all its parameters."""
+        family = getattr(self.frozen, "dist", self.frozen)
+        namesake = getattr(sys.modules.get("scipy.stats"), str(getattr(family, "name", "")), None)
+        return type(namesake) is type(family)
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_law": None}
@@ -113,6 +134,9 @@ class Distribution(Fading):
 
     def _describe(self) -> dict[str, object]:
         return {"law": "Distribution", **self._foreign._describe(), "unit": self._foreign.unit}
+
+    def _foreign_laws(self) -> list[Foreign]:
+        return [self._foreign]
 
     def __repr__(self) -> str:
         return f"Distribution({self._foreign.name}, unit={self._foreign.unit!r})"
