@@ -12,16 +12,25 @@ import relayflow as rf
 DEPTHS = (-15, -4)
 
 
+class Model(rf.Model):
+    """A model that keeps its arguments, so that it can be drawn without relayflow."""
+
+    def __init__(self, gains, **variables):
+        super().__init__(gains, variables=variables)
+        self.declared = gains, variables
+
+
 @dataclass(frozen=True)
 class Case:
     name: str
     kind: str
-    network: rf.Network
+    network: rf.Network | rf.Model
     protocol: str | Callable
     snr_db: float
     rate: float
     truth: float
     slow: bool = False
+    rel_error: float = 0.05
 
 
 def snr_db_for(outage, target, slack=0.05):

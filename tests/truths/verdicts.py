@@ -55,7 +55,7 @@ def seed_of(case, repeat):
 
 
 def judge(case, repeat=0):
-    """One run at the default settings."""
+    """One run at the default settings, but for the case's own `rel_error`."""
     seed, start = seed_of(case, repeat), time.process_time()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", rf.ConvergenceWarning)
@@ -65,6 +65,7 @@ def judge(case, repeat=0):
             rate=case.rate,
             protocols={"judged": case.protocol},
             seed=seed,
+            rel_error=case.rel_error,
             threads=1,
             progress=False,
         )["judged"]
