@@ -5,19 +5,24 @@ import itertools
 import multiprocessing
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 from scipy.optimize import brentq
-from truths import decisions, functions, hard, networks, recipes, verdicts
+from truths import decisions, everyday, functions, hard, networks, recipes, rewritten, verdicts
 
 import relayflow as rf
 from relayflow._paper.scenarios import case
 
-PARTS = ("gls", "hard", "networks", "functions", "laws", "models", "decisions")
+GENERATED = ("networks", "functions", "laws", "models")
+PARTS = ("gls", "hard", "everyday", *GENERATED, "rewritten", "decisions")
+FIXED = {"hard": hard.CASES, "everyday": everyday.CASES}
 NETWORKS = {f"{nodes} nodes": rf.Network.uniform(nodes) for nodes in (3, 4, 5)} | {
     "case B": case("B")
 }
 PROBABILITIES = (1e-3, 1e-8, 1e-12)
+# The runs of a fixed case, and the least share of them that must hold.
+USUAL_DEMAND = (100, 0.9)
 
 
 def trial(network, rate, seeds):
@@ -54,28 +59,29 @@ def gls_table(pool, options):
     return faults
 
 
-def judge_hard(index, repeat):
-    return verdicts.judge(hard.CASES[index], repeat)
+def judge_fixed(part, index, repeat):
+    return verdicts.judge(FIXED[part][index], repeat)
 
 
 def judge_generated(generator, which, seed):
     return verdicts.judge(generator(which, seed))
 
 
-def hard_table(pool, options):
-    count = options.seeds or 100
-    repeats = range(count * options.seed, count * (options.seed + 1))
-    futures = {
-        problem.name: [pool.submit(judge_hard, index, repeat) for repeat in repeats]
-        for index, problem in enumerate(hard.CASES)
-        if options.only in problem.name and not (problem.slow and options.skip_slow)
-    }
+def fixed_table(part, pool, options, of_slow=USUAL_DEMAND):
+    """`of_slow` holds the runs of a slow case, and the least share of them that must hold."""
+    futures, least_held = {}, {}
+    for index, problem in enumerate(FIXED[part]):
+        if options.only in problem.name and not (problem.slow and options.skip_slow):
+            count, least_held[problem.name] = of_slow if problem.slow else USUAL_DEMAND
+            count = options.seeds or count
+            repeats = range(count * options.seed, count * (options.seed + 1))
+            futures[problem.name] = [pool.submit(judge_fixed, part, index, r) for r in repeats]
     faults = []
     print(verdicts.header("Case"))
     for name, runs in futures.items():
         found = [run.result() for run in runs]
         print(verdicts.row(name, found))
-        faults += verdicts.faults(name, found, least_held=0.9, must_converge=True)
+        faults += verdicts.faults(name, found, least_held[name], must_converge=True)
     return faults
 
 
@@ -102,8 +108,14 @@ def generated_jobs(options):
                 yield recipes.case, name, options.instances * options.seed + instance
 
 
-def generated_table(pool, options):
-    futures = [pool.submit(judge_generated, *job) for job in generated_jobs(options)]
+def rewritten_jobs(options):
+    for index in range(options.rewritten):
+        if not options.only or options.only in rewritten.case(index, options.seed).name:
+            yield rewritten.case, index, options.seed
+
+
+def suite_table(title, jobs, pool, options):
+    futures = [pool.submit(judge_generated, *job) for job in jobs(options)]
     found = [future.result() for future in futures]
     if not found:
         return []
@@ -112,7 +124,7 @@ def generated_table(pool, options):
         print(verdicts.row(kind, [verdict for verdict in found if verdict.kind == kind]))
     print(verdicts.row("All", found), end="\n\n")
     print(verdicts.worst_table(found))
-    return verdicts.faults("the generated suite", found, least_held=0.93)
+    return verdicts.faults(title, found, least_held=0.93)
 
 
 def judge_decisions(generator, index, seed):
@@ -139,7 +151,11 @@ def parse(words):
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all")
-    add("--seeds", type=int, help="runs of each GLS cell (200) and each hard case (100)")
+    add(
+        "--seeds",
+        type=int,
+        help="runs of each GLS cell (200), hard case (100) and everyday case (100, or 10 if slow)",
+    )
     add(
         "--networks",
         type=int,
@@ -147,9 +163,10 @@ def parse(words):
         help="random networks; a third as many of two more kinds",
     )
     add("--instances", type=int, default=4, help="instances of each kind of function")
+    add("--rewritten", type=int, default=500, help="rewritten problems")
     add("--seed", type=int, default=0, help="another number gives other problems and other runs")
-    add("--only", default="", help="only the hard cases and kinds with this in their name")
-    add("--skip-slow", action="store_true", help="leave out the hard cases marked slow")
+    add("--only", default="", help="only the cases and kinds with this in their name")
+    add("--skip-slow", action="store_true", help="leave out the cases marked slow")
     add("--processes", type=int, help="by default one for each core")
     options = parser.parse_args(words)
     options.parts = options.parts or PARTS
@@ -162,8 +179,10 @@ def main(words=None):
     options, faults = parse(words), []
     tables = {
         gls_table: {"gls"},
-        hard_table: {"hard"},
-        generated_table: set(PARTS[2:-1]),
+        partial(fixed_table, "hard"): {"hard"},
+        partial(fixed_table, "everyday", of_slow=(10, 0.8)): {"everyday"},
+        partial(suite_table, "the generated suite", generated_jobs): set(GENERATED),
+        partial(suite_table, "the rewritten suite", rewritten_jobs): {"rewritten"},
         decisions_table: {"decisions"},
     }
     pool = ProcessPoolExecutor(options.processes, multiprocessing.get_context("spawn"))
