@@ -1,4 +1,4 @@
-"""A small part of `make coverage`: one run of each hard case, each kind and each protocol."""
+"""A small part of `make coverage`: one run of each quick case, each kind and each protocol."""
 
 import json
 import os
@@ -6,15 +6,16 @@ from dataclasses import asdict, replace
 from functools import partial
 
 import pytest
-from truths import functions, hard, networks, verdicts
+from truths import everyday, functions, hard, networks, rewritten, verdicts
 
 from relayflow._io import documents
 
 PROBLEMS = {
-    **{case.name: lambda case=case: case for case in hard.CASES if not case.slow},
+    **{case.name: lambda case=case: case for case in hard.CASES + everyday.CASES if not case.slow},
     **{kind: partial(functions.case, kind, 0) for kind in functions.KINDS},
     **{name: partial(networks.case, index) for index, name in enumerate(networks.PROTOCOLS)},
     **{f"mixed laws {index}": partial(networks.mixed, index) for index in range(4)},
+    **{f"rewritten {index}": partial(rewritten.case, index) for index in range(16)},
 }
 
 
@@ -39,7 +40,7 @@ def test_a_point_converges_near_its_truth(name, verdict):
 
 
 def test_most_intervals_hold(verdict):
-    """Honest 95% intervals fall below this share about once in 5,000 choices of seeds."""
+    """Honest 95% intervals fall below this share about once in 30,000 choices of seeds."""
     assert verdicts.faults("all", list(map(verdict, PROBLEMS)), least_held=0.85) == []
 
 
