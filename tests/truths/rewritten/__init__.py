@@ -1,7 +1,9 @@
 """Two problems of known outage, joined, and then written in ways that keep that outage.
 
 Every part's failures widen as the SNR falls, except those of a floor. So a floor's rate is left
-plain, where its order shows the way: nothing can find a thin window on a flat rate.
+plain, where its order shows the way: nothing can find a thin window on a flat rate. For the same
+reason, a jammer's bounded gain is never the steeper part beside a thin one under `min`: it would
+fail at every SNR that widens the other.
 """
 
 from dataclasses import dataclass
@@ -90,6 +92,10 @@ def choose_gains(rng, kind):
         counts = rng.permutation(pick(rng, [(1, 2), (1, 2), (2, 3), (1, 3)])).tolist()
     else:
         counts = [pick(rng, (1, 1, 2, 3))] * 2
+    steeper = int(np.argmax(counts))
+    is_hidden = counts[0] != counts[1] and writings[1 - steeper] in gains.REBUILT
+    if is_hidden and writings[steeper] is gains.jammer_position and not kind.startswith("max"):
+        writings[steeper] = gains.line_of_sight
     chosen = [(way, way(rng, count), count) for way, count in zip(writings, counts, strict=True)]
     if kind == FLOOR:
         chosen[0] = gains.interferer_position, gains.interferer_position(rng), 1
