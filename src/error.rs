@@ -12,6 +12,9 @@ pub enum Error {
     /// The caller's own code failed or asked to stop. Its error is passed back unchanged.
     #[error(transparent)]
     Caller(Box<dyn std::error::Error + Send + Sync>),
+    /// The function of this number, among a call's protocols, failed on a draw and then passed on it.
+    #[error("a protocol is random")]
+    Random(usize),
     /// The system refused memory.
     #[error(transparent)]
     Memory(#[from] Shortage),

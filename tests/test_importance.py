@@ -121,16 +121,16 @@ def test_a_large_network_converges(protocol):
 
 
 def thin(g):
-    return np.minimum(abs(g[:, 0, 1] - g[:, 0, 2]), g[:, 1, 2])
+    return np.minimum(abs(g[:, 0, 1] - 3 * g[:, 0, 2]), g[:, 1, 2])
 
 
-def test_a_thin_set_beside_a_tail_is_split_and_repeats_its_bits(tmp_path):
+def test_a_thin_curved_set_beside_a_tail_is_split_and_repeats_its_bits(tmp_path):
     run = partial(only_curve, rf.Network.uniform(3), thin, snr_db=60, rate=1, seed=10)
     with pytest.warns(rf.ConvergenceWarning):
-        run(max_samples=8192, checkpoint=tmp_path / "run")
+        run(max_samples=4096, checkpoint=tmp_path / "run")
     curve = run(rel_error=0.1, checkpoint=tmp_path / "run")
     assert curve.method[0] == "splitting"
-    assert_estimates(curve, -np.expm1(-2e-6))
+    assert_estimates(curve, -np.expm1(-1.5e-6))
     with ThreadPoolExecutor(2) as executor:
         assert run(rel_error=0.1, executor=executor) == curve
 

@@ -12,10 +12,12 @@ __all__ = [
     "Law",
     "Ledger",
     "Network",
+    "RandomProtocol",
     "Study",
     "allocate_power",
     "best_relays",
     "choose_simd_path",
+    "complex_normals",
     "exact_outage",
     "outage_snr",
     "place_relays",
@@ -33,8 +35,10 @@ __all__ = [
 _Floats: TypeAlias = NDArray[np.float64]
 _Run: TypeAlias = tuple[int, Callable[[float], None]]
 _Batch: TypeAlias = tuple[str, Draws, NDArray[np.uintp] | None, _Floats]
-_Function: TypeAlias = Callable[[_Floats, _Floats, float], _Floats]
-_Protocol: TypeAlias = str | tuple[_Function, _Function | None, Sequence[tuple[int, Law]]]
+_Function: TypeAlias = Callable[[_Floats, _Floats, float, bool], _Floats | None]
+# A model's number, its law, the first number of its array, and whether a phase follows it.
+_Input: TypeAlias = tuple[int, Law, int, bool]
+_Protocol: TypeAlias = str | tuple[_Function, _Function | None, Sequence[_Input]]
 _Points: TypeAlias = Sequence[tuple[float, float]]
 _Point: TypeAlias = tuple[Network, _Protocol, float, float, int]
 _Placement: TypeAlias = tuple[
@@ -45,6 +49,8 @@ _Slot: TypeAlias = tuple[bool, int, float, _Floats, list[float], list[tuple[list
 CERTIFIED_GAP: float
 MAX_NODES: int
 VERSION: str
+
+class RandomProtocol(RuntimeError): ...
 
 @final
 class Law:
@@ -101,6 +107,7 @@ class Ledger:
     def save(self) -> str: ...
     def restore(self, study: Study, saved: str, version: int) -> None: ...
 
+def complex_normals(rows: _Floats) -> NDArray[np.complex128]: ...
 def rates(batch: _Batch, out: _Floats, run: _Run) -> int: ...
 def rate_gradients(batch: _Batch, out: _Floats, run: _Run) -> int: ...
 def required_snrs_db(batch: _Batch, out: _Floats, run: _Run) -> int: ...

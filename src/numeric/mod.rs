@@ -5,6 +5,7 @@ pub mod crossing;
 mod elementary;
 pub mod linear;
 mod lookahead;
+pub mod normal;
 pub mod quadrature;
 mod real;
 pub mod roots;

@@ -1,11 +1,13 @@
-//! The effective number of measured draws that are correlated in their order.
-
-use statrs::distribution::{ContinuousCDF, StudentsT};
+//! The effective number of draws that are correlated in their order: measured ones, or the rates of a
+//! function that may keep a state.
 
 use crate::channel::{Draws, Reach};
-use crate::rare::Z_95;
+use crate::numeric::normal::{Z_95, student};
 
 const BATCHES: u64 = 1024;
+/// The first batches of a function's draws hold this many, and it takes so many draws to judge.
+const FIRST_SIZE: u64 = 256;
+pub const LEAST_DRAWS: u64 = 128 * FIRST_SIZE;
 /// Batches are also merged by these factors, since correlation may show only at a distance.
 const SCALES: [usize; 3] = [1, 8, 64];
 /// Independent draws pass this many standard deviations about once in a million tests.
@@ -22,9 +24,34 @@ pub struct Correlation {
     draws: u64,
     /// The largest inflation of any link's gain; 1 if none shows a correlation.
     of_gains: f64,
+    /// Whether the draws are a function's, which are taken to be correlated and have no fixed number.
+    pub is_open: bool,
 }
 
 impl Correlation {
+    /// For the draws of a function, before the first.
+    pub fn of_function() -> Self {
+        Self { draws: 0, of_gains: 1.0, is_open: true }
+    }
+
+    /// Makes room in the `sums` of the batches for the first `draws` draws, by merging them in pairs.
+    pub fn extend(&mut self, draws: u64, sums: &mut Vec<f64>) {
+        if self.is_open {
+            let size = self.batch_size();
+            self.draws = draws;
+            *sums = sums
+                .chunks((self.batch_size() / size) as usize)
+                .map(|run| run.iter().sum())
+                .collect();
+        }
+        sums.resize(self.draws.div_ceil(self.batch_size()) as usize, 0.0);
+    }
+
+    /// Whether there are too few draws yet to show their correlation.
+    pub fn is_early(&self) -> bool {
+        self.is_open && self.draws < LEAST_DRAWS
+    }
+
     /// Looks at whether each link lies below its median.
     pub fn new(measured: &Draws, draws: u64) -> Self {
         let (nodes, count) = (measured.nodes(), draws as usize);
@@ -36,7 +63,7 @@ impl Correlation {
             (from * nodes + to, gains[gains.len() / 2])
         };
         let medians: Vec<_> = Reach::All.links(nodes).into_iter().map(median).collect();
-        let blank = Self { draws, of_gains: 1.0 };
+        let blank = Self { draws, of_gains: 1.0, is_open: false };
         let mut series = vec![blank.no_sums(); medians.len()];
         for draw in 0..count {
             let (matrix, batch) = (measured.matrix(draw), blank.batch(draw as u64));
@@ -46,12 +73,13 @@ impl Correlation {
         }
         let inflations =
             series.iter().map(|sums| blank.inflation(sums, blank.count_variance(sums)));
-        Self { draws, of_gains: inflations.fold(1.0, f64::max) }
+        Self { of_gains: inflations.fold(1.0, f64::max), ..blank }
     }
 
     /// The draws in a batch.
     pub fn batch_size(&self) -> u64 {
-        self.draws.div_ceil(BATCHES)
+        let size = self.draws.div_ceil(BATCHES);
+        if self.is_open { size.next_power_of_two().max(FIRST_SIZE) } else { size }
     }
 
     /// The batch of a draw.
@@ -91,7 +119,7 @@ impl Correlation {
         let widen = |so_far: f64, scale: usize| {
             let merged: Vec<f64> = misses.chunks(scale).map(|chunk| chunk.iter().sum()).collect();
             let limit = if so_far > 1.0 { SUGGESTIVE } else { SIGNIFICANT };
-            let counts = (scale == 1 && self.of_gains > 1.0)
+            let counts = (scale == 1 && (self.is_open || self.of_gains > 1.0))
                 || is_correlated(&merged, independent * so_far, limit);
             if counts { so_far.max(long_run_variance(&merged) / independent) } else { so_far }
         };
@@ -132,13 +160,4 @@ fn long_run_variance(misses: &[f64]) -> f64 {
 
 fn covariance(misses: &[f64], lag: usize) -> f64 {
     misses.iter().zip(misses.iter().skip(lag)).map(|(a, b)| a * b).sum()
-}
-
-/// Student's quantile for a 95% interval; infinite without a degree of freedom.
-pub fn student(freedom: f64) -> f64 {
-    match StudentsT::new(0.0, 1.0, freedom) {
-        Ok(_) if freedom >= 1e4 => Z_95,
-        Ok(law) => law.inverse_cdf(0.975),
-        Err(_) => f64::INFINITY,
-    }
 }

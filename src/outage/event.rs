@@ -1,12 +1,18 @@
 //! An outage as a rare event: from uniform variables to channels, and on to rates.
 
 use super::{Condition, Input, Rule, Source};
-use crate::channel::{Block, Variables, in_range};
-use crate::error::Result;
+use crate::channel::{Block, Fading, Variables, in_range};
+use crate::error::{Error, Result};
 use crate::parallel::Watch;
 use crate::protocols::Evaluator;
-use crate::rare::{Drawing, Event, Points, Sampler, Scrutiny, Shape, Tail};
+use crate::rare::search::Shared;
+use crate::rare::{BEYOND, Drawing, Event, Points, Sampler, Shape, Tail};
 use crate::streams::{BLOCK_DRAWS, Lane, Purpose, Streams};
+
+/// The value of an unbounded variable at the odds [`BEYOND`].
+const FAR_VALUE: f64 = 1e30;
+/// Up to one in this many draws is few enough to be evaluated again whenever it fails.
+const FEW: usize = 8;
 
 /// One protocol's outage at one operating point, with a thread's working memory.
 ///
@@ -30,6 +36,7 @@ pub struct Outage<'a> {
     needs_rates: bool,
     /// Links whose mean gains are not the network's, with their factors.
     boosts: Vec<((usize, usize), f64)>,
+    shared: Shared,
 }
 
 impl<'a> Outage<'a> {
@@ -54,12 +61,18 @@ impl<'a> Outage<'a> {
             first: 0,
             needs_rates: false,
             boosts: Vec::new(),
+            shared: Shared::default(),
         }
     }
 
     /// Makes its outcomes the rates themselves.
     pub fn with_rates(self) -> Self {
         Self { needs_rates: true, ..self }
+    }
+
+    /// Makes it share its searches with the other points of a curve.
+    pub fn sharing(self, shared: Shared) -> Self {
+        Self { shared, ..self }
     }
 
     /// Moves to another operating point.
@@ -109,14 +122,71 @@ impl<'a> Outage<'a> {
         )
     }
 
-    fn load(&mut self, points: &Points, watch: &Watch) -> Result<()> {
-        let (count, snr) = (points.count(), self.condition.snr);
+    fn outcomes(&mut self, is_lenient: bool, outcomes: &mut [f64], watch: &Watch) -> Result<u64> {
+        let evaluator = self.lenient.as_mut().filter(|_| is_lenient).unwrap_or(&mut self.strict);
+        if self.needs_rates {
+            evaluator.rates(&self.block, outcomes, watch)
+        } else {
+            evaluator.compare(&self.block, self.condition.rate, outcomes, watch)
+        }
+    }
+
+    fn explore_once(&mut self, points: &Points, snr: f64, watch: &Watch) -> Result<Vec<f64>> {
+        let mut outcomes = vec![0.0; points.count()];
+        if !outcomes.is_empty() {
+            watch.check()?;
+            self.load(points, snr, watch)?;
+            self.outcomes(true, &mut outcomes, watch)?;
+        }
+        Ok(outcomes)
+    }
+
+    /// Evaluates failing draws again, since a failure that does not repeat proves that a function is
+    /// random. Where they are many it takes those without any rate, as a lost packet has none.
+    fn confirm(
+        &mut self,
+        points: &Points,
+        snr: f64,
+        outcomes: &[f64],
+        watch: &Watch,
+    ) -> Result<()> {
+        let (target, draws) = (self.condition.rate, 0..outcomes.len());
+        let mut failing = Vec::from_iter(draws.filter(|&draw| outcomes[draw] < target));
+        if FEW * failing.len() > outcomes.len() {
+            failing.retain(|&draw| outcomes[draw] == 0.0);
+        }
+        let mut picked = Points::new(points.variables(), failing.len());
+        picked.gather(points, &failing);
+        let passes = |first: f64, second: f64| first < 0.999 * target && second >= target;
+        let again = self.explore_once(&picked, snr, watch)?;
+        if failing.iter().zip(again).any(|(&draw, second)| passes(outcomes[draw], second)) {
+            // Rounding may depend on a draw's place in its batch, so only the same batch is proof.
+            let again = self.explore_once(points, snr, watch)?;
+            if outcomes.iter().zip(again).any(|(&first, second)| passes(first, second)) {
+                return Err(Error::Random(self.shared.curve));
+            }
+        }
+        Ok(())
+    }
+
+    fn load(&mut self, points: &Points, snr: f64, watch: &Watch) -> Result<()> {
+        let (count, is_function) = (points.count(), self.lenient.is_some());
+        let values_at = |law: &Fading, odds: &[f64], given: f64, values: &mut [f64]| {
+            law.gains(odds, given, values);
+            if is_function
+                && odds.iter().fold(false, |any, &odds| any | (odds == BEYOND))
+                && law.support().1 == f64::INFINITY
+            {
+                let pairs = values.iter_mut().zip(odds).filter(|pair| *pair.1 == BEYOND);
+                pairs.for_each(|(value, _)| *value = FAR_VALUE);
+            }
+        };
         self.block.set_draws(count);
         self.block.transmit_snr = snr;
         self.block.inputs.resize(self.rule.inputs().len() * count, 0.0);
         let inputs = self.rule.inputs().iter().zip(self.block.inputs.chunks_mut(count));
-        for (index, (Input(_, law), values)) in (self.variables.all.len()..).zip(inputs) {
-            law.gains(points.row(index), 1.0, values);
+        for (index, (Input { law, .. }, values)) in (self.variables.all.len()..).zip(inputs) {
+            values_at(law, points.row(index), 1.0, values);
         }
         let network = match self.source {
             Source::Network(network) => network,
@@ -132,7 +202,7 @@ impl<'a> Outage<'a> {
             }
             let given = if self.direct == Some(index) { self.given } else { 1.0 };
             let gains = &mut self.gains[..count];
-            network.fading(variable.drawn).gains(points.row(index), given, gains);
+            values_at(network.fading(variable.drawn), points.row(index), given, gains);
             variable.write(network, gains, snr, &mut self.block);
             if self.block.has_phases() {
                 variable
@@ -153,7 +223,7 @@ fn shape(variables: &Variables, rule: Rule, nodes: usize) -> Shape {
     let drawn = variables.all.iter().map(|variable| variable.drawn);
     let mut lanes: Vec<_> = drawn.clone().map(Lane::Gain).collect();
     lanes.extend(drawn.filter(|_| facts.needs_phases).map(Lane::Phase));
-    lanes.extend(rule.inputs().iter().map(|input| Lane::Variable(input.0)));
+    lanes.extend(rule.inputs().iter().map(|input| Lane::Variable(input.number)));
     let tail = |index| if index < gains { Tail::Lower } else { Tail::Idle };
     let tails = matches!(rule, Rule::BuiltIn(_)).then(|| (0..lanes.len()).map(tail).collect());
     let direct = [variables.of((0, nodes - 1)), None];
@@ -166,7 +236,12 @@ fn shape(variables: &Variables, rule: Rule, nodes: usize) -> Shape {
             .filter(|other| !grouped.contains(other))
             .map(|other| [other, None]),
     );
+    let inputs = rule.inputs().iter().zip(lanes.len() - rule.inputs().len()..);
+    let mut arrays = vec![0; lanes.len() - rule.inputs().len()];
+    arrays.extend(rule.inputs().iter().map(|input| 1 + input.array));
     Shape {
+        powers: inputs.filter(|(input, _)| input.is_power).map(|(_, index)| index).collect(),
+        arrays,
         lanes,
         tails,
         monotone: facts.monotone && !facts.needs_phases,
@@ -184,22 +259,24 @@ impl Event for Outage<'_> {
         self.condition.rate
     }
 
-    fn evaluate(
-        &mut self,
-        points: &Points,
-        scrutiny: Scrutiny,
-        outcomes: &mut [f64],
-        watch: &Watch,
-    ) -> Result<u64> {
-        self.load(points, watch)?;
-        let evaluator = match &mut self.lenient {
-            Some(lenient) if scrutiny == Scrutiny::Explored => lenient,
-            _ => &mut self.strict,
-        };
-        if self.needs_rates {
-            evaluator.rates(&self.block, outcomes, watch)
-        } else {
-            evaluator.compare(&self.block, self.condition.rate, outcomes, watch)
+    fn snr(&self) -> f64 {
+        self.condition.snr
+    }
+
+    fn shared(&self) -> Shared {
+        self.shared.clone()
+    }
+
+    fn evaluate(&mut self, points: &Points, outcomes: &mut [f64], watch: &Watch) -> Result<u64> {
+        self.load(points, self.condition.snr, watch)?;
+        self.outcomes(false, outcomes, watch)
+    }
+
+    fn explore(&mut self, points: &Points, snr: f64, watch: &Watch) -> Result<Vec<f64>> {
+        let outcomes = self.explore_once(points, snr, watch)?;
+        if self.lenient.is_some() && !self.needs_rates {
+            self.confirm(points, snr, &outcomes, watch)?;
         }
+        Ok(outcomes)
     }
 }

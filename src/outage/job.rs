@@ -12,6 +12,8 @@ pub(super) enum Task {
     Plan(u64),
     /// Audit the plan by one more round of searches.
     Audit,
+    /// Check the plan of an earlier release, and this tally of it, by today's searches.
+    Review(Tally),
     /// Count these draws, and their outages in batches of a size if there is one.
     Count(Range<u64>, Option<u64>),
 }
@@ -38,14 +40,16 @@ pub struct Job {
 #[derive(Serialize, Deserialize)]
 pub(super) struct Count {
     pub tally: Tally,
-    /// The batches with outages, each with their number.
-    pub batches: Vec<(usize, u64)>,
+    /// The batches with outages, each by its first draw and with their number.
+    pub batches: Vec<(u64, u64)>,
 }
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Finding {
     Plan(Plan),
     Audit(Audit),
+    /// Whether the plan holds.
+    Review(bool),
     /// Of the range that starts at this draw.
     Count(u64, Count),
     /// A search was left for a later job.

@@ -1,11 +1,12 @@
 //! The progress of a study: it hands out its points' tasks as jobs, and keeps what they find.
 
-use super::Source;
 use super::correlation::Correlation;
 use super::job::{Assignment, Entry, Finding, Job, Report, Task};
 use super::point::{PLANNING, Point, Record, Stopping, Summary};
 use super::study::Study;
 use super::version_1::OldRecord;
+use super::version_2;
+use super::{Rule, Source};
 use crate::error::{Result, Shortage, invalid};
 use crate::parallel::memory;
 
@@ -49,7 +50,7 @@ impl Ledger {
             Point::new(
                 rule,
                 study.source.weak_direct_link(&protocol.facts(), condition),
-                correlation,
+                correlation.or((!study.source.may_tilt(protocol)).then(Correlation::of_function)),
             )
         };
         let is_shared = |index| study.locate(index).0.facts().thread_safe;
@@ -179,6 +180,14 @@ impl Ledger {
             1 => serde_json::from_str::<Vec<OldRecord>>(saved)
                 .map(|old| if old.len() == self.points.len() { old } else { Vec::new() })
                 .map(|old| old.into_iter().enumerate().map(migrate).collect()),
+            2 => serde_json::from_str::<Vec<_>>(saved).map(|old| {
+                let points = old.into_iter().zip(0..self.points.len() + 1);
+                let migrate = |(point, index): (_, usize)| {
+                    let (rule, condition) = study.locate(index % self.points.len());
+                    version_2::migrate(point, condition, matches!(rule, Rule::BuiltIn(_)))
+                };
+                points.map_while(migrate).collect()
+            }),
             _ => serde_json::from_str(saved),
         }
         .unwrap_or_default();

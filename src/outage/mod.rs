@@ -13,6 +13,7 @@ mod snr;
 mod source;
 mod study;
 mod version_1;
+mod version_2;
 
 pub use job::{Job, Report};
 pub use ledger::Ledger;

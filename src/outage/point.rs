@@ -57,11 +57,15 @@ pub struct Summary {
 pub struct Record {
     pub plan: Option<Plan>,
     pub tally: Tally,
-    /// Whether the plan is from a checkpoint of version 1. Audits then leave its interval as it was.
+    /// Whether it keeps the interval of an earlier release: without audits for a proposal of version
+    /// 1, and wary for the repeated searches of version 2.
     pub inherited: bool,
+    /// Whether its plan is of version 2, and today's searches have yet to check it.
+    #[serde(default)]
+    pub awaits_review: bool,
     /// The rounds of searches that the next plan takes in.
     pub known_rounds: u64,
-    /// The outages in each batch of measured draws.
+    /// The outages in each batch of draws that may be correlated.
     pub batches: Vec<f64>,
 }
 
@@ -111,16 +115,29 @@ impl Point {
     /// Takes up stored work, unless it is known to be unsound.
     pub fn restore(&mut self, record: Record, may_tilt: bool) {
         let is_sound = match record.plan.as_ref().map(|plan| &plan.scheme) {
-            None => record.tally.draws == 0 && self.correlation.is_none(),
-            Some(Scheme::Plain) => record.batches.len() == self.record.batches.len(),
+            None => record.tally.draws == 0,
+            Some(Scheme::Plain) => self.takes_batches(&record),
             Some(_) => may_tilt,
         };
-        if is_sound {
+        if !is_sound {
+            self.redone = record.tally.draws > 0;
+        } else if record.plan.is_some() || self.correlation.is_none() {
             (self.issued, self.record) = (record.tally.draws, record);
             self.settle();
-        } else {
-            self.redone = record.tally.draws > 0;
         }
+    }
+
+    /// Whether stored plain draws have the batches that it needs.
+    fn takes_batches(&mut self, record: &Record) -> bool {
+        let (mut correlation, mut sums) = (self.correlation, Vec::new());
+        correlation.iter_mut().for_each(|found| found.extend(record.tally.draws, &mut sums));
+        let has_them = sums.len() == record.batches.len();
+        // Earlier releases kept none for a function, and its draws then stay as they were counted.
+        let is_sound = has_them || correlation.is_some_and(|found| found.is_open);
+        if is_sound {
+            self.correlation = correlation.filter(|_| has_them);
+        }
+        is_sound
     }
 
     /// Its place in [`Stopping::most_draws`].
@@ -135,7 +152,18 @@ impl Point {
     fn weights(&self) -> Option<Weights<'_>> {
         let plan = self.record.plan.as_ref()?;
         let unaudited = Weights::Ratios { unit: plan.unit, audit: None };
-        Some(if self.record.inherited { unaudited } else { plan.weights() })
+        Some(match plan.weights() {
+            Weights::Blocks { unit, .. } => {
+                Weights::Blocks { unit, is_wary: self.record.inherited }
+            }
+            weights => {
+                if self.record.inherited {
+                    unaudited
+                } else {
+                    weights
+                }
+            }
+        })
     }
 
     /// The result so far, if there are draws.
@@ -155,7 +183,7 @@ impl Point {
             kind: self.kind(),
             // Counting measured draws again changes nothing unless they are correlated.
             redone: self.redone
-                && !(self.correlation.is_some()
+                && !(self.correlation.is_some_and(|found| !found.is_open)
                     && matches!(weights, Weights::Counts { inflation: 1.0 })),
         })
     }
@@ -167,12 +195,18 @@ impl Point {
     }
 
     fn awaits_audit(&self) -> bool {
-        self.record.plan.as_ref().is_some_and(|plan| plan.awaits_audit(&self.record.tally))
+        let is_due =
+            |plan: &Plan| self.record.awaits_review || plan.awaits_audit(&self.record.tally);
+        self.record.plan.as_ref().is_some_and(is_due)
     }
 
     fn may_stop(&self) -> bool {
-        let converged =
-            || !self.rule.exhaust && self.summary().is_some_and(|summary| summary.converged);
+        let is_early = self.correlation.is_some_and(|correlation| correlation.is_early());
+        let converged = || {
+            !self.rule.exhaust
+                && !is_early
+                && self.summary().is_some_and(|summary| summary.converged)
+        };
         !self.awaits_audit() && (self.record.tally.draws >= self.most_draws() || converged())
     }
 
@@ -189,18 +223,22 @@ impl Point {
             && audited > limit * (basis.relative_variance() + 1.0)
     }
 
+    /// Gives up the plan and its draws. They are `stored` if the user may have seen their result.
+    fn begin_again(&mut self, known_rounds: u64, stored: bool) {
+        *self = Self {
+            record: Record { known_rounds, ..Record::default() },
+            attempt: self.attempt + 1,
+            redone: self.redone || stored,
+            ..Self::new(self.rule, self.given, None)
+        };
+    }
+
     /// Merges the counts whose turn has come.
     fn settle(&mut self) {
         while let Some(plan) = self.record.plan.as_ref().filter(|_| !self.awaits_audit()) {
             if self.is_refuted(plan) {
-                let known_rounds = plan.fitted_rounds + plan.audit.rounds;
-                *self = Self {
-                    record: Record { known_rounds, ..Record::default() },
-                    attempt: self.attempt + 1,
-                    redone: self.redone || self.record.inherited,
-                    ..Self::new(self.rule, self.given, None)
-                };
-                return;
+                return self
+                    .begin_again(plan.fitted_rounds + plan.audit.rounds, self.record.inherited);
             }
             if self.may_stop() {
                 self.result = self.summary();
@@ -209,8 +247,11 @@ impl Point {
             }
             let Some(count) = self.early.remove(&self.record.tally.draws) else { return };
             self.record.tally.merge(&count.tally);
-            for (batch, hits) in count.batches {
-                self.record.batches[batch] += hits as f64;
+            if let Some(correlation) = &mut self.correlation {
+                correlation.extend(self.record.tally.draws, &mut self.record.batches);
+                for (first, hits) in count.batches {
+                    self.record.batches[correlation.batch(first)] += hits as f64;
+                }
             }
         }
     }
@@ -228,6 +269,8 @@ impl Point {
                     (plan.audit, self.searching) = (audit, false);
                 }
             }
+            Finding::Review(true) => (self.record.awaits_review, self.searching) = (false, false),
+            Finding::Review(false) => self.begin_again(0, true),
             Finding::Count(first, count) => {
                 self.seconds_per_draw = Some(seconds / count.tally.draws as f64);
                 self.early.insert(first, count);
@@ -250,7 +293,9 @@ impl Point {
         }
         if self.record.plan.is_none() || self.awaits_audit() {
             self.searching = true;
-            return Some(if self.awaits_audit() {
+            return Some(if self.record.awaits_review {
+                Task::Review(self.record.tally)
+            } else if self.awaits_audit() {
                 Task::Audit
             } else {
                 Task::Plan(self.record.known_rounds)

@@ -34,8 +34,17 @@ pub enum Rule<'a> {
     },
 }
 
-/// A variable of a model: its number there, and its law.
-pub struct Input(pub usize, pub Arc<Fading>);
+/// One real number of a model's variables.
+pub struct Input {
+    /// Its place among all those of the model.
+    pub number: usize,
+    /// Its law.
+    pub law: Arc<Fading>,
+    /// The first number that plays the same part in the same array.
+    pub array: usize,
+    /// Whether it is the power of a complex normal number, whose phase is the next input.
+    pub is_power: bool,
+}
 
 impl<'a> Rule<'a> {
     /// The protocol for draws that count.

@@ -9,9 +9,10 @@ use std::time::Instant;
 
 use super::event::Outage;
 use super::job::{Assignment, Count, Entry, Finding, Job, Report, Task};
-use super::{Condition, Rule, Source};
+use super::{Condition, Rule, Source, version_2};
 use crate::error::{Result, invalid};
 use crate::parallel::{Watch, Workers};
+use crate::rare::search::Shared;
 use crate::rare::{self, Drawing, Plan, Sampler, Scheme, Tally};
 use crate::streams::BLOCK_DRAWS;
 
@@ -38,6 +39,8 @@ pub struct Study<'a> {
     pub seed: u64,
     /// How to draw channels.
     pub method: Method,
+    /// Where the points of each curve share their searches.
+    pub shared: Shared,
 }
 
 /// A task, with its assignment and that one's plan once it is ready to be drawn from.
@@ -120,7 +123,7 @@ impl<'a> Study<'a> {
         let ((rule, condition), curve) = (self.locate(point), point / self.conditions.len());
         kept.take_if(|kept| kept.0 != curve);
         let (_, event, sampler) = kept.get_or_insert_with(|| {
-            let event = Outage::new(self.source, rule, condition);
+            let event = Outage::new(self.source, rule, condition).sharing(self.shared.of(curve));
             let sampler = event.sampler();
             (curve, event, sampler)
         });
@@ -135,6 +138,9 @@ impl<'a> Study<'a> {
             (Task::Plan(_), ..) => Finding::Plan(Plan::plain(Tally::default())),
             (Task::Audit, Some(plan), Some(drawing)) => {
                 Finding::Audit(plan.audit_further(event, drawing, self.seed, watch)?)
+            }
+            (Task::Review(tally), Some(plan), _) => {
+                Finding::Review(version_2::review(event, plan, tally, self.seed, watch)?)
             }
             (Task::Count(draws, batch), Some(plan), Some(drawing)) => {
                 let mut count = Count { tally: Tally::default(), batches: Vec::new() };
@@ -172,8 +178,8 @@ impl Count {
             sampler.hits.iter().map(|hit| first + hit.draw as u64).filter(|d| draws.contains(d))
         {
             match self.batches.last_mut() {
-                Some((batch, hits)) if *batch == (draw / size) as usize => *hits += 1,
-                _ => self.batches.push(((draw / size) as usize, 1)),
+                Some((batch, hits)) if *batch == draw / size * size => *hits += 1,
+                _ => self.batches.push((draw / size * size, 1)),
             }
         }
     }

@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 
-use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
+use ndarray::Array2;
+use num_complex::Complex64;
+use numpy::{
+    IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1,
+};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -11,6 +15,9 @@ use crate::channel::Fading;
 use crate::channel::laws::{self, Foreign, Law, Unit};
 use crate::error::Result;
 use crate::numeric::chebyshev::Values;
+use crate::numeric::exp;
+use crate::numeric::normal::unit_circle;
+use crate::numeric::simd::vectorized;
 use crate::parallel::Watch;
 use crate::streams::{BLOCK_DRAWS, Lane, Purpose, Streams};
 
@@ -90,4 +97,25 @@ impl PyLaw {
         });
         Ok(())
     }
+}
+
+/// Complex normal numbers `(draws, count)`, from rows of Rayleigh gains: for each number its power,
+/// and then a gain whose negated exponential is its phase in turns.
+#[pyfunction]
+pub fn complex_normals<'py>(
+    py: Python<'py>,
+    rows: PyReadonlyArray2<f64>,
+) -> Bound<'py, PyArray2<Complex64>> {
+    let rows = rows.as_array();
+    let mut numbers = Array2::default((rows.ncols(), rows.nrows() / 2));
+    for (index, mut column) in numbers.columns_mut().into_iter().enumerate() {
+        let [mut first, mut second] = [0, 1].map(|side| rows.row(2 * index + side).to_vec());
+        vectorized!(for (first, second) in first.iter_mut().zip(&mut second) {
+            let (amplitude, [cosine, sine]) = (first.sqrt(), unit_circle(exp(-*second)));
+            (*first, *second) = (amplitude * cosine, amplitude * sine);
+        });
+        let parts = first.into_iter().zip(second);
+        column.iter_mut().zip(parts).for_each(|(number, (re, im))| *number = Complex64 { re, im });
+    }
+    numbers.into_pyarray(py)
 }

@@ -16,10 +16,13 @@ use pyo3::prelude::*;
 use crate::error::{Error, Result};
 use crate::parallel::Workers;
 
+pyo3::create_exception!(relayflow._core, RandomProtocol, PyRuntimeError);
+
 impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
         match error {
             Error::Invalid(message) => PyValueError::new_err(message),
+            Error::Random(protocol) => RandomProtocol::new_err(protocol),
             Error::Memory(shortage) => PyMemoryError::new_err(shortage.to_string()),
             Error::Caller(error) => match error.downcast::<Self>() {
                 Ok(error) => *error,
@@ -63,11 +66,13 @@ mod extension {
     use pyo3::prelude::*;
 
     #[pymodule_export]
+    use super::RandomProtocol;
+    #[pymodule_export]
     use super::channel::{PyDraws, PyNetwork};
     #[pymodule_export]
     use super::design::{allocate_power, outage_snr, place_relays, sensitivity};
     #[pymodule_export]
-    use super::laws::PyLaw;
+    use super::laws::{PyLaw, complex_normals};
     #[pymodule_export]
     use super::outage::{PyLedger, PyStudy, exact_outage, rate_statistic};
     #[pymodule_export]

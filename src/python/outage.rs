@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::outage::{self, Condition, Ledger, Method, Precision, Stopping, Study, Summary};
 use crate::parallel::Workers;
 use crate::protocols;
+use crate::rare::search::Shared;
 
 fn conditions(pairs: Vec<(f64, f64)>) -> Vec<Condition> {
     pairs.into_iter().map(|(snr, bits)| Condition { snr, rate: bits * LN_2 }).collect()
@@ -31,6 +32,7 @@ pub struct PyStudy {
     conditions: Vec<Condition>,
     seed: u64,
     method: Method,
+    shared: Shared,
 }
 
 impl PyStudy {
@@ -43,6 +45,7 @@ impl PyStudy {
                 conditions: &self.conditions,
                 seed: self.seed,
                 method: self.method,
+                shared: self.shared.clone(),
             })
         })
     }
@@ -65,7 +68,8 @@ impl PyStudy {
             _ => Method::Auto,
         };
         let highest = points.iter().fold(0.0, |highest: f64, point| highest.max(point.0));
-        let study = Self { source, protocols, conditions: conditions(points), seed, method };
+        let (conditions, shared) = (conditions(points), Shared::default());
+        let study = Self { source, protocols, conditions, seed, method, shared };
         study.borrowed(py, |study| Ok(study.source.admit(&study.rules, highest)?))?;
         Ok(study)
     }

@@ -16,7 +16,8 @@ use crate::protocols::{self, Evaluator, Facts, Protocol};
 const TILE: usize = 32;
 
 /// From received SNRs `(draws, N, N)`, inputs `(inputs, draws)` and the transmit SNR to rates
-/// `(draws,)` in bit/s/Hz. A negative rate counts as 0, and NaN as less than any rate.
+/// `(draws,)` in bit/s/Hz. A negative rate counts as 0, and NaN as less than any rate. It may
+/// give `None` to be called a second time on new arrays, which a last argument then tells it.
 #[derive(FromPyObject)]
 pub struct Function(Py<PyAny>);
 
@@ -30,32 +31,48 @@ impl Protocol for Function {
     }
 }
 
-impl Evaluator for &Function {
-    fn rates(&mut self, block: &Block, out: &mut [f64], _: &Watch) -> Result<u64> {
-        let (nodes, links) = (block.nodes(), Reach::All.links(block.nodes()));
-        let mut received = vec![0.0; block.draws() * nodes * nodes];
-        // A few matrices at a time stay in the cache while every link is written.
-        for (tile, matrices) in received.chunks_mut(TILE * nodes * nodes).enumerate() {
-            for &(from, to) in &links {
+/// The matrices `(draws, N, N)` of a block.
+fn received(block: &Block) -> Array3<f64> {
+    let nodes = block.nodes();
+    let mut received = vec![0.0; block.draws() * nodes * nodes];
+    // A few matrices at a time stay in the cache while every link is written.
+    for (tile, matrices) in received.chunks_mut(TILE * nodes * nodes).enumerate() {
+        for from in 0..nodes {
+            for to in (0..nodes).filter(|&to| to != from) {
                 let snrs = &block.link(from, to)[tile * TILE..];
                 for (matrix, &snr) in matrices.chunks_exact_mut(nodes * nodes).zip(snrs) {
                     matrix[from * nodes + to] = snr;
                 }
             }
         }
-        let received = Array3::from_shape_vec((block.draws(), nodes, nodes), received)
-            .expect("there is a matrix for each draw");
+    }
+    Array3::from_shape_vec((block.draws(), nodes, nodes), received)
+        .expect("there is a matrix for each draw")
+}
+
+impl Evaluator for &Function {
+    fn rates(&mut self, block: &Block, out: &mut [f64], _: &Watch) -> Result<u64> {
         let shape = (block.inputs.len() / block.draws(), block.draws());
         let inputs = ArrayView2::from_shape(shape, &block.inputs).expect("each input has a row");
-        Python::attach(|py| {
-            let given = (received.into_pyarray(py), inputs.to_pyarray(py), block.transmit_snr);
-            let rates = self.0.bind(py).call1(given)?;
-            let rates: PyReadonlyArray1<f64> = rates.extract()?;
-            for (nats, bits) in out.iter_mut().zip(rates.as_array()) {
-                *nats = if bits.is_nan() { f64::NEG_INFINITY } else { bits.max(0.0) * LN_2 };
+        for is_second in [false, true] {
+            let received = received(block);
+            let is_done = Python::attach(|py| {
+                let arrays = (received.into_pyarray(py), inputs.to_pyarray(py));
+                let rates =
+                    self.0.bind(py).call1((arrays.0, arrays.1, block.transmit_snr, is_second))?;
+                let Some(rates) = rates.extract::<Option<PyReadonlyArray1<f64>>>()? else {
+                    return PyResult::Ok(false);
+                };
+                for (nats, bits) in out.iter_mut().zip(rates.as_array()) {
+                    *nats = if bits.is_nan() { f64::NEG_INFINITY } else { bits.max(0.0) * LN_2 };
+                }
+                Ok(true)
+            })?;
+            if is_done {
+                break;
             }
-            Ok(0)
-        })
+        }
+        Ok(0)
     }
 
     /// A rate table may hold the target in single precision, or as a sum that rounds below it. Such
@@ -81,8 +98,11 @@ impl Evaluator for &Function {
 }
 
 fn inputs(listed: &Bound<PyAny>) -> PyResult<Vec<Input>> {
-    let listed: Vec<(usize, PyRef<PyLaw>)> = listed.extract()?;
-    Ok(listed.into_iter().map(|(number, law)| Input(number, law.0.clone())).collect())
+    let listed: Vec<(usize, PyRef<PyLaw>, usize, bool)> = listed.extract()?;
+    Ok(listed
+        .into_iter()
+        .map(|(number, law, array, is_power)| Input { number, law: law.0.clone(), array, is_power })
+        .collect())
 }
 
 /// A name, or the fields of [`Rule::Function`].

@@ -21,7 +21,7 @@ const FIRST: f64 = 1.0 / 16.0;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Audit {
     /// A rough value of the probability.
-    reference: f64,
+    pub reference: f64,
     /// The number of rounds.
     pub rounds: u64,
     /// The rounds that found a failure. The others show nothing.
@@ -84,7 +84,7 @@ impl Audit {
 }
 
 /// The weights of all of a search's draws.
-pub fn weights(found: &Found, density: &dyn Density) -> Vec<f64> {
+fn weights(found: &Found, density: &dyn Density) -> Vec<f64> {
     let mut all = Vec::new();
     for points in &found.draws {
         let first = all.len();

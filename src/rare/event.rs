@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Points;
+use super::search::Shared;
 use crate::error::Result;
 use crate::parallel::Watch;
 use crate::streams::Lane;
@@ -36,19 +37,17 @@ pub struct Shape {
     /// A first guess at the structure: all variables, in groups that act together, the first of
     /// which acts on all others. A bad guess only costs draws.
     pub groups: Vec<Group>,
+    /// Each variable's array, or another guess at which variables act alike.
+    pub arrays: Vec<usize>,
+    /// The powers of complex normal numbers. The next variable after each is its phase.
+    pub powers: Vec<usize>,
 }
 
-/// Why draws are evaluated.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Scrutiny {
-    /// They count, so a draw without an outcome is an error.
-    Counted,
-    /// They may be absurdly unlikely. A draw without an outcome fails, which leads the counted
-    /// draws there if it matters.
-    Explored,
-}
+/// Odds that stand for a value far above all of a variable's own, if its law has no upper end.
+pub const BEYOND: f64 = 1e300;
 
-/// A function of independent uniform variables, which fails where its outcome is below a threshold.
+/// A function of an SNR and of independent uniform variables, which fails where its outcome is below
+/// a threshold.
 pub trait Event {
     /// The variables.
     fn shape(&self) -> &Shape;
@@ -56,13 +55,17 @@ pub trait Event {
     /// Outcomes below this fail.
     fn threshold(&self) -> f64;
 
-    /// Writes each point's outcome, and returns how many are not certified. Where the tails are
-    /// known, any number on the right side of the threshold will do.
-    fn evaluate(
-        &mut self,
-        points: &Points,
-        scrutiny: Scrutiny,
-        outcomes: &mut [f64],
-        watch: &Watch,
-    ) -> Result<u64>;
+    /// The SNR of the event itself. Where the tails are known, no other is explored.
+    fn snr(&self) -> f64;
+
+    /// Where it keeps the searches that it shares with the same event at other SNRs.
+    fn shared(&self) -> Shared;
+
+    /// Writes the outcomes of draws that count, and returns how many are not certified. Where the
+    /// tails are known, any number on the right side of the threshold will do.
+    fn evaluate(&mut self, points: &Points, outcomes: &mut [f64], watch: &Watch) -> Result<u64>;
+
+    /// The outcomes of draws that may be absurdly unlikely. A draw without one fails, which leads
+    /// the counted draws there if it matters.
+    fn explore(&mut self, points: &Points, snr: f64, watch: &Watch) -> Result<Vec<f64>>;
 }

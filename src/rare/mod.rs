@@ -7,6 +7,7 @@
 mod audit;
 mod autoregressive;
 mod event;
+mod normal;
 mod plan;
 mod planner;
 mod points;
@@ -22,10 +23,13 @@ mod tests;
 pub mod tilted;
 
 pub use audit::Audit;
-pub use event::{Event, Group, Scrutiny, Shape, Tail};
+pub use event::{BEYOND, Event, Group, Shape, Tail};
 pub use plan::{Plan, Scheme};
 pub use planner::plan;
 pub use points::Points;
 pub use proposal::{DEFENSIVE_SHARE, Density, Proposal};
 pub use sampler::{Drawing, Hit, Sampler};
-pub use tally::{Estimate, Scale, Tally, Weights, Z_95};
+pub use splitting::Splitting;
+pub use tally::{Estimate, Scale, Tally, Weights};
+
+pub use crate::numeric::normal::Z_95;

@@ -16,7 +16,7 @@ pub enum Scheme {
     Plain,
     /// A proposal.
     Weighted(Proposal),
-    /// A proposal, and a search in each block for what it does not reach.
+    /// A proposal, and searches in each block for what it does not reach.
     Split(Proposal, Splitting),
 }
 
@@ -66,7 +66,7 @@ impl Plan {
         match self.scheme {
             Scheme::Plain => Weights::Counts { inflation: 1.0 },
             Scheme::Weighted(_) => Weights::Ratios { unit: self.unit, audit: Some(&self.audit) },
-            Scheme::Split(..) => Weights::Blocks { unit: self.unit },
+            Scheme::Split(..) => Weights::Blocks { unit: self.unit, is_wary: false },
         }
     }
 

@@ -1,48 +1,13 @@
 //! Chooses how an event is drawn, on searches and pilot draws that the estimate never sees.
 
-use super::pool::Pool;
+use super::pool::{Family, Pool};
 use super::search::{self, Aim, Found, likeliest};
+use super::settings::planner::*;
 use super::splitting::Splitting;
 use super::{Audit, Drawing, Event, Plan, Points, Proposal, Sampler, Scheme, Tail, Tally, Z_95};
 use crate::error::Result;
 use crate::parallel::Watch;
 use crate::streams::{BLOCK_DRAWS, Purpose, Streams};
-
-/// From this share of failures on, plain draws need no more work than a search does. The second is
-/// for unknown tails, which take more searches.
-const COMMON: [f64; 2] = [0.06, 0.01];
-/// Ways are tried on up to this many variables of known tails.
-const FEW_VARIABLES: usize = 28;
-/// Chains are fitted again to their own draws while their relative variance is above this.
-const GOOD: f64 = 10.0;
-const MAX_FITS: usize = 3;
-/// The effective failures that a pilot needs to judge a proposal, and to improve it.
-const JUDGING_HITS: f64 = 120.0;
-const FITTING_HITS: f64 = 600.0;
-const SPLIT_PILOT_BLOCKS: usize = 8;
-/// The precision that a new proposal is audited for. Tighter goals bring further audits.
-const AUDITED_ERROR: f64 = 0.03;
-
-/// A try at a proposal.
-struct Attempt {
-    /// Whether to fit ways, or else chains.
-    ways: bool,
-    /// The audit passes with this relative variance, or with twice that of the pilot.
-    enough: f64,
-    /// The pilot passes with this one.
-    most: f64,
-}
-
-const WITH_WAYS: [Attempt; 2] = [
-    Attempt { ways: true, enough: 16.0, most: 30.0 },
-    Attempt { ways: true, enough: 30.0, most: 50.0 },
-];
-const WITH_CHAINS: [Attempt; 2] = [
-    Attempt { ways: false, enough: 60.0, most: 300.0 },
-    Attempt { ways: false, enough: 150.0, most: 600.0 },
-];
-/// Beyond this, repeated searches estimate faster than weighted draws.
-const LAST: Attempt = Attempt { ways: false, enough: 3000.0, most: 3000.0 };
 
 /// Plans an event's draws. They are plain if `may_be_plain` and failure is common, or if no search
 /// finds a failure. The first fit takes in the `known` rounds of searches that refuted a plan.
@@ -54,7 +19,7 @@ pub fn plan(
     watch: &Watch,
 ) -> Result<Plan> {
     let (variables, tails) = (event.shape().lanes.len(), event.shape().tails.clone());
-    let (sampler, pool) = (Sampler::new(variables), Pool::new(variables));
+    let (sampler, pool) = (Sampler::new(variables), Pool::default());
     let mut planner =
         Planner { event, seed, watch, sampler, pool, searches: vec![], blocks: 0, rounds: 0 };
     let mut pilot = Pilot::default();
@@ -64,15 +29,15 @@ pub fn plan(
         return Ok(Plan::plain(plain));
     }
     let read = |tails: Vec<Tail>| tails.iter().filter(|&&tail| tail != Tail::Idle).count();
-    let tries_ways = known == 0 && tails.map(read).is_some_and(|read| read <= FEW_VARIABLES);
-    while planner.rounds < known.max(1) || (planner.pool.is_empty() && planner.rounds < 2) {
+    let tries_tilted = known == 0 && tails.map(read).is_some_and(|read| read <= TILTED_VARIABLES);
+    while planner.rounds < known.max(1) || (planner.searches.is_empty() && planner.rounds < 2) {
         let is_last = planner.rounds + 1 >= known;
-        planner.gather(if is_last && !tries_ways { Aim::Fit } else { Aim::Sketch })?;
+        planner.gather(if is_last && !tries_tilted { Aim::Fit } else { Aim::Sketch })?;
     }
-    if planner.pool.is_empty() {
+    if planner.searches.is_empty() {
         return Ok(Plan { fitted_rounds: planner.rounds, ..Plan::plain(plain) });
     }
-    planner.fit_until_audited(tries_ways)
+    planner.fit_until_audited(if tries_tilted { &TILTED_TRIES } else { &[] })
 }
 
 struct Planner<'a> {
@@ -96,77 +61,103 @@ struct Pilot {
     weights: Vec<f64>,
 }
 
+/// A fitted proposal.
+struct Candidate {
+    proposal: Proposal,
+    pilot: Tally,
+    audit: Audit,
+    /// Whether it failed, and its relative variance by all that is known. The least is the best.
+    fault: (bool, f64),
+}
+
 impl Planner<'_> {
     /// Each failed audit adds its draws to the pool, for the next fit.
-    fn fit_until_audited(&mut self, tries_ways: bool) -> Result<Plan> {
-        // Known tails seldom hide a thin set, so a proposal deserves more tries there.
-        let last_tries = if self.event.shape().tails.is_some() { 3 } else { 1 };
-        let attempts = WITH_WAYS.iter().filter(|_| tries_ways).chain(&WITH_CHAINS);
+    fn fit_until_audited(&mut self, tilted_tries: &[(f64, f64)]) -> Result<Plan> {
+        let is_known = self.event.shape().tails.is_some();
+        // Known tails hide no thin set, so a proposal deserves more tries there.
+        let last_tries = std::iter::repeat_n(&TRIES[2], 2 * usize::from(is_known));
         let mut failed = None;
-        for attempt in attempts.chain(std::iter::repeat_n(&LAST, last_tries)) {
-            if !attempt.ways && matches!(failed, Some(Proposal::Tilted(_))) {
+        for (index, &limits) in tilted_tries.iter().chain(&TRIES).chain(last_tries).enumerate() {
+            let families: &[Family] = match is_known {
+                true if index < tilted_tries.len() => &[Family::Tilted],
+                true => &[Family::Autoregressive],
+                false => &[Family::Alike, Family::Autoregressive, Family::Normal],
+            };
+            if index > 0 && index == tilted_tries.len() {
                 self.gather(Aim::Fit)?;
             }
             let (unit, fitted_rounds) = (likeliest(&self.searches), self.rounds);
-            let (proposal, pilot) =
-                if attempt.ways { self.fit_ways(unit)? } else { self.fit_chains(unit)? };
-            let probability = if pilot.hits > 0 { unit * pilot.mean() } else { unit };
-            let (density, round) = (proposal.density(), self.search(Aim::Check)?);
-            let audit = Audit::about(probability).with(&round, &*density);
-            let seen = pilot.relative_variance();
-            let allowed = attempt.enough.max(2.0 * seen);
-            let draws = allowed * (Z_95 / AUDITED_ERROR).powi(2);
-            // A fresh round may lose a thin set that an earlier one found, and no fit has reached.
-            let recalled = || Audit::about(probability).with(&self.searches, &*density);
-            let is_recalled =
-                || attempt.ways || recalled().variance(draws, probability) <= 4.0 * allowed;
-            if seen <= attempt.most
-                && audit.variance(draws, probability) <= allowed
-                && is_recalled()
-            {
+            let (round, mut best) = (self.search(Aim::Check)?, None::<Candidate>);
+            for &family in families {
+                let is_good = best.as_ref().is_some_and(|best| best.fault <= (false, GOOD[1]));
+                if !is_good && self.pool.suits(family, self.event.shape()) {
+                    let other = self.try_family(family, unit, &round, limits)?;
+                    best = best.filter(|best| best.fault <= other.fault).or(Some(other));
+                }
+            }
+            let Candidate { proposal, pilot, audit, fault } = best.expect("one family suits");
+            if !fault.0 {
                 let scheme = Scheme::Weighted(proposal);
                 return Ok(Plan { scheme, unit, pilot, fitted_rounds, audit });
             }
-            let missed_by = Some((&*density, probability * seen.clamp(1.0, 100.0)));
-            let top = likeliest(&round).max(probability);
-            round.iter().for_each(|found| self.pool.add_search(found, top, missed_by));
+            let (density, top) = (proposal.density(), likeliest(&round).max(audit.reference));
+            let missed = (&*density, audit.reference * pilot.relative_variance().clamp(1.0, 100.0));
+            round.iter().for_each(|found| self.pool.add_search(found, top, Some(missed)));
             self.searches.extend(round);
             failed = Some(proposal);
-        }
-        self.split(failed.expect("there was an attempt"))
-    }
-
-    /// Ways, with a pilot in multiples of `unit`.
-    fn fit_ways(&mut self, unit: f64) -> Result<(Proposal, Tally)> {
-        let (proposal, mut pilot) = (self.pool.fit_ways(self.event.shape()), Pilot::default());
-        self.extend(&mut pilot, &Drawing::of(&proposal), unit, JUDGING_HITS, 4)?;
-        Ok((proposal, pilot.tally))
-    }
-
-    /// Autoregressive, fitted again to their own draws while that pays, with a pilot in multiples of `unit`.
-    fn fit_chains(&mut self, unit: f64) -> Result<(Proposal, Tally)> {
-        let (mut fits, mut last) = (0, f64::INFINITY);
-        loop {
-            let proposal = self.pool.fit_chains(self.event.shape(), self.watch)?;
-            let (drawing, mut pilot) = (Drawing::of(&proposal), Pilot::default());
-            self.extend(&mut pilot, &drawing, unit, JUDGING_HITS, 32)?;
-            fits += 1;
-            let variance = pilot.tally.relative_variance();
-            if variance <= GOOD || variance >= 0.75 * last || fits == MAX_FITS {
-                return Ok((proposal, pilot.tally));
+            if !is_known && pilot.relative_variance() > UNFIT {
+                break;
             }
-            self.extend(&mut pilot, &drawing, unit, FITTING_HITS, 32)?;
-            last = pilot.tally.relative_variance();
-            self.pool.add_weighted(&pilot.blocks, &pilot.weights);
+        }
+        self.split(failed.expect("there was a try"))
+    }
+
+    /// Fits a proposal, again to its own draws while that pays, and audits it by a `round`.
+    fn try_family(
+        &mut self,
+        family: Family,
+        unit: f64,
+        round: &[Found],
+        (enough, most): (f64, f64),
+    ) -> Result<Candidate> {
+        let (mut pool, mut last) = (self.pool.clone(), f64::INFINITY);
+        let (mut fits, blocks) = if family == Family::Tilted { (1, 4) } else { (MAX_FITS, 32) };
+        loop {
+            let proposal = pool.fit(family, self.event.shape(), self.watch)?;
+            let (drawing, mut pilot) = (Drawing::of(&proposal), Pilot::default());
+            self.extend(&mut pilot, &drawing, unit, JUDGING_HITS, blocks)?;
+            let probability = if pilot.tally.hits > 0 { unit * pilot.tally.mean() } else { unit };
+            let (density, seen) = (proposal.density(), pilot.tally.relative_variance());
+            let allowed = enough.max(2.0 * seen.min(most));
+            let draws = allowed * (Z_95 / AUDITED_ERROR).powi(2);
+            let audit_by = |round| Audit::about(probability).with(round, &*density);
+            let audit = audit_by(round);
+            let variance = seen.max(audit.variance(draws, probability));
+            fits -= 1;
+            if fits == 0 || !(GOOD[0]..HOPELESS.min(0.75 * last)).contains(&variance) {
+                // A fresh round may lose a thin set that an earlier one found, and no fit has reached.
+                let is_recalled = family == Family::Tilted
+                    || audit_by(&self.searches).variance(draws, probability) <= 4.0 * allowed;
+                let fault = (seen > most || variance > allowed || !is_recalled, variance);
+                return Ok(Candidate { proposal, pilot: pilot.tally, audit, fault });
+            }
+            self.extend(&mut pilot, &drawing, unit, FITTING_HITS, blocks)?;
+            last = variance;
+            pool.add_weighted(pilot.blocks, &pilot.weights);
         }
     }
 
-    /// Leaves to repeated searches what `proposal` does not reach.
+    /// Leaves to repeated searches what `proposal` does not reach. If they cannot be counted on, it
+    /// stays alone, and an audit by all searches keeps it from being trusted.
     fn split(&mut self, proposal: Proposal) -> Result<Plan> {
-        let unit = likeliest(&self.searches);
-        let search = Splitting::new(&self.searches, &*proposal.density(), unit);
-        let (scheme, mut pilot) = (Scheme::Split(proposal, search), Pilot::default());
-        let plan = Plan { scheme, unit, ..Plan::default() };
+        let (unit, density) = (likeliest(&self.searches), proposal.density());
+        let scheme = match Splitting::new(self.event, &self.searches, &*density, self.watch)? {
+            Some(splitting) => Scheme::Split(proposal, splitting),
+            None => Scheme::Weighted(proposal),
+        };
+        let (audit, mut pilot) =
+            (Audit::about(unit).with(&self.searches, &*density), Pilot::default());
+        let plan = Plan { scheme, unit, audit, fitted_rounds: self.rounds, ..Plan::default() };
         self.extend(&mut pilot, &plan.drawing(), unit, f64::INFINITY, SPLIT_PILOT_BLOCKS)?;
         Ok(Plan { pilot: pilot.tally, ..plan })
     }

@@ -79,13 +79,21 @@ impl Points {
     }
 }
 
-/// Lists the draws whose outcome is below `level`.
-pub fn below(outcomes: &[f64], level: f64, draws: &mut Vec<usize>) {
-    draws.resize(outcomes.len(), 0);
-    let mut found = 0;
-    for (draw, &outcome) in outcomes.iter().enumerate() {
-        draws[found] = draw;
-        found += usize::from(outcome < level);
+/// The draws whose outcome is below `level`.
+pub fn below(outcomes: &[f64], level: f64) -> Vec<usize> {
+    select(0..outcomes.len(), outcomes.iter().map(|&outcome| outcome < level))
+}
+
+/// The flagged draws, without a branch that would be mispredicted half the time.
+pub fn select(
+    draws: impl ExactSizeIterator<Item = usize>,
+    flags: impl Iterator<Item = bool>,
+) -> Vec<usize> {
+    let (mut chosen, mut count) = (vec![0; draws.len()], 0);
+    for (draw, flag) in draws.zip(flags) {
+        chosen[count] = draw;
+        count += usize::from(flag);
     }
-    draws.truncate(found);
+    chosen.truncate(count);
+    chosen
 }

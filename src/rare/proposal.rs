@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Points;
 use super::autoregressive::{Autoregressive, Tables};
+use super::normal::NormalMixture;
 use super::tilted::Mixture;
 use crate::streams::Stream;
 
@@ -28,6 +29,8 @@ pub enum Proposal {
     /// Any shape, learnt from many draws.
     #[serde(rename = "Chains")]
     Autoregressive(Autoregressive),
+    /// For sets that are thin and flat in normal coordinates.
+    Normal(NormalMixture),
 }
 
 impl Proposal {
@@ -36,6 +39,7 @@ impl Proposal {
         match self {
             Self::Tilted(mixture) => mixture.fits(variables),
             Self::Autoregressive(chains) => chains.fits(variables),
+            Self::Normal(mixture) => mixture.fits(variables),
         }
     }
 
@@ -44,6 +48,7 @@ impl Proposal {
         match self {
             Self::Tilted(mixture) => Box::new(mixture.clone()),
             Self::Autoregressive(chains) => Box::new(Tables::new(chains)),
+            Self::Normal(mixture) => Box::new(mixture.clone()),
         }
     }
 }

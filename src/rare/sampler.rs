@@ -5,8 +5,9 @@ use std::ops::Range;
 use rand::RngExt;
 
 use super::points::below;
+use super::settings::splitting::MAX_SEARCHES;
 use super::splitting::Splitting;
-use super::{Density, Event, Points, Proposal, Scrutiny, Tally};
+use super::{Density, Event, Points, Proposal, Tally};
 use crate::error::Result;
 use crate::numeric::simd::vectorized;
 use crate::parallel::Watch;
@@ -55,8 +56,8 @@ impl Sampler {
     /// Memory for an event of this many variables.
     pub fn new(variables: usize) -> Self {
         let points = Points::new(variables, BLOCK_DRAWS);
-        // Under splitting, a draw and a member of the search can fail in the same place.
-        let hit_points = Points::new(variables, 2 * BLOCK_DRAWS);
+        // Under splitting, a draw and a member of each search can fail in the same place.
+        let hit_points = Points::new(variables, (1 + MAX_SEARCHES) * BLOCK_DRAWS);
         Self { hit_points, points, outcomes: vec![], failing: vec![], hits: vec![] }
     }
 
@@ -84,9 +85,8 @@ impl Sampler {
         self.points.set_count(count);
         self.outcomes.resize(count, 0.0);
         watch.check()?;
-        let mut uncertified =
-            event.evaluate(&self.points, Scrutiny::Counted, &mut self.outcomes, watch)?;
-        below(&self.outcomes, event.threshold(), &mut self.failing);
+        let mut uncertified = event.evaluate(&self.points, &mut self.outcomes, watch)?;
+        self.failing = below(&self.outcomes, event.threshold());
         let mut weights = vec![1.0; self.failing.len()];
         self.hit_points.set_count(0);
         if let Some(density) = &drawing.density {
@@ -97,12 +97,11 @@ impl Sampler {
         let hit = |(&draw, weight)| Hit { draw, outcome: self.outcomes[draw], weight };
         self.hits.extend(self.failing.iter().zip(weights).map(hit));
         if let Drawing { density: Some(density), splitting: Some(splitting) } = drawing {
-            let rng = streams.get(Lane::Choices(1));
-            self.hits.retain(|hit| splitting.leaves(hit.weight));
+            self.hits.retain(|hit| hit.weight <= splitting.limit);
             self.failing = self.hits.iter().map(|hit| hit.draw).collect();
             self.hit_points.gather(&self.points, &self.failing);
             let found = (&mut self.hits, &mut self.hit_points);
-            uncertified += splitting.complete(event, &**density, found, count, rng, watch)?;
+            uncertified += splitting.complete(event, &**density, found, count, streams, watch)?;
         }
         Ok(uncertified)
     }

@@ -1,60 +1,122 @@
 //! The slow estimator, for failures that no proposal fits, such as thin curved sets.
 //!
-//! The proposal's draws count only up to a limit on their weight. Each block runs a search of its own
-//! for the rest, and independent searches with fixed stages are an unbiased estimate.
+//! The proposal's draws count only up to a limit on their weight. Each block runs searches of its
+//! own for the rest, and independent searches with given stages are an unbiased estimate. A draw
+//! counts for the first search whose last stage holds it, and the last search can reach all draws.
 
 use serde::{Deserialize, Serialize};
 
-use super::audit::weights;
-use super::search::{Effort, Found, Recipe};
-use super::{Density, Event, Hit, Points, Scrutiny};
+use super::search::{Found, Path, Recipe, Search, likeliest, within};
+use super::settings::splitting::*;
+use super::{Density, Event, Hit, Points};
 use crate::error::Result;
 use crate::parallel::Watch;
-use crate::streams::{BLOCK_DRAWS, Stream};
+use crate::streams::{BLOCK_DRAWS, Lane, Streams};
 
-/// The limit on weights over the probability. A block's weighted draws then vary less than its search.
-const LIMIT: f64 = 300.0;
-
-/// A search, and the weight from which it takes over.
+/// Some searches, and the weight from which they take over.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Splitting {
-    recipe: Recipe,
-    limit: f64,
+    /// The searches.
+    pub recipes: Vec<Recipe>,
+    /// The weight.
+    pub limit: f64,
+    /// The last search runs in one of this many blocks, and counts as many times.
+    pub period: u64,
+}
+
+/// Which of a search's draws have a weight above `limit`, and lie in the last stage of no `earlier` recipe.
+fn counted(
+    event: &mut dyn Event,
+    found: &Found,
+    (density, limit): (&dyn Density, f64),
+    earlier: &[Recipe],
+    watch: &Watch,
+) -> Result<Vec<bool>> {
+    let mut weights = vec![0.0; found.draws[0].count()];
+    density.weigh(&found.draws[0], &mut weights);
+    let mut counts = Vec::from_iter(weights.iter().map(|&weight| weight > limit));
+    for recipe in earlier {
+        let taken = within(event, recipe, &found.draws[0], watch)?;
+        counts.iter_mut().zip(taken).for_each(|(counts, taken)| *counts &= !taken);
+    }
+    Ok(counts)
 }
 
 impl Splitting {
-    /// Takes the path whose searches found the most beyond the reach of `density`. There is at
-    /// least one search.
-    pub fn new(searches: &[Found], density: &dyn Density, probability: f64) -> Self {
-        let limit = LIMIT * probability;
-        let beyond = |found: &Found| {
-            let weights = weights(found, density);
-            let count = weights.iter().filter(|&&weight| weight > limit).count();
-            found.probability * count as f64 / weights.len() as f64
+    /// Takes the fewest of `searches` that find all that lies beyond the reach of `density`. `None`
+    /// if that needs one whose estimate is too low, or too many.
+    pub(super) fn new(
+        event: &mut dyn Event,
+        searches: &[Found],
+        density: &dyn Density,
+        watch: &Watch,
+    ) -> Result<Option<Self>> {
+        // One lucky search may be far too high.
+        let (earlier, later) = searches.split_at(searches.len() / 2);
+        let probability = likeliest(later).min(likeliest(earlier).max(f64::MIN_POSITIVE));
+        let (limit, snr) = (LIMIT * probability, event.snr());
+        // The probability that a search would count within a recipe's last stage.
+        let mut beyond = |found: &Found, inside: &Recipe, earlier: &[Recipe]| {
+            let counts = counted(event, found, (density, limit), earlier, watch)?;
+            let pairs = counts.iter().zip(within(event, inside, &found.draws[0], watch)?);
+            let count = pairs.filter(|&(&counts, is_inside)| counts && is_inside).count();
+            Result::Ok(found.probability * count as f64 / counts.len() as f64)
         };
-        let scored: Vec<_> = searches.iter().map(|found| (&found.recipe, beyond(found))).collect();
-        // Roots favour a path that finds it every time over one lucky search.
-        let merit = |&(recipe, own): &(&Recipe, f64)| {
-            let alike = scored.iter().filter(|other| {
-                (other.0.path, other.0.pins.is_empty()) == (recipe.path, recipe.pins.is_empty())
-            });
-            (alike.map(|other| other.1.sqrt()).sum::<f64>(), own)
+        let kind =
+            |recipe: &Recipe| (recipe.path, recipe.fixed.is_empty(), recipe.stages[0].snr == snr);
+        let alike =
+            |to: &Recipe| Vec::from_iter(searches.iter().filter(|f| kind(&f.recipe) == kind(to)));
+        let is_sound = |recipe: &Recipe| alike(recipe).iter().all(|found| found.is_nested);
+        // Subsets in the SNR vary the least, and of the others those that found the most.
+        let mut ranked = Vec::new();
+        for found @ Found { recipe, .. } in searches {
+            let rank = (is_sound(recipe), recipe.path == Path::Snr, recipe.fixed.is_empty());
+            ranked.push((recipe, (rank, beyond(found, recipe, &[])?), found));
+        }
+        ranked.sort_by(|a, b| b.1.partial_cmp(&a.1).expect("probabilities are numbers"));
+        let reaches_all =
+            |recipe: &&Recipe| matches!(kind(recipe), (Path::Snr, true, _) | (_, true, true));
+        let Some(last) = ranked.iter().map(|each| each.0).find(reaches_all) else {
+            return Ok(None);
         };
-        let better = |best, other| if merit(other) > merit(best) { other } else { best };
-        Self { recipe: scored.iter().fold(&scored[0], better).0.clone(), limit }
+        let mut recipes = Vec::new();
+        for &(recipe, _, found) in ranked.iter().filter(|each| kind(each.0) != kind(last)) {
+            let mut usual = |like: &Recipe| {
+                let finds = alike(like).into_iter().map(|other| beyond(other, recipe, &recipes));
+                let mut finds = finds.collect::<Result<Vec<f64>>>()?;
+                finds.sort_by(f64::total_cmp);
+                Result::Ok(finds[(finds.len() - 1) / 2])
+            };
+            // What the last search finds only at times would give its blocks a heavy tail.
+            let is_missed = usual(last)? <= COVERED * usual(recipe)?;
+            if is_missed && beyond(found, recipe, &recipes)? > MATTERS * probability {
+                recipes.push(recipe.clone());
+            }
+        }
+        let mut period = if recipes.is_empty() { 1 } else { SELDOM };
+        for found in alike(last) {
+            period = if beyond(found, &found.recipe, &recipes)? > MATTERS * probability {
+                1
+            } else {
+                period
+            };
+        }
+        recipes.push(last.clone());
+        let is_fit = recipes.len() <= MAX_SEARCHES && recipes.iter().all(is_sound);
+        Ok(is_fit.then_some(Self { recipes, limit, period }))
     }
 
     /// Whether it is for an event of this many variables.
     pub fn fits(&self, variables: usize) -> bool {
-        self.recipe.tails.len() == variables && self.recipe.pins.iter().all(|pin| pin.0 < variables)
+        let fits = |Recipe { tails, fixed, stages, .. }: &Recipe| {
+            tails.len() == variables
+                && fixed.iter().all(|each| each.0 < variables)
+                && !stages.is_empty()
+        };
+        self.recipes.len() <= MAX_SEARCHES && self.recipes.iter().all(fits) && self.period > 0
     }
 
-    /// Whether a draw of this weight is left to the proposal.
-    pub(super) fn leaves(&self, weight: f64) -> bool {
-        weight <= self.limit
-    }
-
-    /// Adds a search's hits beyond the limit, for `count` draws, and their variables. Returns how
+    /// Adds the searches' hits beyond the limit, for `count` draws, and their variables. Returns how
     /// many of them are not certified.
     pub(super) fn complete(
         &self,
@@ -62,21 +124,29 @@ impl Splitting {
         density: &dyn Density,
         (hits, points): (&mut Vec<Hit>, &mut Points),
         count: usize,
-        rng: Stream,
+        streams: Streams,
         watch: &Watch,
     ) -> Result<u64> {
-        let effort = Effort { size: BLOCK_DRAWS, harvests: 1, floor: 0.0 };
-        let Some(found) = self.recipe.run(event, effort, rng, watch)? else { return Ok(0) };
-        let mut outcomes = vec![0.0; BLOCK_DRAWS];
-        let uncertified =
-            event.evaluate(&found.draws[0], Scrutiny::Counted, &mut outcomes, watch)?;
-        let weights = weights(&found, density);
-        for draw in 0..count {
-            // Relatives lie side by side, and a part of a block should be a fair sample of them.
-            let member = draw.reverse_bits() >> (usize::BITS - BLOCK_DRAWS.ilog2());
-            if weights[member] > self.limit {
-                hits.push(Hit { draw, outcome: outcomes[member], weight: found.probability });
-                points.append(&found.draws[0], &[member]);
+        let (mut outcomes, mut uncertified) = (vec![0.0; BLOCK_DRAWS], 0);
+        for (index, recipe) in self.recipes.iter().enumerate() {
+            let period = if index + 1 == self.recipes.len() { self.period } else { 1 };
+            if !streams.block.is_multiple_of(period) {
+                continue;
+            }
+            let rng = streams.get(Lane::Choices(1 + index));
+            let search = Search::new(event, recipe, BLOCK_DRAWS, rng, watch);
+            let Some(found) = search.repeat(&recipe.stages)? else { continue };
+            uncertified += event.evaluate(&found.draws[0], &mut outcomes, watch)?;
+            let counts =
+                counted(event, &found, (density, self.limit), &self.recipes[..index], watch)?;
+            let weight = found.probability * period as f64;
+            for draw in 0..count {
+                // Relatives lie side by side, and a part of a block should be a fair sample of them.
+                let member = draw.reverse_bits() >> (usize::BITS - BLOCK_DRAWS.ilog2());
+                if counts[member] {
+                    hits.push(Hit { draw, outcome: outcomes[member], weight });
+                    points.append(&found.draws[0], &[member]);
+                }
             }
         }
         Ok(uncertified)

@@ -3,11 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Audit, DEFENSIVE_SHARE};
+use crate::numeric::normal::{Z_95, student};
 use crate::rare::settings::intervals::*;
 use crate::streams::BLOCK_DRAWS;
 
-/// The normal quantile of a two-sided 95% interval.
-pub const Z_95: f64 = 1.959963984540054;
 const TAIL: f64 = 0.025;
 
 /// What some draws showed.
@@ -44,6 +43,8 @@ pub enum Weights<'a> {
     Blocks {
         /// The likelihood ratio of a weight of 1.
         unit: f64,
+        /// Whether they get the wider interval of single draws, as in a checkpoint of version 2.
+        is_wary: bool,
     },
 }
 
@@ -145,15 +146,21 @@ impl Tally {
             Weights::Counts { inflation } => {
                 (self.mean(), binomial_interval(hits / inflation, draws / inflation), true)
             }
-            Weights::Ratios { unit, .. } | Weights::Blocks { unit } => {
+            Weights::Ratios { unit, .. } | Weights::Blocks { unit, .. } => {
                 let (mean, variance) = (unit * self.sum / draws, self.variance(weights));
-                let even = self.effective_hits() >= MIN_EFFECTIVE
-                    && draws >= MIN_EFFECTIVE * variance
-                    && self.largest <= MAX_SHARE * self.sum;
                 // The variance misses outcomes too rare to have been drawn, so allow for as many
-                // more of the largest weight as a count of zero would.
-                let unseen = TAIL.ln() * self.largest / self.sum;
-                let spread = (Z_95 * Z_95 * variance / draws + unseen * unseen).sqrt();
+                // more of the largest weight as a count of zero would. A block would replace a usual one.
+                let (least, usual, quantile) = match weights {
+                    Weights::Blocks { is_wary: false, .. } => {
+                        (MIN_BLOCKS, self.sum / hits, student(hits - 2.0))
+                    }
+                    _ => (MIN_EFFECTIVE, 0.0, Z_95),
+                };
+                let even = self.effective_hits() >= least
+                    && draws >= least * variance
+                    && self.largest - usual <= MAX_SHARE * self.sum;
+                let unseen = TAIL.ln() * (self.largest - usual) / self.sum;
+                let spread = (quantile * quantile * variance / draws + unseen * unseen).sqrt();
                 let ends = match weights {
                     _ if even => (mean * libm::exp(-spread), mean * libm::exp(spread)),
                     // These hold whatever the weights: Markov's inequality, and the defensive share.

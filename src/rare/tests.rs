@@ -1,21 +1,21 @@
 //! The estimator on events with closed forms, and no network.
 
-use super::search::{self, Aim};
+use super::search::{self, Aim, Shared};
 use super::*;
 use crate::error::Result;
 use crate::parallel::{Watch, Workers};
 use crate::streams::{BLOCK_DRAWS, Lane, Purpose, Streams};
 
-/// Fails where a function of the variables' odds is below 1.
+/// Fails where the SNR times a function of the variables' odds is below 1.
 struct Formula<F>(Shape, F);
 
 fn formula<F: Fn(&[f64]) -> f64>(variables: usize, tail: Option<Tail>, outcome: F) -> Formula<F> {
     let shape = Shape {
         lanes: (0..variables).map(|variable| Lane::Gain((0, variable))).collect(),
         tails: tail.map(|tail| vec![tail; variables]),
-        monotone: false,
-        costly: false,
+        arrays: vec![0; variables],
         groups: (0..variables).map(|variable| [Some(variable), None]).collect(),
+        ..Shape::default()
     };
     Formula(shape, outcome)
 }
@@ -29,22 +29,27 @@ impl<F: Fn(&[f64]) -> f64> Event for Formula<F> {
         1.0
     }
 
-    fn evaluate(
-        &mut self,
-        points: &Points,
-        _: Scrutiny,
-        out: &mut [f64],
-        _: &Watch,
-    ) -> Result<u64> {
-        let mut odds = vec![0.0; points.variables()];
-        for (draw, outcome) in out.iter_mut().enumerate() {
-            odds.iter_mut()
-                .enumerate()
-                .for_each(|(variable, odds)| *odds = points.row(variable)[draw]);
-            *outcome = self.1(&odds);
-        }
+    fn snr(&self) -> f64 {
+        1.0
+    }
+
+    fn shared(&self) -> Shared {
+        Shared::default()
+    }
+
+    fn evaluate(&mut self, points: &Points, out: &mut [f64], watch: &Watch) -> Result<u64> {
+        out.copy_from_slice(&self.explore(points, 1.0, watch)?);
         Ok(0)
     }
+
+    fn explore(&mut self, points: &Points, snr: f64, _: &Watch) -> Result<Vec<f64>> {
+        let odds = |draw| Vec::from_iter((0..points.variables()).map(|v| points.row(v)[draw]));
+        Ok((0..points.count()).map(|draw| snr * self.1(&odds(draw))).collect())
+    }
+}
+
+fn uniform(odds: f64) -> f64 {
+    odds / (1.0 + odds)
 }
 
 fn planned(event: &mut dyn Event) -> Plan {
@@ -78,7 +83,7 @@ fn audited(event: &mut dyn Event, mut plan: Plan) -> Plan {
 }
 
 #[test]
-fn finds_ways_of_any_size_in_either_tail() {
+fn finds_modes_of_any_size_in_either_tail() {
     let least = |odds: &[f64]| odds.iter().copied().fold(f64::INFINITY, f64::min);
     let mut event = formula(9, None, |odds| (1e10 * odds[0]).min(99.0 / least(&odds[1..6])));
     let plan = planned(&mut event);
@@ -113,7 +118,7 @@ fn the_audit_notices_a_part_that_is_cut_from_a_good_proposal() {
 }
 
 #[test]
-fn the_audit_notices_a_way_that_chains_never_saw() {
+fn the_audit_notices_a_mode_that_the_fit_never_saw() {
     let blind = planned(&mut formula(3, None, |odds| 1e9 * odds[0]));
     let mut event = formula(3, None, |odds| (1e9 * odds[0]).min(1e5 / odds[1].min(odds[2])));
     let blind = audited(&mut event, blind);
@@ -121,9 +126,9 @@ fn the_audit_notices_a_way_that_chains_never_saw() {
 }
 
 #[test]
-fn a_thin_set_goes_to_repeated_searches() {
-    let uniform = |odds: f64| odds / (1.0 + odds);
-    let mut event = formula(2, None, |odds| 1e6 * (uniform(odds[0]) - uniform(odds[1])).abs());
+fn a_thin_curved_set_goes_to_repeated_searches() {
+    let mut event =
+        formula(2, None, |odds| 1e6 * (uniform(odds[0]) - uniform(odds[1]).powi(2)).abs());
     let plan = planned(&mut event);
     assert!(matches!(plan.scheme, Scheme::Split(..)));
     assert_estimates(estimate(&mut event, &plan, 320), 2e-6);

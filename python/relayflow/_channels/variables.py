@@ -63,11 +63,13 @@ class Variable:
 
     def read(self, rows: Floats) -> NDArray[Any]:
         """A new array ``(draws, *shape)``, from a row of draws for each of its numbers."""
-        values: NDArray[Any] = rows
-        if self._is_complex:
-            # The exponential of a negated Rayleigh gain is uniform.
-            values = np.sqrt(rows[::2]) * np.exp(2j * np.pi * np.exp(-rows[1::2]))
-        return values.T.copy().reshape(-1, *self.shape)
+        values = _core.complex_normals(rows) if self._is_complex else rows.T.copy()
+        return values.reshape(-1, *self.shape)
+
+    def to_core(self) -> "list[_core._Input]":
+        law, first, parts = self.law(), self.numbers.start, 1 + self._is_complex
+        places = ((number, (number - first) % parts) for number in self.numbers)
+        return [(number, law, first + part, part < parts - 1) for number, part in places]
 
     def describe(self) -> dict[str, object]:
         law = {"law": "ComplexNormal"} if self._is_complex else self._law._describe()
@@ -102,13 +104,13 @@ class Variables:
         wanted = set(names)
         return Variables(each for each in self.by_name.values() if each.name in wanted)
 
-    def to_core(self) -> list[tuple[int, _core.Law]]:
-        return [(number, each.law()) for each in self.by_name.values() for number in each.numbers]
+    def to_core(self) -> "list[_core._Input]":
+        return [number for each in self.by_name.values() for number in each.to_core()]
 
     def sample(self, count: int, seed: int) -> Floats:
         listed = self.to_core()
         rows = np.empty((len(listed), count))
-        for (number, law), row in zip(listed, rows, strict=True):
+        for (number, law, _, _), row in zip(listed, rows, strict=True):
             law.sample(seed, number, row)
         return rows
 

@@ -64,9 +64,9 @@ class OwnProtocol:
         return other
 
     def to_core(self) -> "_core._Protocol":
-        return self, None if self.witness is None else self.lenient, self.variables.to_core()
+        return self, None if self.witness is None else self._explore, self.variables.to_core()
 
-    def __call__(self, received: Floats, rows: Floats, snr: float) -> Floats:
+    def __call__(self, received: Floats, rows: Floats, snr: float, _: bool = False) -> Floats:
         inputs = Inputs(received, rows, snr)
         rates = self._rates(inputs, strict=True)
         for draw in np.flatnonzero(np.isnan(rates) | (rates == np.inf))[:1]:
@@ -88,6 +88,18 @@ class OwnProtocol:
         """
         with np.errstate(all="ignore"):
             return self._rates_or_nan(Inputs(received, rows, snr))
+
+    def _explore(
+        self, received: Floats, rows: Floats, snr: float, is_second: bool
+    ) -> Floats | None:
+        """`lenient`, with a first try that spares the copy which a second try would need."""
+        if is_second or len(received) == 1:
+            return self.lenient(received, rows, snr)
+        try:
+            with np.errstate(all="ignore"):
+                return self._rates(Inputs(received, rows, snr), False)
+        except Exception:
+            return None
 
     def result(self, inputs: Inputs, strict: bool) -> Any:
         """What the function returns, with NaN where a function of gains was at fault."""

@@ -12,7 +12,7 @@ from .._io import documents
 from .._io.atomic import FilePath, persistently, writable
 from .._warnings import warn
 
-_FORMAT = documents.Format("relayflow.checkpoint", version=2, noun="checkpoint")
+_FORMAT = documents.Format("relayflow.checkpoint", version=3, noun="checkpoint")
 _REMEDY = "it is left untouched, so choose another path, or delete it to start again"
 _INTERVAL_SECONDS = 1.0
 # Writing takes at most one part in this many of the time.

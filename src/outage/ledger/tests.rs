@@ -19,6 +19,7 @@ fn with_study(snrs: &[f64], test: impl Fn(&Study)) {
         conditions: &snrs.iter().map(|&snr| Condition { snr, rate: 0.7 }).collect::<Vec<_>>(),
         seed: 1,
         method: Method::Auto,
+        shared: Default::default(),
     });
 }
 

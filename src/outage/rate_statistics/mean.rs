@@ -7,12 +7,13 @@ use rand::RngExt;
 use super::{Precision, RateEstimate, Survey};
 use crate::error::Result;
 use crate::numeric::exp;
-use crate::outage::correlation::student;
+use crate::numeric::normal::student;
+use crate::outage::correlation::Correlation;
 use crate::outage::event::Outage;
 use crate::outage::study::footprint;
 use crate::outage::{Condition, Rule, Source};
 use crate::parallel::{Watch, Workers};
-use crate::rare::{Drawing, Event, Hit, Points, Scrutiny};
+use crate::rare::{Drawing, Event, Hit, Points};
 use crate::streams::{BLOCK_DRAWS, Lane, Purpose, Streams};
 
 /// A kind of draw that was never seen may still turn up this many times as often as once.
@@ -33,6 +34,7 @@ struct Moments {
     squares: f64,
     least: f64,
     most: f64,
+    correlation: Option<Correlation>,
     batches: Vec<f64>,
 }
 
@@ -60,20 +62,21 @@ pub fn ergodic_rate(
     let rare_rate = if may_leap { waiting.once(probe)? } else { 0.0 };
     // A built-in protocol carries something on every draw of a network that is connected at all.
     let zero_is_exact = matches!((source, rule), (Source::Network(_), Rule::BuiltIn(_)));
-    let batches = correlation.map_or(Vec::new(), |correlation| correlation.no_sums());
     let take = |moments: &mut Moments, first: u64, hits: &[Hit]| {
+        let end = first + hits.len() as u64;
+        moments.correlation.iter_mut().for_each(|found| found.extend(end, &mut moments.batches));
         for hit in hits {
             let excess = hit.outcome - *moments.shift.get_or_insert(hit.outcome);
             (moments.sum, moments.squares) =
                 (moments.sum + excess, moments.squares + excess * excess);
             (moments.least, moments.most) = (moments.least.min(excess), moments.most.max(excess));
-            if let Some(correlation) = correlation {
+            if let Some(correlation) = moments.correlation {
                 moments.batches[correlation.batch(first + hit.draw as u64)] += excess;
             }
         }
         Ok(())
     };
-    survey.run(workers, Moments { batches, ..Moments::default() }, take, |moments, draws| {
+    survey.run(workers, Moments { correlation, ..Moments::default() }, take, |moments, draws| {
         let (shift, count) = (moments.shift.unwrap_or(0.0), draws as f64);
         let excess = moments.sum / count;
         let (mean, variance) =
@@ -94,7 +97,7 @@ pub fn ergodic_rate(
         // A function may drop to nothing on draws that were not seen.
         let leap = if matches!(rule, Rule::Function { .. }) { leap.max(mean) } else { leap };
         let inflation =
-            correlation.map_or(1.0, |found| found.inflation(&moments.batches, variance));
+            moments.correlation.map_or(1.0, |found| found.inflation(&moments.batches, variance));
         let usual = student(count - 1.0) * (inflation * variance / (count - 1.0)).sqrt();
         let spread = usual.hypot(UNSEEN * leap * inflation / count);
         Ok((mean, (mean - spread).max(0.0), mean + spread))
@@ -105,7 +108,7 @@ pub fn ergodic_rate(
 fn rare_rate(event: &mut Outage, seed: u64, watch: &Watch) -> Result<f64> {
     let variables = event.shape().lanes.len();
     let mut rng = Streams { seed, purpose: Purpose::Pilot, block: 0 }.get(Lane::Choices(0));
-    let (mut points, mut rates) = (Points::new(variables, BLOCK_DRAWS), vec![0.0; BLOCK_DRAWS]);
+    let mut points = Points::new(variables, BLOCK_DRAWS);
     let mut highest: f64 = 0.0;
     for _ in 0..RARE_BLOCKS * variables.min(1) {
         for variable in 0..variables {
@@ -118,7 +121,7 @@ fn rare_rate(event: &mut Outage, seed: u64, watch: &Watch) -> Result<f64> {
                 points.row_mut(rng.random_range(0..variables))[draw] = exp(depth / count as f64);
             }
         }
-        event.evaluate(&points, Scrutiny::Explored, &mut rates, watch)?;
+        let rates = event.explore(&points, event.snr(), watch)?;
         highest = rates.iter().copied().filter(|rate| rate.is_finite()).fold(highest, f64::max);
     }
     Ok(highest)

@@ -5,7 +5,7 @@ mod mean;
 mod pace;
 mod quantile;
 
-use super::correlation::Correlation;
+use super::correlation::{Correlation, LEAST_DRAWS};
 use super::event::Outage;
 use super::study::footprint;
 use super::{Condition, Rule, Source};
@@ -61,7 +61,7 @@ impl Survey<'_> {
     fn correlation(&self) -> Option<Correlation> {
         match &self.source {
             Source::Measured(draws) => Some(Correlation::new(draws, self.precision.most_draws)),
-            Source::Network(_) => None,
+            Source::Network(_) => (!self.source.may_tilt(self.rule)).then(Correlation::of_function),
         }
     }
 
@@ -83,6 +83,9 @@ impl Survey<'_> {
         let (all, mut done, mut uncertified) = (most_draws.div_ceil(BLOCK_DRAWS as u64), 0, 0);
         let searches = self.drawing.splitting.is_some();
         let bytes = footprint::working_bytes(self.source, self.rule, searches);
+        let is_erratic =
+            matches!(self.source, Source::Network(_)) && !self.source.may_tilt(self.rule);
+        let least_draws = if is_erratic { LEAST_DRAWS } else { 0 };
         let mut pace = Pace::new(all, exhaust);
         loop {
             let blocks: Vec<u64> = (done..(done + (done / 2).clamp(4, 1024)).min(all)).collect();
@@ -111,7 +114,7 @@ impl Survey<'_> {
             let draws = most_draws.min(done * BLOCK_DRAWS as u64);
             let (value, lower, upper) = judge(&mut state, draws)?;
             let narrow = 0.5 * (upper - lower) <= rel_error * value;
-            if narrow || done == all {
+            if (narrow && draws >= least_draws) || done == all {
                 return Ok(RateEstimate { value, lower, upper, draws, narrow, uncertified });
             }
             pace.foresee(done, 0.5 * (upper - lower) / (rel_error * value));

@@ -81,8 +81,9 @@ pub fn outage_rate(
             plan.audit =
                 auditing.once(|watch| plan.audit_further(&mut event, &drawing, seed, watch))?;
         }
-        let weights = correlation.map_or(plan.weights(), |correlation| {
-            let mut counts = correlation.no_sums();
+        let weights = correlation.map_or(plan.weights(), |mut correlation| {
+            let mut counts = Vec::new();
+            correlation.extend(draws, &mut counts);
             let lowest = outages.iter().take((probability * draws as f64).ceil() as usize);
             lowest.for_each(|hit| counts[correlation.batch(hit.draw as u64)] += 1.0);
             Weights::Counts { inflation: correlation.inflation_of_counts(&counts) }

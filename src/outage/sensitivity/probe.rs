@@ -7,7 +7,7 @@ use crate::numeric::{capacity, exp};
 use crate::outage::Source;
 use crate::outage::event::Outage;
 use crate::parallel::Watch;
-use crate::rare::{Event, Points, Sampler, Scrutiny};
+use crate::rare::{Event, Points, Sampler};
 use crate::streams::BLOCK_DRAWS;
 
 /// One thread's working memory.
@@ -159,7 +159,7 @@ impl<'a> Probe<'a> {
         self.outcomes.resize(draws.len(), 0.0);
         if !draws.is_empty() {
             self.picked.gather(&self.sampler.points, draws);
-            self.event.evaluate(&self.picked, Scrutiny::Counted, &mut self.outcomes, watch)?;
+            self.event.evaluate(&self.picked, &mut self.outcomes, watch)?;
         }
         Ok(())
     }

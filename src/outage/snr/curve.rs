@@ -4,6 +4,7 @@ use crate::error::Result;
 use crate::outage::{Condition, Ledger, Method, Rule, Source, Stopping, Study};
 use crate::parallel::Workers;
 use crate::rare::Estimate;
+use crate::rare::search::Shared;
 
 /// The relative error of a rough reading.
 pub const ROUGH: f64 = 0.2;
@@ -43,6 +44,7 @@ pub struct Curve<'a> {
     pub workers: Workers<'a>,
     /// All readings, by rising SNR.
     pub readings: Vec<Reading>,
+    pub shared: Shared,
 }
 
 impl Curve<'_> {
@@ -68,6 +70,7 @@ impl Curve<'_> {
             conditions: &conditions,
             seed,
             method: Method::Auto,
+            shared: self.shared.clone(),
         };
         let mut ledger = Ledger::new(&study, self.stopping(f64::INFINITY))?;
         self.complete(&study, &mut ledger)?;
@@ -76,7 +79,7 @@ impl Curve<'_> {
         {
             let rough = ledger.save()?;
             ledger = Ledger::new(&study, self.stopping(error))?;
-            ledger.restore(&study, &rough, 2)?;
+            ledger.restore(&study, &rough, 3)?;
             self.complete(&study, &mut ledger)?;
         }
         let found: Vec<_> = ledger.results().flatten().collect();

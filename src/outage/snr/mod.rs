@@ -56,7 +56,8 @@ pub fn outage_snr(
     workers: Workers,
 ) -> Result<SnrEstimate> {
     let (rate, target) = (aim.rate, aim.probability);
-    let mut curve = Curve { source, rule, rate, target, seed, workers, readings: Vec::new() };
+    let (readings, shared) = Default::default();
+    let mut curve = Curve { source, rule, rate, target, seed, workers, readings, shared };
     if curve.is_drawn() && !source.may_tilt(rule) && target < PLAIN_REACH {
         invalid!(
             "probability is {target:e}, but this protocol can only be sampled plainly, which reaches \

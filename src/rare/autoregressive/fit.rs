@@ -47,6 +47,26 @@ pub fn fit(
     Ok(Autoregressive { grids, chains: chains.collect::<Result<_>>()? })
 }
 
+/// Fits one histogram for each of `arrays`, whose variables are drawn independently. Their draws
+/// all serve it, so it needs no more of them as the arrays grow.
+pub fn fit_alike(arrays: &[Vec<usize>], cells: &[Vec<u16>], weights: &[f32]) -> Autoregressive {
+    let (mut grids, mut chain) = (Vec::new(), Vec::new());
+    for array in arrays {
+        let cells: Vec<u16> = array.iter().flat_map(|&v| &cells[v]).copied().collect();
+        let grid = Grid::fit(&cells, &weights.repeat(array.len())).0;
+        let (finder, marks, mut counts) = (grid.finder(), grid.marks(), vec![0.0; grid.bins()]);
+        for (&cell, &weight) in cells.iter().zip(weights.iter().cycle()) {
+            counts[usize::from(finder.bin(cell))] += f64::from(weight);
+        }
+        let histogram = Histogram::fit(&counts, &marks, &marks.masses, 1.0 / array.len() as f64);
+        for &variable in array {
+            chain.push((grids.len(), Tree::Leaf(histogram.clone())));
+            grids.push((variable, grid.clone()));
+        }
+    }
+    Autoregressive { grids, chains: vec![chain] }
+}
+
 fn fit_chain(columns: &[Column], weights: &[f32], order: &[usize], watch: &Watch) -> Result<Chain> {
     let (mut chain, mut log_ratios) = (Vec::new(), vec![0.0; weights.len()]);
     let mut surprise = vec![0; weights.len()];

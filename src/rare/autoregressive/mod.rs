@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::numeric::simd::vectorized;
 use crate::numeric::{larger, smaller};
-pub use fit::fit;
+pub use fit::{fit, fit_alike};
 use grid::Grid;
 pub use grid::{cell, odds_of};
 use histogram::Histogram;

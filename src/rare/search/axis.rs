@@ -8,8 +8,8 @@ use rand_distr::Exp1;
 
 use super::Path;
 use crate::numeric::simd::vectorized;
-use crate::numeric::{exp_m1, larger, smaller};
-use crate::rare::Tail;
+use crate::numeric::{exp_m1, larger, ln_1p_ratio, smaller};
+use crate::rare::{BEYOND, Tail};
 use crate::streams::Stream;
 
 /// The least odds that a variable can take. Values beyond have no probability to speak of.
@@ -29,29 +29,33 @@ pub enum Axis {
     /// Like `Down`, but never widened.
     Idle,
     /// Nowhere: it keeps these odds.
-    Pinned(f64),
+    Fixed(f64),
 }
 
 impl Axis {
     pub fn new(path: Path, tail: Tail) -> Self {
         match (path, tail) {
-            (_, Tail::Idle) => Self::Idle,
-            (Path::Both | Path::Plain | Path::Levels, _) => Self::Outwards,
-            (Path::Along, Tail::Lower) | (Path::Against, Tail::Upper) => Self::Down,
-            (Path::Along, Tail::Upper) | (Path::Against, Tail::Lower) => Self::Up,
+            (Path::Along | Path::Both, Tail::Idle) => Self::Idle,
+            (Path::Along, Tail::Lower) => Self::Down,
+            (Path::Along, Tail::Upper) => Self::Up,
+            _ => Self::Outwards,
         }
     }
 
-    /// Widening only needs a variable out of its harmful tail. Levels pass through higher outcomes,
-    /// at which the same way would still fail unless the variable is far on the safe side.
-    pub fn pinned(path: Path, safe: Tail) -> Self {
-        let odds = if path == Path::Levels { 1e12 } else { 2.0 };
-        Self::Pinned(if safe == Tail::Upper { odds } else { 1.0 / odds })
+    /// The odds of a variable that is fixed on its `safe` side. Widening only needs it out of its
+    /// harmful tail. Levels pass through higher outcomes, and subsets through any lower SNR.
+    pub fn safe_odds(path: Path, safe: Tail) -> f64 {
+        let [low, high] = match path {
+            Path::Snr => [1e-30, BEYOND],
+            Path::Levels => [1e-12, 1e12],
+            _ => [0.5, 2.0],
+        };
+        if safe == Tail::Upper { high } else { low }
     }
 
     /// Whether a search widens it.
     pub fn is_widened(self) -> bool {
-        !matches!(self, Self::Idle | Self::Pinned(_))
+        !matches!(self, Self::Idle | Self::Fixed(_))
     }
 
     fn mean_depth(self, decay: f64) -> f64 {
@@ -72,11 +76,11 @@ impl Axis {
         }
     }
 
-    /// Moves depths within a random window of `width` mean depths. This is slice sampling, so it
-    /// keeps their law and rejects nothing.
-    pub fn step(self, decay: f64, width: f64, rng: &mut Stream, depths: &mut [f64]) {
+    /// Moves depths within random windows of `widths` mean depths. This is slice sampling, so it
+    /// keeps their law and rejects nothing, however many variables move together.
+    pub fn step(self, decay: f64, widths: &[f64], rng: &mut Stream, depths: &mut [f64]) {
         let mean = self.mean_depth(decay);
-        for depth in depths {
+        for (depth, width) in depths.iter_mut().zip(widths) {
             let deepest = depth.abs() + mean * rng.sample::<f64, _>(Exp1);
             let shallowest = if self == Self::Outwards { -deepest } else { 0.0 };
             let start = *depth - width * mean * rng.random::<f64>();
@@ -87,8 +91,8 @@ impl Axis {
 
     /// Writes the odds at each depth.
     pub fn odds(self, depths: &[f64], odds: &mut [f64]) {
-        if let Self::Pinned(pinned) = self {
-            return odds.fill(pinned);
+        if let Self::Fixed(fixed) = self {
+            return odds.fill(fixed);
         }
         let (factor, offset) = if self == Self::Outwards { (2.0, 1.0) } else { (1.0, 0.0) };
         let (is_up, is_signed) = (self == Self::Up, self == Self::Outwards);
@@ -97,5 +101,12 @@ impl Axis {
             let value = if is_up | (is_signed & (depth > 0.0)) { outwards } else { 1.0 / outwards };
             *odds = smaller(larger(value, LEAST_ODDS), HIGH_ODDS * (1.0 + depth.abs()));
         });
+    }
+
+    /// The depth of some odds along [`Self::Outwards`].
+    #[inline(always)]
+    pub fn outwards(odds: f64) -> f64 {
+        ln_1p_ratio((odds - 1.0).abs(), 2.0 * smaller(larger(odds, LEAST_ODDS), 1.0))
+            .copysign(odds - 1.0)
     }
 }

@@ -1,44 +1,51 @@
-//! The draws that a search moves.
+//! The draws that a search moves, and their way from stage to stage.
 
 use rand::RngExt;
 
-use super::Recipe;
 use super::axis::Axis;
-use super::moves::Habits;
+use super::moves::Tuning;
+use super::{Found, Path, Recipe, Stage, subsets, widening};
 use crate::error::Result;
 use crate::parallel::Watch;
 use crate::rare::points::below;
-use crate::rare::{Event, Points, Scrutiny};
-use crate::streams::{BLOCK_DRAWS, Stream};
+use crate::rare::settings::search::*;
+use crate::rare::{Event, Points, Tail};
+use crate::streams::Stream;
 
-/// The most blocks to spend on a first population.
-const MAX_BLOCKS: usize = 16;
-
-/// Draws from a wide law, given that their outcomes lie below a level.
-pub struct Population<'a> {
-    pub event: &'a mut dyn Event,
-    pub watch: &'a Watch<'a>,
+/// Draws from the law of a stage.
+#[derive(Clone)]
+pub struct Population {
+    /// How it came about. It is at the last stage.
+    pub recipe: Recipe,
+    /// The stage that it would take next.
+    pub next: Option<Stage>,
+    /// Its estimate of the probability of its stage.
+    pub probability: f64,
+    /// The last of its stages that plain draws could fill, where a repeat may start.
+    start: usize,
+    pub is_nested: bool,
     pub rng: Stream,
     pub axes: Vec<Axis>,
-    pub size: usize,
-    /// The rate of decay of the depths, which is 1 under the true law.
-    pub decay: f64,
-    pub level: f64,
     pub depths: Points,
     pub odds: Points,
     pub outcomes: Vec<f64>,
-    pub trial: Trial,
-    pub habits: Habits,
+    pub tuning: Tuning,
 }
 
-/// Candidates for the population.
-pub struct Trial {
-    pub depths: Points,
-    pub odds: Points,
-    pub outcomes: Vec<f64>,
+/// A population at work.
+pub struct Search<'a> {
+    pub(super) event: &'a mut dyn Event,
+    pub(super) watch: &'a Watch<'a>,
+    pub(super) size: usize,
+    /// Whether its estimate counts, and so is worth more moves.
+    pub(super) is_counted: bool,
+    pub(super) now: Population,
+    /// The depths and the odds of candidates for the population.
+    pub(super) trial: (Points, Points),
 }
 
-impl<'a> Population<'a> {
+impl<'a> Search<'a> {
+    /// A search of `size` draws that has yet to start. It ignores the recipe's stages.
     pub fn new(
         event: &'a mut dyn Event,
         recipe: &Recipe,
@@ -46,118 +53,186 @@ impl<'a> Population<'a> {
         rng: Stream,
         watch: &'a Watch<'a>,
     ) -> Self {
-        let mut axes: Vec<_> =
-            recipe.tails.iter().map(|&tail| Axis::new(recipe.path, tail)).collect();
-        recipe
-            .pins
-            .iter()
-            .for_each(|&(variable, safe)| axes[variable] = Axis::pinned(recipe.path, safe));
-        let points = || Points::new(axes.len(), size);
-        Self {
-            level: event.threshold(),
-            event,
-            watch,
+        let Recipe { path, tails, fixed, .. } = recipe;
+        let mut axes: Vec<_> = tails.iter().map(|&tail| Axis::new(*path, tail)).collect();
+        fixed.iter().for_each(|&(v, safe)| axes[v] = Axis::Fixed(Axis::safe_odds(*path, safe)));
+        let points = || Points::new(tails.len(), size);
+        let now = Population {
+            recipe: Recipe { stages: Vec::new(), ..recipe.clone() },
+            next: None,
+            probability: 0.0,
+            start: 0,
+            is_nested: true,
             rng,
-            size,
-            decay: 1.0,
             depths: points(),
             odds: points(),
             outcomes: Vec::new(),
-            trial: Trial { depths: points(), odds: points(), outcomes: Vec::new() },
-            habits: Habits::new(&axes),
+            tuning: Tuning::new(tails),
             axes,
-        }
+        };
+        Self { event, watch, size, is_counted: false, now, trial: (points(), points()) }
     }
 
-    /// The number of variables that it widens.
-    pub fn read(&self) -> usize {
-        self.axes.iter().filter(|axis| axis.is_widened()).count()
+    pub(super) fn stage(&self) -> Stage {
+        *self.now.recipe.stages.last().expect("the search has started")
     }
 
-    /// Evaluates the trial's odds.
-    pub fn evaluate_trial(&mut self) -> Result<()> {
-        let Trial { odds, outcomes, .. } = &mut self.trial;
-        outcomes.resize(odds.count(), 0.0);
-        self.watch.check()?;
-        self.event.evaluate(odds, Scrutiny::Explored, outcomes, self.watch).map(drop)
+    /// The stage at which the true law fails at `snr`.
+    pub(super) fn failure_at(&self, snr: f64) -> Stage {
+        Stage { snr, level: self.event.threshold(), decay: 1.0 }
     }
 
-    /// Makes the trial a full set of fresh draws, and lists those below the level.
-    pub fn try_fresh(&mut self) -> Result<Vec<usize>> {
-        let Trial { depths, odds, .. } = &mut self.trial;
+    /// The outcomes of the trial's odds.
+    pub(super) fn evaluate_trial(&mut self, snr: f64) -> Result<Vec<f64>> {
+        self.event.explore(&self.trial.1, snr, self.watch)
+    }
+
+    /// Makes the trial a full set of fresh draws. Returns their outcomes, and those within `stage`.
+    pub(super) fn try_fresh(&mut self, stage: Stage) -> Result<(Vec<f64>, Vec<usize>)> {
+        let (depths, odds) = &mut self.trial;
         depths.set_count(self.size);
         odds.set_count(self.size);
-        for (variable, axis) in self.axes.iter().enumerate() {
-            axis.draw(self.decay, &mut self.rng, depths.row_mut(variable));
+        for (variable, axis) in self.now.axes.iter().enumerate() {
+            axis.draw(stage.decay, &mut self.now.rng, depths.row_mut(variable));
             axis.odds(depths.row(variable), odds.row_mut(variable));
         }
-        self.evaluate_trial()?;
-        let mut hits = Vec::new();
-        below(&self.trial.outcomes, self.level, &mut hits);
-        Ok(hits)
+        let outcomes = self.evaluate_trial(stage.snr)?;
+        let hits = below(&outcomes, stage.level);
+        Ok((outcomes, hits))
     }
 
-    /// Starts from fresh draws below the level, and returns their share.
-    pub fn fill(&mut self) -> Result<f64> {
-        self.depths.set_count(0);
-        self.odds.set_count(0);
-        self.outcomes.clear();
+    /// Chooses the first stage, at about `snr`, or else the next. It may find none.
+    pub(super) fn look_ahead(&mut self, snr: f64) -> Result<()> {
+        let (is_first, failure) = (self.now.recipe.stages.is_empty(), self.failure_at(snr));
+        self.now.next = match (self.now.recipe.path, is_first) {
+            (_, false) if self.now.probability == 0.0 => None,
+            _ if self.now.recipe.stages.len() == MAX_STAGES => None,
+            (Path::Plain, _) => is_first.then_some(failure),
+            (Path::Snr, true) => Some(self.failure_at(LOWEST_SNR)),
+            (Path::Snr, false) => subsets::higher_snr(self)?,
+            (Path::Levels, true) => Some(subsets::first_level(self, failure)?),
+            (Path::Levels, false) => subsets::lower_level(self),
+            (_, true) => widening::widest(self, failure)?,
+            (_, false) => widening::narrower(self),
+        };
+        Ok(())
+    }
+
+    /// Takes the population to a further stage. If no draw gets there, its probability is zero.
+    pub(super) fn advance(&mut self, stage: Stage) -> Result<()> {
+        let share = if self.now.recipe.stages.is_empty() {
+            self.fill(stage)?
+        } else {
+            let is_moved = stage.snr != self.stage().snr;
+            self.select(stage, is_moved)?
+        };
+        if self.now.probability * FRESH_SETS as f64 > 1.2 {
+            self.now.start = self.now.recipe.stages.len();
+        }
+        self.now.recipe.stages.push(stage);
+        // Where all draws stayed, and with their weights, they are as varied as they were.
+        if share > 0.0 && share != 1.0 {
+            self.sweep()?;
+        }
+        Ok(())
+    }
+
+    /// Starts from fresh draws within `stage`. Returns their share, or 1 if they fill the population.
+    fn fill(&mut self, stage: Stage) -> Result<f64> {
+        self.now.depths.set_count(0);
+        self.now.odds.set_count(0);
         let (mut drawn, mut found) = (0, 0);
-        while found < self.size && drawn < MAX_BLOCKS * BLOCK_DRAWS {
-            let hits = self.try_fresh()?;
+        let Recipe { path, fixed, .. } = &self.now.recipe;
+        let is_shared = matches!(path, Path::Plain | Path::Levels) && stage.snr != self.event.snr();
+        let most =
+            if is_shared && fixed.is_empty() { SHARED_DRAWS } else { FRESH_SETS * self.size };
+        while found < self.size && drawn < most {
+            let (outcomes, hits) = self.try_fresh(stage)?;
             let kept = &hits[..hits.len().min(self.size - found)];
-            self.depths.append(&self.trial.depths, kept);
-            self.odds.append(&self.trial.odds, kept);
-            self.outcomes.extend(kept.iter().map(|&hit| self.trial.outcomes[hit]));
+            self.now.depths.append(&self.trial.0, kept);
+            self.now.odds.append(&self.trial.1, kept);
+            self.now.outcomes.extend(kept.iter().map(|&hit| outcomes[hit]));
             (drawn, found) = (drawn + self.size, found + hits.len());
         }
-        if found > 0 {
-            self.resample(&vec![1.0; self.outcomes.len()]);
-        }
-        Ok(found as f64 / drawn as f64)
+        self.now.probability = found as f64 / drawn as f64;
+        self.resample(&vec![1.0; found.min(self.size)]);
+        Ok(found.min(self.size) as f64 / self.size as f64)
     }
 
-    /// Draws the pinned variables from their true law, and keeps the draws that still fail. Returns
-    /// their share.
-    pub fn unpin(&mut self) -> Result<f64> {
-        for (variable, axis) in self.axes.iter_mut().enumerate() {
-            if let Axis::Pinned(_) = axis {
-                *axis = Axis::Down;
-                axis.draw(1.0, &mut self.rng, self.depths.row_mut(variable));
-                axis.odds(self.depths.row(variable), self.odds.row_mut(variable));
-            }
+    /// Resamples the population for `stage`, and returns the factor by which that changes its
+    /// probability. Outcomes that are `stale` are evaluated first.
+    fn select(&mut self, stage: Stage, stale: bool) -> Result<f64> {
+        if stale {
+            self.now.outcomes = self.event.explore(&self.now.odds, stage.snr, self.watch)?;
         }
-        self.trial.odds.copy(&self.odds);
-        self.evaluate_trial()?;
-        self.outcomes.clone_from(&self.trial.outcomes);
-        Ok(self.keep_below(self.level))
+        let (mut weights, log_unit) = widening::Totals::new(self).weights(stage.decay);
+        let is_within = self.now.outcomes.iter().map(|&outcome| f64::from(outcome < stage.level));
+        weights.iter_mut().zip(is_within).for_each(|(weight, is_within)| *weight *= is_within);
+        let share = libm::exp(log_unit + libm::log(weights.iter().sum::<f64>() / self.size as f64));
+        self.now.probability *= share;
+        self.resample(&weights);
+        Ok(share)
     }
 
-    /// Refills the population from the draws below `level`, if there are any. Returns their share.
-    pub fn keep_below(&mut self, level: f64) -> f64 {
-        let kept: Vec<f64> =
-            self.outcomes.iter().map(|&outcome| f64::from(outcome < level)).collect();
-        let share = kept.iter().sum::<f64>() / self.size as f64;
-        self.level = level;
-        if share > 0.0 {
-            self.resample(&kept);
-        }
-        share
-    }
-
-    /// Refills the population by systematic resampling. Not all `weights` are zero.
-    pub fn resample(&mut self, weights: &[f64]) {
-        let spacing = weights.iter().sum::<f64>() / self.size as f64;
-        let (mut parents, mut reached) = (Vec::new(), self.rng.random::<f64>());
+    /// Refills the population by systematic resampling, which leaves relatives side by side.
+    fn resample(&mut self, weights: &[f64]) {
+        let (now, spacing) = (&mut self.now, weights.iter().sum::<f64>() / self.size as f64);
+        let (mut parents, mut reached) = (Vec::new(), now.rng.random::<f64>());
         for (draw, weight) in weights.iter().enumerate().filter(|(_, weight)| **weight > 0.0) {
             reached += weight / spacing;
             parents.resize((reached as usize).min(self.size), draw);
         }
-        parents.resize(self.size, parents[parents.len() - 1]);
-        self.trial.depths.gather(&self.depths, &parents);
-        self.trial.odds.gather(&self.odds, &parents);
-        std::mem::swap(&mut self.depths, &mut self.trial.depths);
-        std::mem::swap(&mut self.odds, &mut self.trial.odds);
-        self.outcomes = parents.iter().map(|&parent| self.outcomes[parent]).collect();
+        let Some(&last) = parents.last() else { return };
+        parents.resize(self.size, last);
+        self.trial.0.gather(&now.depths, &parents);
+        self.trial.1.gather(&now.odds, &parents);
+        std::mem::swap(&mut now.depths, &mut self.trial.0);
+        std::mem::swap(&mut now.odds, &mut self.trial.1);
+        now.outcomes = parents.iter().map(|&parent| now.outcomes[parent]).collect();
+    }
+
+    /// Draws the fixed variables from their true law, and keeps the draws in which the event itself
+    /// fails. Returns their share.
+    pub(super) fn conclude(&mut self) -> Result<f64> {
+        let (failure, now) = (self.failure_at(self.event.snr()), &mut self.now);
+        for &(variable, _) in &now.recipe.fixed {
+            now.axes[variable] = Axis::Outwards;
+            Axis::Outwards.draw(1.0, &mut now.rng, now.depths.row_mut(variable));
+            Axis::Outwards.odds(now.depths.row(variable), now.odds.row_mut(variable));
+        }
+        let stale = !now.recipe.fixed.is_empty() || self.stage().snr != failure.snr;
+        let share = self.select(failure, stale)?;
+        self.now.recipe.stages.push(failure);
+        Ok(share)
+    }
+
+    /// Once it has concluded, its population now and after each of some further sweeps.
+    pub(super) fn harvest(mut self, sweeps: usize) -> Result<Found> {
+        let (mut draws, is_function) =
+            (vec![self.now.odds.clone()], self.event.shape().tails.is_none());
+        for _ in 0..sweeps {
+            self.sweep()?;
+            draws.push(self.now.odds.clone());
+        }
+        let Population { mut recipe, probability, is_nested, tuning, .. } = self.now;
+        // A variable that only matters once others are fixed has escaped the survey.
+        let idle = recipe.tails.iter_mut().enumerate().filter(|pair| *pair.1 == Tail::Idle);
+        idle.filter(|pair| is_function && tuning.matters(pair.0))
+            .for_each(|(_, tail)| *tail = Tail::Lower);
+        recipe.stages.pop();
+        recipe.stages.drain(..self.now.start);
+        Ok(Found { recipe, probability, is_nested, draws })
+    }
+
+    /// Runs through given stages. `None` if it finds no failure.
+    pub fn repeat(mut self, stages: &[Stage]) -> Result<Option<Found>> {
+        self.is_counted = true;
+        for &stage in stages {
+            self.advance(stage)?;
+            if self.now.probability == 0.0 {
+                return Ok(None);
+            }
+        }
+        (self.conclude()? > 0.0).then(|| self.harvest(0)).transpose()
     }
 }

@@ -1,29 +1,26 @@
 //! The searches that make up a round.
+//!
+//! Subsets in the SNR, and the searches at a far higher SNR, do not depend on the point. The points
+//! of a curve share them, and each takes the population of the stage that suits it.
 
-use super::pins::{Pin, shut_out};
-use super::{Effort, Found, Path, Recipe, survey};
+use std::collections::VecDeque;
+
+use super::exclusion::exclude;
+use super::population::Population;
+use super::shared::Key;
+use super::{Fixed, Found, Path, Recipe, Search, survey};
 use crate::error::Result;
 use crate::parallel::Watch;
+use crate::rare::settings::rounds::*;
 use crate::rare::{Event, Tail};
-use crate::streams::{Lane, Purpose, Streams};
-
-/// A search that finds this much less than another has found nothing that matters.
-const NEGLIGIBLE: f64 = 1e-4;
-/// The same for a search with pins, which often finds a sliver of a known way.
-const SLIVER: f64 = 2e-3;
-/// A smaller find is not shut out. It may be the end of a thin set, which levels must be free to follow.
-const CROWDING: f64 = 0.05;
-/// Up to this many variables of known tails, no way of failing is crowded out by one of many parts.
-const FEW_VARIABLES: usize = 12;
-/// How often to shut out what was found and search again.
-const MAX_PINNINGS: usize = 4;
+use crate::streams::{BLOCK_DRAWS, Lane, Purpose, Streams};
 
 /// What a round of searches is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Aim {
-    /// Many draws, to fit chains.
+    /// Many draws, to fit a proposal of any shape.
     Fit,
-    /// Some, to fit ways.
+    /// Some, to fit a tilted mixture.
     Sketch,
     /// A few, to audit a proposal.
     Check,
@@ -40,44 +37,16 @@ pub fn round(
     watch: &Watch,
 ) -> Result<Vec<Found>> {
     let streams = Streams { seed, purpose: Purpose::Search, block: number };
-    let known = event.shape().tails.clone();
-    let is_known = known.is_some();
-    let tails = match known {
-        Some(tails) => tails,
-        None => survey::tails(event, streams.get(Lane::Choices(0)), watch)?,
-    };
-    let read = tails.iter().filter(|&&tail| tail != Tail::Idle).count();
-    let is_even = number.is_multiple_of(2);
-    let (paths, size): (&[Path], usize) = match (is_known, aim) {
-        (true, Aim::Fit) if read <= FEW_VARIABLES => (&[Path::Along], 512),
-        (true, _) if read <= FEW_VARIABLES => (&[Path::Along], 192),
-        (true, _) => (&[Path::Along, Path::Both], 256),
-        (false, _) => (&[Path::Along, Path::Against, Path::Both, Path::Plain], 320),
-    };
-    let harvests = match aim {
-        // A sweep evaluates each draw once for every variable, and a pilot only once.
-        Aim::Fit if event.shape().costly => 8,
-        Aim::Fit if is_known => (8 + read / 2).min(40),
-        Aim::Fit => (6 + read / 4).min(24),
-        Aim::Sketch => 4,
-        Aim::Check => 2,
-        Aim::Size => 1,
-    };
-    let mut round = Round { event, watch, streams, tails, size, lanes: 0, found: Vec::new() };
-    for &path in paths {
-        let is_minor = path == Path::Plain || (is_known && path == Path::Both);
-        round.search(path, &[], if is_minor { harvests.min(2) } else { harvests })?;
-    }
-    if !is_known {
-        let pins = round.search_with_pins(is_even, harvests)?;
-        // Levels are the dearest path, so the first two rounds take one kind each.
-        let is_pinned = number > 0 && aim != Aim::Size && (1..read).contains(&pins.len());
-        if is_pinned {
-            round.search(Path::Levels, &pins, harvests)?;
+    let (known, snr) = (event.shape().tails.clone(), event.snr());
+    let mut round = Round { event, watch, streams, aim, tails: Vec::new(), found: Vec::new() };
+    if let Some(tails) = known {
+        round.tails = tails;
+        round.search(Path::Along, &[], snr)?;
+        if round.read() > FEW_VARIABLES {
+            round.search(Path::Both, &[], snr)?;
         }
-        if is_even || !is_pinned {
-            round.search(Path::Levels, &[], harvests)?;
-        }
+    } else {
+        round.search_everywhere()?;
     }
     let floor = NEGLIGIBLE * likeliest(&round.found);
     round.found.retain(|found| found.probability >= floor);
@@ -88,49 +57,166 @@ struct Round<'a> {
     event: &'a mut dyn Event,
     watch: &'a Watch<'a>,
     streams: Streams,
+    aim: Aim,
     tails: Vec<Tail>,
-    size: usize,
-    /// The streams that were used.
-    lanes: usize,
     found: Vec<Found>,
 }
 
 impl Round<'_> {
-    /// Whether the search finds anything that may matter.
-    fn search(&mut self, path: Path, pins: &[Pin], harvests: usize) -> Result<bool> {
-        self.lanes += 1;
-        let recipe =
-            Recipe { path, tails: self.tails.clone(), pins: pins.to_vec(), stages: Vec::new() };
-        let floor = likeliest(&self.found) * if pins.is_empty() { NEGLIGIBLE } else { SLIVER };
-        let (effort, rng) = (
-            Effort { size: self.size, harvests, floor },
-            self.streams.get(Lane::Choices(self.lanes)),
-        );
-        let found = recipe.run(self.event, effort, rng, self.watch)?;
-        Ok(found.map(|found| self.found.push(found)).is_some())
+    fn read(&self) -> usize {
+        self.tails.iter().filter(|&&tail| tail != Tail::Idle).count()
     }
 
-    /// Widens again with all that was found shut out, for as long as that finds more. Returns the pins.
-    fn search_with_pins(&mut self, takes_first: bool, harvests: usize) -> Result<Vec<Pin>> {
-        let read = self.tails.iter().filter(|&&tail| tail != Tail::Idle).count();
-        let mut pins = Vec::new();
-        for _ in 0..MAX_PINNINGS {
-            let before = pins.len();
-            let least = CROWDING * likeliest(&self.found);
-            for found in self.found.iter().filter(|found| found.probability >= least) {
-                shut_out(found, &mut pins, takes_first);
+    fn key(&self, snr: f64, search: Option<Recipe>) -> Key {
+        let Streams { seed, block: round, .. } = self.streams;
+        Key { seed, round, threshold: self.event.threshold(), snr, search }
+    }
+
+    /// Takes every path, and again with all that was found excluded, while that finds more.
+    fn search_everywhere(&mut self) -> Result<()> {
+        let (snr, knee) = (self.event.snr(), self.survey()?);
+        // Far above the point only floors are left, unless outcomes can fall as the SNR rises.
+        let far = if knee.is_some() { far_above(snr) } else { snr };
+        let (mut fixed, is_even) = (Vec::new(), self.streams.block.is_multiple_of(2));
+        for _ in 0..=MAX_EXCLUSIONS {
+            let (known, before) = (self.found.len(), fixed.len());
+            self.search(Path::Snr, &fixed, 0.0)?;
+            if knee.is_none() || fixed.is_empty() {
+                self.search(Path::Along, &fixed, snr)?;
             }
-            if pins.len() == before || pins.len() == read {
+            if knee.is_none() || (fixed.is_empty() && !is_even) {
+                self.search(Path::Both, &fixed, snr)?;
+            }
+            if fixed.is_empty() {
+                (knee.is_none() || is_even)
+                    .then(|| self.search(Path::Plain, &[], snr))
+                    .transpose()?;
+                knee.map(|knee| self.search(Path::Plain, &[], far_above(knee))).transpose()?;
+            }
+            self.search(Path::Levels, &fixed, far)?;
+            let least = CROWDING * likeliest(&self.found);
+            for found in self.found[known..].iter().filter(|found| found.probability >= least) {
+                exclude(self.event, found, &mut fixed, is_even, self.watch)?;
+            }
+            if self.aim == Aim::Size || fixed.len() == before || fixed.len() == self.tails.len() {
                 break;
             }
-            for path in [Path::Along, Path::Against, Path::Both] {
-                if self.search(path, &pins, harvests)? {
-                    break;
+        }
+        Ok(())
+    }
+
+    /// Finds the tails, and the knee if outcomes rise with the SNR. The points then share a survey.
+    fn survey(&mut self) -> Result<Option<f64>> {
+        let round = if self.event.shape().lanes.len() > SURVEYED { 0 } else { self.streams.block };
+        let (key, shared) = (Key { round, ..self.key(0.0, None) }, self.event.shared());
+        let streams = Streams { block: round, ..self.streams };
+        let [first, second] = [0, 1].map(|lane| streams.get(Lane::Choices(lane)));
+        let mut common: Option<(Option<f64>, Vec<Tail>)> = shared.take(&key);
+        if common.is_none() {
+            let knee = survey::knee(self.event, first, self.watch)?;
+            let snrs = knee.map(|knee| ABOVE_KNEE.map(|factor| factor * knee));
+            let tails =
+                snrs.map(|snrs| survey::tails(self.event, &snrs, second.clone(), self.watch));
+            common = Some((knee, tails.transpose()?.unwrap_or_default()));
+        }
+        let (knee, tails) = common.unwrap_or_default();
+        shared.keep(key, (knee, tails.clone()), 0);
+        let snr = self.event.snr();
+        self.tails = if knee.is_some() {
+            tails
+        } else {
+            survey::tails(self.event, &[snr], second, self.watch)?
+        };
+        Ok(knee)
+    }
+
+    /// The size of a search's population, and the sweeps whose draws it collects at the end.
+    fn effort(&self, path: Path, fixed: &[Fixed]) -> (usize, usize) {
+        let (shape, read) = (self.event.shape(), self.read());
+        // A third round follows a failed audit, or serves a tight goal.
+        let is_thorough = shape.tails.is_none() && self.aim != Aim::Size && self.streams.block >= 2;
+        let sweeps = match self.aim {
+            Aim::Fit if shape.tails.is_none() => (read / 3).clamp(1, 6),
+            // A sweep evaluates each draw once for every variable, and a pilot only once.
+            Aim::Fit if shape.costly => 7,
+            Aim::Fit => (7 + read / 2).min(40),
+            Aim::Sketch => 3,
+            Aim::Check | Aim::Size => usize::from(shape.tails.is_some()),
+        };
+        match path {
+            Path::Plain => (BLOCK_DRAWS, 0),
+            _ if is_thorough => (SUBSET_DRAWS, 2),
+            Path::Snr if fixed.is_empty() => (SUBSET_DRAWS, sweeps),
+            Path::Both if shape.tails.is_some() => (DRAWS, sweeps.min(1)),
+            _ => (DRAWS, sweeps),
+        }
+    }
+
+    /// Runs a search at `snr`, or takes up a shared one, and keeps what it finds if that may matter.
+    fn search(&mut self, path: Path, fixed: &[Fixed], snr: f64) -> Result<()> {
+        let (own, known) = (self.event.snr(), likeliest(&self.found));
+        let is_minor = path == Path::Levels || !fixed.is_empty();
+        let floor = known * if is_minor { SLIVER } else { NEGLIGIBLE };
+        // Until this holds, no population can serve the point.
+        let is_ripe = |now: &Population| match (path, now.next) {
+            _ if now.probability <= floor => true,
+            (Path::Snr, Some(next)) => next.snr > own,
+            (Path::Levels, Some(_)) => known == 0.0 || now.probability <= known / ENOUGH_FAILING,
+            (_, next) => next.is_none(),
+        };
+        let ((size, sweeps), tails) = (self.effort(path, fixed), self.tails.clone());
+        let recipe = Recipe { path, tails, fixed: fixed.to_vec(), stages: Vec::new() };
+        let (key, shared) = (self.key(snr, Some(recipe.clone())), self.event.shared());
+        let mut trail: VecDeque<Population> = shared.take(&key).unwrap_or_default();
+        if trail.front().is_some_and(|first| first.recipe.stages.len() > 1 && is_ripe(first)) {
+            trail.clear();
+        }
+        let lane = 2 + 2 * (5 * fixed.len() + path as usize) + usize::from(snr != own);
+        let rng = self.streams.get(Lane::Choices(lane));
+        let mut search = Search::new(self.event, &recipe, size, rng, self.watch);
+        let bytes = 2 * size * recipe.tails.len() * size_of::<f64>();
+        let room = if snr == own { 1 } else { (SHARED_BYTES / 8 / bytes.max(1)).max(1) };
+        let mut place = 0;
+        let is_found = loop {
+            if place == trail.len() {
+                match trail.back() {
+                    Some(last) => search.now.clone_from(last),
+                    None => search.look_ahead(snr)?,
+                }
+                if let Some(stage) = search.now.next {
+                    search.advance(stage)?;
+                    search.look_ahead(snr)?;
+                }
+                place -= usize::from(trail.len() == room && trail.pop_front().is_some());
+                trail.push_back(search.now.clone());
+            }
+            let now = &trail[place];
+            place += 1;
+            if now.probability <= floor {
+                break false;
+            } else if is_ripe(now) {
+                search.now.clone_from(now);
+                let share = search.conclude()?;
+                if path != Path::Levels || share >= ENOUGH_FAILING || now.next.is_none() {
+                    // A few lucky draws would make a sliver of a known mode seem large.
+                    break search.now.probability > floor && (fixed.is_empty() || share > RELEASED);
                 }
             }
+        };
+        if snr != own {
+            let bytes = bytes * trail.len();
+            shared.keep(key, trail, bytes);
         }
-        Ok(pins)
+        if is_found {
+            self.found.push(search.harvest(sweeps)?);
+        }
+        Ok(())
     }
+}
+
+/// One of a few SNRs that all curves have, from one to two times [`FAR`] above `snr`.
+fn far_above(snr: f64) -> f64 {
+    libm::pow(FAR, (libm::log(snr) / libm::log(FAR) + 1.0).ceil())
 }
 
 /// The largest probability that any search found.

@@ -1,0 +1,84 @@
+//! Excludes the failure modes that were found, so that they cannot crowd others out of a search.
+//!
+//! With one of its variables fixed at a safe value, a mode is ruled out and those that do without
+//! that variable are left. Which variable will do is found by trying each on the failing draws.
+
+use super::axis::Axis;
+use super::{Fixed, Found, Path, Recipe};
+use crate::error::Result;
+use crate::parallel::Watch;
+use crate::rare::points::below;
+use crate::rare::settings::rounds::*;
+use crate::rare::{Event, Points, Tail};
+
+/// Fixes further variables until nearly all of `found`'s draws pass. Among those that serve about
+/// equally it takes the first, or else the last, as another mode may need the same one.
+pub fn exclude(
+    event: &mut dyn Event,
+    found: &Found,
+    fixed: &mut Vec<Fixed>,
+    takes_first: bool,
+    watch: &Watch,
+) -> Result<()> {
+    let (points, tails) = (&found.draws[found.draws.len() - 1], &found.recipe.tails);
+    let mut trial = Points::new(points.variables(), WITNESSES * CANDIDATES);
+    // Those of `draws` that still fail, with each of `candidates` fixed in turn.
+    let mut failing = |draws: &[usize], fixed: &[Fixed], candidates: &[Fixed]| {
+        trial.gather(points, &draws.repeat(candidates.len().max(1)));
+        fixed.iter().for_each(|&(v, safe)| trial.row_mut(v).fill(Axis::safe_odds(Path::Snr, safe)));
+        for (index, &(variable, safe)) in candidates.iter().enumerate() {
+            let row = &mut trial.row_mut(variable)[index * draws.len()..][..draws.len()];
+            row.fill(Axis::safe_odds(Path::Snr, safe));
+        }
+        let (outcomes, level) = (event.explore(&trial, event.snr(), watch)?, event.threshold());
+        let left = |part| Vec::from_iter(below(part, level).into_iter().map(|place| draws[place]));
+        Result::Ok(Vec::from_iter(outcomes.chunks(draws.len()).map(left)))
+    };
+    let witnesses = Vec::from_iter((0..points.count()).step_by(points.count().div_ceil(WITNESSES)));
+    let (mut left, mut trials) = (failing(&witnesses, fixed, &[])?.remove(0), 0);
+    while left.len() > 1 && trials < MAX_TRIALS {
+        let is_open = |&v: &usize| tails[v] != Tail::Idle && fixed.iter().all(|each| each.0 != v);
+        let open = (0..tails.len()).filter(is_open);
+        let mut open: Vec<_> = open.flat_map(|v| [(v, Tail::Upper), (v, Tail::Lower)]).collect();
+        if !takes_first {
+            open.reverse();
+        }
+        let mut results = Vec::new();
+        for candidates in open.chunks(CANDIDATES) {
+            results.extend(failing(&left, fixed, candidates)?);
+            trials += 1;
+            if results.iter().any(Vec::is_empty) || trials == MAX_TRIALS {
+                break;
+            }
+        }
+        let least = results.iter().map(Vec::len).min().unwrap_or(left.len());
+        let enough = if least == 0 { 0 } else { least.midpoint(left.len()) };
+        let Some(choice) = results.iter().position(|rest| rest.len() <= enough.min(left.len() - 1))
+        else {
+            break;
+        };
+        fixed.push(open[choice]);
+        left = results.swap_remove(choice);
+    }
+    fixed.sort_by_key(|each| each.0);
+    Ok(())
+}
+
+/// Which of `points` lie in the last stage of a recipe, with its variables fixed.
+pub fn within(
+    event: &mut dyn Event,
+    recipe: &Recipe,
+    points: &Points,
+    watch: &Watch,
+) -> Result<Vec<bool>> {
+    let (mut trial, stage) = (points.clone(), recipe.stages[recipe.stages.len() - 1]);
+    recipe
+        .fixed
+        .iter()
+        .for_each(|&(v, safe)| trial.row_mut(v).fill(Axis::safe_odds(recipe.path, safe)));
+    Ok(event
+        .explore(&trial, stage.snr, watch)?
+        .iter()
+        .map(|&outcome| outcome < stage.level)
+        .collect())
+}

@@ -1,0 +1,57 @@
+//! Keeps the work that the points of a curve have in common.
+//!
+//! All of it depends on its key alone, so whether it is found here or done again changes no result.
+
+use std::any::Any;
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::Recipe;
+use crate::rare::settings::rounds::SHARED_BYTES;
+
+/// Names a piece of work within a curve.
+#[derive(PartialEq)]
+pub struct Key {
+    pub seed: u64,
+    pub round: u64,
+    pub threshold: f64,
+    /// The SNR that it depends on, or else 0.
+    pub snr: f64,
+    /// A search's recipe without stages, or none for a survey.
+    pub search: Option<Recipe>,
+}
+
+/// A curve, a key, the work and its size in bytes.
+type Entry = (usize, Key, Box<dyn Any + Send>, usize);
+
+/// One curve's view of a store that several curves and threads may use.
+#[derive(Clone, Default)]
+pub struct Shared {
+    /// The curve's number.
+    pub curve: usize,
+    /// From the least recently used.
+    entries: Arc<Mutex<VecDeque<Entry>>>,
+}
+
+impl Shared {
+    /// The same store, for another curve.
+    pub fn of(&self, curve: usize) -> Self {
+        Self { curve, ..self.clone() }
+    }
+
+    /// Takes work out, so that no thread ever waits for another.
+    pub(super) fn take<T: Any>(&self, key: &Key) -> Option<T> {
+        let mut entries = self.entries.lock().unwrap_or_else(PoisonError::into_inner);
+        let place = entries.iter().position(|entry| (entry.0, &entry.1) == (self.curve, key))?;
+        Some(*entries.remove(place)?.2.downcast().ok()?)
+    }
+
+    pub(super) fn keep(&self, key: Key, work: impl Any + Send, bytes: usize) {
+        let mut entries = self.entries.lock().unwrap_or_else(PoisonError::into_inner);
+        // Counting each for at least this much bounds their number, and the time to find one.
+        entries.push_back((self.curve, key, Box::new(work), bytes.max(SHARED_BYTES >> 10)));
+        while entries.iter().map(|entry| entry.3).sum::<usize>() > SHARED_BYTES {
+            entries.pop_front();
+        }
+    }
+}

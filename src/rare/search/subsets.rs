@@ -1,0 +1,52 @@
+//! Subset simulation: each stage keeps a share of the draws, at a higher SNR or below a lower level.
+//!
+//! A set that is thin at a high SNR is wide at a low one, where plain draws see it, so subsets in
+//! the SNR need no slope of the outcome. Levels follow that slope to sets that no SNR widens.
+
+use super::{Search, Stage};
+use crate::error::Result;
+use crate::rare::points::below;
+use crate::rare::settings::search::*;
+
+/// The stage that keeps about the share that it should, unless no rise of the SNR leaves any draw.
+pub fn higher_snr(search: &mut Search) -> Result<Option<Stage>> {
+    let (stages, now) = (&search.now.recipe.stages, search.stage());
+    let earlier = stages[stages.len().saturating_sub(2)].snr;
+    let scouts = Vec::from_iter((0..search.size).step_by(search.size.div_ceil(SCOUTS)));
+    search.trial.1.gather(&search.now.odds, &scouts);
+    let mut share_at = |snr: f64| -> Result<f64> {
+        Ok(below(&search.evaluate_trial(snr)?, now.level).len() as f64 / scouts.len() as f64)
+    };
+    let is_nested = share_at(earlier)? == 1.0;
+    let mut rise = if earlier < now.snr { libm::log(now.snr / earlier) } else { MAX_RISE };
+    let mut share = share_at(now.snr * libm::exp(rise))?;
+    if share > KEPT_BY_SNR.sqrt() && rise < MAX_RISE {
+        rise = (2.0 * rise).min(MAX_RISE);
+        share = share_at(now.snr * libm::exp(rise))?;
+    }
+    while share < 0.6 * KEPT_BY_SNR && rise > MIN_RISE {
+        // The logarithm of the share is about linear in the rise.
+        rise *= libm::log(KEPT_BY_SNR) / libm::log(share.max(0.03));
+        share = share_at(now.snr * libm::exp(rise))?;
+    }
+    search.now.is_nested &= is_nested;
+    Ok((share > 0.0).then_some(Stage { snr: now.snr * libm::exp(rise), ..now }))
+}
+
+/// No level at all, unless the outcome is flat at its top. Fresh draws must then find the way down.
+pub fn first_level(search: &mut Search, failure: Stage) -> Result<Stage> {
+    let outcomes = search.try_fresh(failure)?.0;
+    let top = outcomes.iter().copied().fold(f64::MIN, f64::max).min(f64::MAX);
+    let is_flat = top > failure.level && 2 * below(&outcomes, top).len() < outcomes.len();
+    Ok(Stage { level: if is_flat { top } else { f64::MAX }, ..failure })
+}
+
+/// A level with some outcomes below it, unless all are the same or all fail.
+pub fn lower_level(search: &Search) -> Option<Stage> {
+    let (now, mut sorted) = (search.stage(), search.now.outcomes.clone());
+    sorted.sort_by(f64::total_cmp);
+    let candidates = &sorted[(KEPT_BY_LEVEL * sorted.len() as f64) as usize..];
+    let level = candidates.iter().copied().find(|&outcome| outcome > sorted[0]).unwrap_or(0.0);
+    let level = level.max(search.event.threshold());
+    (sorted[0] < level && level < now.level).then_some(Stage { level, ..now })
+}
