@@ -1,5 +1,8 @@
 """Habits of users that would give a wrong number: each ends in the right one or a warning."""
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -31,6 +34,74 @@ def test_a_chance_too_slim_to_be_seen_is_betrayed_by_its_generator():
     rng = np.random.default_rng(1)
     with pytest.warns(rf.ConvergenceWarning, match="is random"):
         only_curve(TWO, lambda g: direct(g) * (rng.random(len(g)) > 1e-9), snr_db=0, rate=1)
+
+
+class Link:
+    """Loses one packet in 1e5, by a generator that no look at a function would find."""
+
+    def __init__(self):
+        self._parts = {"rng": np.random.default_rng(2)}
+
+    def delivered(self, count):
+        return self._parts["rng"].random(count) > 1e-5
+
+
+def lossy(g, *, link, is_flat=False):
+    rates = 2.0 * (direct(g) >= 1) if is_flat else direct(g)
+    return rates * link.delivered(len(g))
+
+
+@pytest.mark.parametrize("is_flat", [False, True])
+def test_a_failure_that_does_not_repeat_proves_a_function_random(is_flat, tmp_path):
+    protocols = {"direct": "direct", "lossy": partial(lossy, link=Link(), is_flat=is_flat)}
+    options = {"snr_db": 110, "rate": 1, "rel_error": 0.5, "checkpoint": tmp_path / "run"}
+    with (
+        pytest.warns(rf.ConvergenceWarning, match="'lossy' is random"),
+        ThreadPoolExecutor(1) as pool,
+    ):
+        first, again = (rf.outage(TWO, protocols=protocols, **options, executor=pool) for _ in "12")
+    assert first == again
+    assert first["lossy"].method[0] == "monte_carlo"
+    assert_estimates(first["lossy"], 1e-5)
+    assert_estimates(first["direct"], 1e-11)
+
+
+def test_the_other_estimators_notice_a_seldom_random_function():
+    protocol = partial(lossy, link=Link())
+    with pytest.warns(rf.ConvergenceWarning, match="is random|missed rel_error") as warned:
+        found = rf.outage_rate(TWO, snr_db=110, probability=1e-6, protocol=protocol, samples=10**6)
+    assert "is random" in str(warned[0].message)
+    assert found.value == 0
+    with (
+        pytest.warns(rf.ConvergenceWarning, match="is random"),
+        pytest.raises(ValueError, match="can only be sampled plainly"),
+    ):
+        rf.outage_snr_db(TWO, rate=1, probability=1e-11, protocol=protocol)
+
+
+def buffered(g):
+    """A relay with room for 4 packets, which sends whenever its second hop is the stronger."""
+    steps, stored, rates = np.where(g[:, 1, 2] > g[:, 0, 1], -1, 1).tolist(), 2, []
+    for step in steps:
+        rates.append(2.0 * (stored > 0))
+        stored = min(max(stored + step, 0), 4)
+    return rates
+
+
+def test_a_buffer_is_named_and_its_intervals_allow_for_it():
+    """The buffer is as often at each of its five levels, and so is empty a fifth of the time."""
+    options, held = {"snr_db": 10, "protocol": buffered, "rel_error": 0.05}, []
+    with pytest.warns(rf.ConvergenceWarning, match="carries a state from one draw to the next"):
+        runs = [
+            (
+                only_curve(THREE, buffered, snr_db=10, rate=1, seed=seed),
+                rf.ergodic_rate(THREE, **options, seed=seed),
+            )
+            for seed in range(60)
+        ]
+    for curve, mean in runs:
+        held.append([curve.lower[0] <= 0.2 <= curve.upper[0], mean.lower <= 1.6 <= mean.upper])
+    assert np.all(np.mean(held, axis=0) >= 0.87)
 
 
 def test_a_random_function_resumes_from_its_checkpoint(tmp_path):

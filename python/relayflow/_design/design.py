@@ -8,6 +8,7 @@ import numpy as np
 from .. import _core
 from .._channels.network import Network
 from .._estimates.outage import MAX_SAMPLES
+from .._functions.habits import unless_random
 from .._runs.driver import complete
 from .._runs.study import Study
 from .._warnings import warn
@@ -94,7 +95,9 @@ def assess(
         ((value, lower, upper, _, converged, *_),) = ledger.results()
         return OutageEstimate(value, lower, upper, converged)
 
-    before, after = estimate(point.network), estimate(found)
+    before, after = unless_random(
+        lambda: (estimate(point.network), estimate(found)), point.protocol
+    )
     if not settled:
         warn(
             "the search for a design did not converge, so a better one may lie near it; search "

@@ -69,7 +69,7 @@ def place_relays(
         limits, alike = [(low, high) for low, high in box], _are_alike(point, free)
         placement = (places, layout.exponent, free, limits, apart, alike)
         run = (arguments.thread_count(threads), bar)
-        found, settled = _core.place_relays(point.to_core(), placement, run)
+        found, settled = point.run(lambda core: _core.place_relays(core, placement, run))
     places[free] = np.reshape(found, (len(free), -1))
     return assess(point, point.network._moved(places), settled, rel_error, threads, progress)
 

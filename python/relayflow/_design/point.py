@@ -1,6 +1,8 @@
 """The arguments that the functions of design share."""
 
 import functools
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,9 +11,11 @@ from .. import _core
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.source import Source
-from .._functions.habits import vetted
+from .._functions.habits import unless_random, vetted
 from .._functions.own import OwnProtocol
 from .._protocols import Protocol, resolve, to_core
+
+T = TypeVar("T")
 
 
 class Point:
@@ -41,8 +45,10 @@ class Point:
     def protocol(self) -> str | OwnProtocol:
         return ready(*self._given, self._snr)
 
-    def to_core(self) -> "_core._Point":
-        return self.network._to_core(), to_core(self.protocol), self._snr, self.rate, self.seed
+    def run(self, work: "Callable[[_core._Point], T]") -> T:
+        """Hands the point to a function of the core."""
+        network, protocol, rest = self.network._to_core(), self.protocol, (self._snr, self.rate)
+        return unless_random(lambda: work((network, to_core(protocol), *rest, self.seed)), protocol)
 
 
 def ready(protocol: Protocol, source: Source, snr: float) -> str | OwnProtocol:

@@ -47,7 +47,7 @@ def allocate_power(
     with Progress("allocating power", progress) as bar:
         own, caps = (powers_db[:-1] * _NATS_PER_DB).tolist(), (caps_db * _NATS_PER_DB).tolist()
         run = (arguments.thread_count(threads), bar)
-        found, settled = _core.allocate_power(point.to_core(), own, caps, run)
+        found, settled = point.run(lambda core: _core.allocate_power(core, own, caps, run))
     powers_db[:-1] = np.clip(np.divide(found, _NATS_PER_DB), -MAX_DB, caps_db)
     return assess(point, point.network._powered(powers_db), settled, rel_error, threads, progress)
 

@@ -95,8 +95,8 @@ def sensitivity(
     tolerance = arguments.single(arguments.within(tolerance, "tolerance", 0.002, 1), "tolerance")
     with Progress("sensitivity", progress) as bar:
         run = (arguments.thread_count(threads), bar)
-        (value, margin), (total, doubt), converged = _core.sensitivity(
-            point.to_core(), tolerance, run
+        (value, margin), (total, doubt), converged = point.run(
+            lambda core: _core.sensitivity(core, tolerance, run)
         )
     if not converged:
         warn(

@@ -11,6 +11,7 @@ from .._channels.draws import Draws
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.source import Source, random_or_measured
+from .._functions.habits import unless_random
 from .._progress import Progress
 from .._protocols import Protocol, to_core
 from .._warnings import warn
@@ -66,10 +67,12 @@ def outage_snr_db(
     )
     seed = arguments.seed_or_fresh(0 if seed is None and isinstance(source, Draws) else seed)
     start_db = _start_db(source, bits)
-    core = to_core(ready(protocol, source, 10 ** (start_db / 10 + 2)))
+    rule = ready(protocol, source, 10 ** (start_db / 10 + 2))
     with Progress("outage SNR", progress) as bar:
         aim, run = (bits, chance, tolerance, start_db), (arguments.thread_count(threads), bar)
-        snrs_db, converged, floor = _core.outage_snr(source._to_core(), core, aim, seed, run)
+        snrs_db, converged, floor = unless_random(
+            lambda: _core.outage_snr(source._to_core(), to_core(rule), aim, seed, run), rule
+        )
     value, lower, upper = snrs_db
     if floor is not None:
         warn(

@@ -13,7 +13,7 @@ from .._channels.draws import Draws
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.source import Source, fixed_draws, random_or_measured
-from .._functions.habits import Trial, warn_of
+from .._functions.habits import SELDOM_RANDOM, Trial, warn_of
 from .._functions.own import OwnProtocol
 from .._io.atomic import FilePath
 from .._protocols import Protocol, labelled
@@ -93,9 +93,6 @@ def outage(
     seed = arguments.seed_or_fresh(saved.seed if saved and seed is None else seed)
 
     chosen, habits = _vetted(chosen, source, snrs_db, saved.habits if saved else {})
-    study = Study(source, chosen, snrs_db, rates, seed, method)
-    core = study.to_core()
-    ledger = _core.Ledger(core, rel_error, fixed is not None, most_draws)
     settings: dict[str, Any] = {
         "channel": source._describe(),
         "rate": None if rate is None else float(rate),
@@ -104,16 +101,33 @@ def outage(
         "method": method,
         "samples": fixed,
     }
-    if saved:
-        identity = study.identity(settings, habits)
-        saved.resume(identity, habits, core, ledger)
     is_plain = method == "monte_carlo" or isinstance(source, Draws)
-    for label, protocol in chosen.items():
-        if isinstance(protocol, OwnProtocol):
-            warn_of(protocol, habits[label], harmless=["random"] if is_plain else [])
-    complete(
-        study, core, ledger, threads=threads, executor=executor, checkpoint=saved, progress=progress
-    )
+    unwarned = dict(habits)
+    while True:
+        study = Study(source, chosen, snrs_db, rates, seed, method)
+        core = study.to_core()
+        ledger = _core.Ledger(core, rel_error, fixed is not None, most_draws)
+        if saved:
+            saved.resume(study.identity(settings, habits), habits, core, ledger)
+        for label, protocol in chosen.items():
+            if isinstance(protocol, OwnProtocol):
+                warn_of(protocol, unwarned.pop(label, []), harmless=["random"] * is_plain)
+        try:
+            complete(
+                study,
+                core,
+                ledger,
+                threads=threads,
+                executor=executor,
+                checkpoint=saved,
+                progress=progress,
+            )
+            break
+        except _core.RandomProtocol as error:
+            label = list(chosen)[error.args[0]]
+            habits[label], unwarned[label] = [*habits[label], SELDOM_RANDOM], [SELDOM_RANDOM]
+            chosen, habits = _vetted(chosen, source, snrs_db, habits)
+            saved = None if checkpoint is None else Checkpoint(checkpoint)
 
     names = {label: name_of(getattr(p, "function", p)) for label, p in chosen.items()}
     settings |= {"protocols": names, "rel_error": rel_error, "relayflow": _core.VERSION}

@@ -12,7 +12,7 @@ from .._channels.draws import Draws
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.source import fixed_draws, random_or_measured
-from .._functions.habits import vetted
+from .._functions.habits import unless_random, vetted
 from .._functions.own import OwnProtocol
 from .._progress import Progress
 from .._protocols import Protocol, resolve, to_core
@@ -113,12 +113,18 @@ def _estimate(
         # The mean of a flag is a probability, which may well be meant.
         harmless = ["random"] * is_plain + ["boolean"] * (probability is None)
         resolved = vetted(resolved, source, float(snrs.max()), harmless)
-    core, rule = source._to_core(), to_core(resolved)
+    core = source._to_core()
     found: list[tuple[float, float, float, int, bool, int]] = []
     with Progress("rate") as progress:
         run = (arguments.thread_count(threads), lambda x: progress((len(found) + x) / snrs.size))
-        for snr in snrs.flat:
-            found.append(_core.rate_statistic(core, rule, snr, probability, precision, run))
+
+        def work() -> None:
+            found.clear()
+            rule = to_core(resolved)
+            for snr in snrs.flat:
+                found.append(_core.rate_statistic(core, rule, snr, probability, precision, run))
+
+        unless_random(work, resolved)
     columns = np.moveaxis(np.reshape(found, (*snrs.shape, 6)), -1, 0)
     value, lower, upper, draws, narrow, uncertified = columns
     warn_uncertified(int(uncertified.sum()), int(draws.sum()), name_of(protocol))

@@ -4,17 +4,20 @@ import contextlib
 import inspect
 import pickle
 import random
-from collections.abc import Collection, Iterable
-from typing import Any
+from collections.abc import Callable, Collection, Iterable
+from typing import Any, TypeVar
 
 import numpy as np
 
+from .. import _core
 from .._arguments import Flags, Floats
 from .._channels.draws import Draws
 from .._channels.model import Model
 from .._channels.source import Source
 from .._warnings import warn
 from .own import Inputs, OwnProtocol
+
+T = TypeVar("T")
 
 _PLAINLY = "It is sampled plainly, which reaches about 1e-5"
 _MESSAGES = {
@@ -26,6 +29,11 @@ _MESSAGES = {
         "depends on its batch: a draw's rate changes with the other draws, as with a mean over "
         "them. {plainly}, in batches of 1024. Use a constant, such as a link's mean SNR, instead"
     ),
+    "memory": (
+        "carries a state from one draw to the next, as a buffer does. {plainly}, and its interval "
+        "allows for the correlation of its rates. It gets 1024 draws at a time, so a state that "
+        "starts afresh in each call must settle in far fewer than that"
+    ),
     "boolean": (
         "returns booleans, which count as rates of 0 and 1 bit/s/Hz. If true means 'in outage', "
         "the result is wrong: return the rate itself, or np.where(in_outage, 0, rate)"
@@ -35,7 +43,10 @@ _MESSAGES = {
         "self-interference, add a variable with a Model"
     ),
 }
-_ERRATIC = {"random", "batch"}
+# A search found that a failure did not repeat, where a trial had seen no sign of chance.
+SELDOM_RANDOM = "seldom random"
+_MESSAGES[SELDOM_RANDOM] = _MESSAGES["random"]
+ERRATIC = frozenset({"random", SELDOM_RANDOM, "batch", "memory"})
 _MAX_DRAWS, _MAX_VALUES = 1024, 2**19
 
 
@@ -79,7 +90,12 @@ class Trial:
         if _differ(first, rates(both)).any() or before != list(map(_generator_states, functions)):
             found.append("random")
         elif _differ(high, usual).any() or _differ(low, rates(backwards)[::-1]).any():
-            found.append("batch")
+            # A mean ignores the order of the draws, and a function of their places their values.
+            places = np.arange(len(first))
+            mixed = both.take(np.where(places % 2, places, places[::-1]).tolist())
+            has_order = _differ(first, rates(both.take(slice(None, None, -1)))[::-1]).any()
+            has_memory = has_order and _differ(first, rates(mixed))[1::2].any()
+            found.append("memory" if has_memory else "batch")
         is_flag = np.isin(first, (0, 1)).all() and low.mean() > high.mean() + 0.1
         if is_flag or np.asarray(own.result(ordinary.take([0, 0]), True)).dtype == bool:
             found.append("boolean")
@@ -92,8 +108,8 @@ class Trial:
 
     def vouch(self, own: OwnProtocol, habits: Iterable[str]) -> OwnProtocol:
         """The protocol, fit for searches unless its habits forbid them."""
-        is_erratic = _ERRATIC.intersection(habits)
-        return own if is_erratic else own.but(witness=self._ordinary(own).take([0, 0]))
+        is_erratic = ERRATIC.intersection(habits)
+        return own.but(witness=None if is_erratic else self._ordinary(own).take([0, 0]))
 
 
 def vetted(own: OwnProtocol, source: Source, snr: float, harmless: Collection[str]) -> OwnProtocol:
@@ -102,6 +118,18 @@ def vetted(own: OwnProtocol, source: Source, snr: float, harmless: Collection[st
     habits = trial.habits(own)
     warn_of(own, habits, harmless)
     return trial.vouch(own, habits)
+
+
+def unless_random(work: Callable[[], T], protocol: str | OwnProtocol) -> T:
+    """Does `work`, and again with plain draws if its searches prove the protocol random."""
+    try:
+        return work()
+    except _core.RandomProtocol:
+        if isinstance(protocol, str):
+            raise
+        warn_of(protocol, [SELDOM_RANDOM])
+        protocol.witness = None
+    return work()
 
 
 def warn_of(own: OwnProtocol, habits: Iterable[str], harmless: Collection[str] = ()) -> None:

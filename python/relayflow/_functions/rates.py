@@ -9,7 +9,7 @@ from .._arguments import Flags, Floats, linear
 from .._channels.draws import Draws
 from .._progress import Progress
 from .._warnings import warn
-from .habits import Trial, warn_of
+from .habits import ERRATIC, Trial, warn_of
 from .own import MAX_SNR, Inputs, OwnProtocol
 
 _CHUNK_VALUES = 2**22
@@ -21,9 +21,7 @@ _STEP_DB = 1e-3
 
 
 def rates(own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], snrs: Floats) -> Floats:
-    warn_of(
-        own, Trial(draws, float(snrs.max())).habits(own), harmless=("random", "batch", "boolean")
-    )
+    warn_of(own, Trial(draws, float(snrs.max())).habits(own), harmless={*ERRATIC, "boolean"})
     out = np.empty(len(picks))
     for part, gains in _chunks(own, draws, picks):
         _check_range(gains, snrs[part])
@@ -33,10 +31,10 @@ def rates(own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], snrs: Floats
 
 def gradients(own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], snrs: Floats) -> Floats:
     habits = Trial(draws, float(snrs.max())).habits(own)
-    if {"random", "batch"}.intersection(habits):
+    if ERRATIC.intersection(habits):
         raise ValueError(
-            f"protocol {own.label!r} is random or depends on its batch, so its differences are no "
-            "gradient; make each rate a function of its draw"
+            f"protocol {own.label!r} is random or depends on other draws, so its differences are "
+            "no gradient; make each rate a function of its draw"
         )
     warn_of(own, habits)
     out = np.zeros((len(picks), draws.nodes, draws.nodes))
@@ -71,11 +69,11 @@ def required_snrs_db(
 ) -> Floats:
     trial = Trial(draws, 1.0)
     habits = trial.habits(own)
-    warn_of(own, habits, harmless=("random", "batch"))
+    warn_of(own, habits, harmless=ERRATIC)
     own = trial.vouch(own, habits)
     if own.witness is None:
         warn(
-            f"protocol {own.label!r} is random or depends on its batch, so it has no least SNR "
+            f"protocol {own.label!r} is random or depends on other draws, so it has no least SNR "
             "and the result is unreliable; make each rate a function of its draw"
         )
     out = np.empty(len(picks))
