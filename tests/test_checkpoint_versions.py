@@ -82,3 +82,47 @@ def test_version_2_opens_whole_and_resumes(sample):
     assert_estimates(tighter["crossed"], 1 - np.exp(-1 / snr) / (1 + 1e-7))
     assert_estimates(tighter["thin"], -np.expm1(-1 / snr))
     assert tighter["thin"].samples[1] > stored["thin"].samples[1]
+
+
+def decoded_in_turn(g):
+    weak, strong = np.sort(g[:, :2, 2], axis=1).T
+    return np.where(strong >= 1 + weak, np.log2(1 + weak), 0)
+
+
+def two_thin_sets(g):
+    return np.where(abs(g[:, 0, 1] - 3 * g[:, 1, 2]) > 1, abs(g[:, 0, 1] - 2 * g[:, 0, 2]), 0)
+
+
+def test_wrong_points_of_version_2_are_redone_and_right_ones_kept(sample):
+    """It stored 2.0e-10 by weighted draws for the first, and 6.4e-11 by splitting next."""
+    protocols = [decoded_in_turn, two_thin_sets, crossed]
+    options = {"snr_db": 100, "rate": 1, "protocols": protocols, "rel_error": 0.1}
+    options["checkpoint"] = sample("v2_faulty")
+    again = r"again: 'decoded_in_turn' at 100 dB; 'two_thin_sets' at 100 dB\. "
+    with pytest.warns(rf.ConvergenceWarning, match=again):
+        curves = rf.outage(rf.Network.uniform(3), **options)
+    assert_estimates(curves["decoded_in_turn"], 3e-10)
+    assert_estimates(curves["two_thin_sets"], (2 / 3 + 2 / 4) * 1e-10)
+    assert curves["crossed"].probability[0] == 1.0300028999896395e-07
+    assert rf.outage(rf.Network.uniform(3), **options) == curves
+
+
+def line_of_sight(g, h, snr):
+    return np.log2(1 + snr * abs(1 + h) ** 2)
+
+
+def delayed(g):
+    return np.log2(1 + np.roll(g[:, 0, 1], 1) / 1e6)
+
+
+def test_version_3_opens_whole_and_resumes(sample):
+    """The sample holds what this version adds: a normal mixture, stages in the SNR, and batches."""
+    model = rf.Model(rf.Network.uniform(3), variables={"h": rf.ComplexNormal()})
+    protocols = [line_of_sight, two_thin_sets, delayed]
+    options = {"snr_db": 70, "rate": 1, "protocols": protocols, "checkpoint": sample("v3")}
+    with pytest.warns(rf.ConvergenceWarning, match="'delayed' carries a state"):
+        curves, tighter = (rf.outage(model, **options, rel_error=goal) for goal in (0.15, 0.1))
+    assert dict(curves) == dict(rf.OutageCurves.load(DATA / "checkpoint_v3_result.json"))
+    assert_estimates(tighter["line_of_sight"], 1e-7 / np.e)
+    assert_estimates(tighter["two_thin_sets"], (2 / 3 + 2 / 4) * 1e-7)
+    assert_estimates(tighter["delayed"], -np.expm1(-0.1))
