@@ -41,7 +41,7 @@ RULES: dict[str, tuple[Callable[[Floats, Floats], Floats], Callable[[int, float]
 }
 
 
-def _snr_db(outage: Callable[[float], float]) -> float:
+def snr_db_at_depth(outage: Callable[[float], float]) -> float:
     return float(
         brentq(lambda snr_db: np.log(outage(snr_db) / DEPTH + 1e-200), -20, 140, xtol=1e-4)
     )
@@ -50,7 +50,7 @@ def _snr_db(outage: Callable[[float], float]) -> float:
 def _ours(name: str, relays: int) -> tuple[float, float, int]:
     """The SNR, the mean seconds and the most evaluations, over ten seeds."""
     rule, outage = RULES[name]
-    snr_db, counts = _snr_db(lambda snr_db: outage(relays, 3 / 10 ** (snr_db / 10))), []
+    snr_db, counts = snr_db_at_depth(lambda snr_db: outage(relays, 3 / 10 ** (snr_db / 10))), []
 
     def protocol(g: Floats) -> Floats:
         counts[-1] += len(g)
@@ -118,7 +118,9 @@ def networks() -> None:
             if protocol == "fo":
                 snr_db = {1: 8.5, 6: 35.5}[rate]
             else:
-                snr_db = _snr_db(lambda snr_db, f=exact, p=protocol: f(snr_db=snr_db, protocol=p))
+                snr_db = snr_db_at_depth(
+                    lambda snr_db, f=exact, p=protocol: f(snr_db=snr_db, protocol=p)
+                )
             work = partial(POINT, network, rate=rate, snr_db=snr_db, protocols=protocol, seed=1)
             seconds, curve = timed(work)
             point = curve[protocol]
@@ -147,7 +149,9 @@ def distributions() -> None:
     for frozen, equal in [(stats.expon(), rf.Rayleigh()), (stats.gamma(2), rf.Nakagami(2))]:
         built, law = timed(partial(rf.Distribution, frozen))
         networks = [rf.Network.uniform(4, fading=fading) for fading in (law, equal)]
-        snr_db = _snr_db(lambda snr_db, n=networks[1]: rf.exact_outage(n, snr_db=snr_db, rate=1))
+        snr_db = snr_db_at_depth(
+            lambda snr_db, n=networks[1]: rf.exact_outage(n, snr_db=snr_db, rate=1)
+        )
 
         def points(network: rf.Network, snr_db: float = snr_db) -> list[float]:
             options = {"snr_db": snr_db, "protocols": "gls"}

@@ -11,6 +11,7 @@ import bench_files
 import bench_outage
 import bench_rates
 import bench_scaling
+import bench_searches
 import bench_tails
 
 BENCHMARKS = {
@@ -24,6 +25,9 @@ BENCHMARKS = {
         bench_outage.tail,
         bench_outage.paper,
         bench_tails.functions,
+        bench_searches.shared,
+        bench_searches.variables,
+        bench_searches.slow,
         bench_tails.networks,
         bench_tails.laws,
         bench_tails.distributions,
