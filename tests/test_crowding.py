@@ -1,4 +1,4 @@
-"""Ways of failing that a likelier way would crowd out of a search."""
+"""Failure modes that a likelier one would crowd out of a search."""
 
 import numpy as np
 from scipy import special

@@ -20,7 +20,7 @@ const SIGNIFICANT: (f64, f64) = (4.0, 0.04);
 const MAX_STRETCH: f64 = 2.0;
 /// No other link's `ln gain` moves further than this in one step.
 const MAX_MOVE: f64 = 3.0;
-/// How fast a link's own way of failing shrinks and grows, for each spread of its law. Growth is
+/// How fast a link's own failure mode shrinks and grows, for each spread of its law. Growth is
 /// that of a Rayleigh fade. The slower shrinking lets relays close in, where gains are slow but long.
 const DECAYS: (f64, f64) = (0.7, 1.0);
 /// The penalty on the square of an excess over a trust region of radius 1. Smaller ones are stiffer.
@@ -145,7 +145,7 @@ impl Surrogate {
         let (mut change, mut strain) =
             self.reweighted(&moves, radius.min(MAX_STRETCH), &mut forces);
         for &(lever, spread) in &self.loose {
-            // The link's own way of failing shrinks, or grows, exponentially.
+            // The link's own failure mode shrinks, or grows, exponentially.
             let (slope, rise) = (self.levers[lever].slope, moves[lever]);
             let pace = if slope * rise > 0.0 { DECAYS.0 } else { DECAYS.1 };
             let decay = (pace / spread).copysign(slope);

@@ -26,7 +26,7 @@ struct OldPlan {
 struct OldProposal {
     parts: Vec<Part>,
     unit: f64,
-    /// False if it was known to leave out ways of failing.
+    /// False if it was known to leave out failure modes.
     complete: bool,
 }
 

@@ -47,7 +47,7 @@ impl Audit {
                 let step = 2.0 * libm::log2(weight / (FIRST * reference)) + 0.5;
                 counts[(step as usize).min(STEPS)] += relevance / weights.len() as f64;
             }
-            // A way of failing may be found by one search alone, so the worst of them counts.
+            // A failure mode may be found by one search alone, so the worst of them counts.
             let mut share = 0.0;
             for step in (0..STEPS).rev() {
                 share += counts[step + 1];

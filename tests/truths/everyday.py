@@ -1,4 +1,4 @@
-"""Set-ups as a researcher would write them, with a thin way of failing or with many variables.
+"""Set-ups as a researcher would write them, with a thin failure mode or with many variables.
 
 Each gives its channel, its protocol, and its true outage as a function of the linear SNR.
 """
@@ -179,7 +179,7 @@ def sum_of(count):
     return channel, protocol, lambda snr: special.gammainc(count, 1 / snr)
 
 
-# Each set-up with its SNR in dB. In a thin one, an ordinary fade hides another way of failing.
+# Each set-up with its SNR in dB. In a thin one, an ordinary fade hides another failure mode.
 THIN = {
     "ceiling": (ceiling, 70),
     "downlink": (downlink, 70),

@@ -1,4 +1,4 @@
-"""Fixed problems with a way of failing that is easy to overlook, or that is slow to sample."""
+"""Fixed problems with a failure mode that is easy to overlook, or that is slow to sample."""
 
 import numpy as np
 from scipy import special

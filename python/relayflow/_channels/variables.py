@@ -18,10 +18,7 @@ MAX_VARIABLES = 1024
 
 
 class ComplexNormal:
-    """For a `Model` only: a Rayleigh coefficient of unit power.
-
-    It is drawn as a power and a phase, so that a fade is the tail of one variable.
-    """
+    """For a `Model` only: a Rayleigh coefficient of unit power."""
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, ComplexNormal)

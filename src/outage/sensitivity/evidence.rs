@@ -11,9 +11,9 @@ const UNSEEN: f64 = 3.7;
 /// The relative error that a table of scores, or the length of a step, may add.
 const TABLE_ERROR: f64 = 1e-3;
 
-/// A way of failing with this many standard errors of the probability can be drawn too seldom for
+/// A failure mode with this many standard errors of the probability can be drawn too seldom for
 /// the audit to mind. It takes its share from the slope of every link that it does not need.
-const MINOR_WAY: f64 = 0.6;
+const MINOR_MODE: f64 = 0.6;
 
 /// The sums of `a`, `a^2` and `a b`.
 #[derive(Clone, Copy, Default)]
@@ -74,7 +74,7 @@ impl Evidence {
             let variance = (squares - 2.0 * value * cross) / (total * total) + value * value / hits;
             let unseen = UNSEEN * reach * self.tally.largest_share();
             let spread = Z_95 * (inflation * variance.max(0.0)).sqrt();
-            let doubt = TABLE_ERROR.hypot(MINOR_WAY / hits.sqrt());
+            let doubt = TABLE_ERROR.hypot(MINOR_MODE / hits.sqrt());
             Slope { value, margin: spread.hypot(unseen).hypot(doubt * value) }
         };
         self.moments.iter().zip(questions.iter().map(reach).chain([widest])).map(slope).collect()

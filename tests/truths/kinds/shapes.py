@@ -1,4 +1,4 @@
-"""Flat rates, bands, and unions of unlike ways of failing with like probabilities."""
+"""Flat rates, bands, and unions of unlike failure modes with like probabilities."""
 
 import numpy as np
 
