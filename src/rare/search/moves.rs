@@ -84,6 +84,7 @@ impl Search<'_> {
             self.now.recipe.path,
             LOCAL_STEPS[if self.is_counted { 2 } else { usize::from(self.stage().decay < 1.0) }],
         );
+        let wanted = if may_be_thin { wanted } else { 1.0 };
         let repeats = (wanted / stiff + self.now.rng.random::<f64>()).clamp(1.0, wanted) as usize;
         let mut frozen = 0;
         for group in self.groups() {
