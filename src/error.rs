@@ -12,9 +12,10 @@ pub enum Error {
     /// The caller's own code failed or asked to stop. Its error is passed back unchanged.
     #[error(transparent)]
     Caller(Box<dyn std::error::Error + Send + Sync>),
-    /// The function of this number, among a call's protocols, failed on a draw and then passed on it.
-    #[error("a protocol is random")]
-    Random(usize),
+    /// A search found a habit in the function of this number, among a call's protocols. Either the
+    /// array that starts with some number of its model never mattered, or a failure did not repeat.
+    #[error("a protocol has a habit that its caller must allow for")]
+    Habit(usize, Option<usize>),
     /// The system refused memory.
     #[error(transparent)]
     Memory(#[from] Shortage),

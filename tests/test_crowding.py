@@ -1,7 +1,8 @@
 """Failure modes that a likelier one would crowd out of a search."""
 
 import numpy as np
-from scipy import special
+import pytest
+from scipy import special, stats
 from support import assert_estimates, only_curve
 
 import relayflow as rf
@@ -36,3 +37,26 @@ def test_three_ways_of_unlike_sizes_under_a_flat_rate():
 
     curve = only_curve(rf.Network.uniform(6), protocol, snr_db=0, rate=1, seed=3)
     assert_estimates(curve, 1e-30 + special.gammainc(4, 7e-8) + np.exp(-8 * 8.7))
+
+
+def pointing_loss(offsets):
+    """At most 1, and below `x` with the probability `x ** 3`."""
+    return np.exp(-(offsets**2).sum(axis=1) / 6)
+
+
+def beside_pointing_loss(margin, snr_db):
+    def protocol(g, h, offsets, snr):
+        return snr * np.minimum(margin * abs(1 + h) ** 2, pointing_loss(offsets))
+
+    variables = {"h": rf.ComplexNormal(), "offsets": (stats.norm(), 2)}
+    model = rf.Model(rf.Network.uniform(2), variables=variables)
+    return only_curve(model, protocol, snr_db=snr_db, rate=1, seed=4, rel_error=0.1)
+
+
+def test_a_thin_fade_that_a_bounded_gain_hides_at_every_lower_snr():
+    assert_estimates(beside_pointing_loss(1e5, 30), 1e-9 + 1e-8 / np.e)
+
+
+def test_a_variable_that_a_bounded_gain_always_hides_is_named():
+    with pytest.warns(rf.ConvergenceWarning, match="takes 'h', which changed its rate in none"):
+        beside_pointing_loss(1e12, 60)

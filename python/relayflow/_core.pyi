@@ -9,10 +9,10 @@ __all__ = [
     "MAX_NODES",
     "VERSION",
     "Draws",
+    "HabitError",
     "Law",
     "Ledger",
     "Network",
-    "RandomProtocol",
     "Study",
     "allocate_power",
     "best_relays",
@@ -37,7 +37,7 @@ _Run: TypeAlias = tuple[int, Callable[[float], None]]
 _Batch: TypeAlias = tuple[str, Draws, NDArray[np.uintp] | None, _Floats]
 _Function: TypeAlias = Callable[[_Floats, _Floats, float, bool], _Floats | None]
 # A model's number, its law, the first number of its array, and whether a phase follows it.
-_Input: TypeAlias = tuple[int, Law, int, bool]
+_Input: TypeAlias = tuple[int, Law, int | None, bool]
 _Protocol: TypeAlias = str | tuple[_Function, _Function | None, Sequence[_Input]]
 _Points: TypeAlias = Sequence[tuple[float, float]]
 _Point: TypeAlias = tuple[Network, _Protocol, float, float, int]
@@ -50,7 +50,7 @@ CERTIFIED_GAP: float
 MAX_NODES: int
 VERSION: str
 
-class RandomProtocol(RuntimeError): ...
+class HabitError(RuntimeError): ...
 
 @final
 class Law:

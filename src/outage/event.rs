@@ -163,7 +163,7 @@ impl<'a> Outage<'a> {
             // Rounding may depend on a draw's place in its batch, so only the same batch is proof.
             let again = self.explore_once(points, snr, watch)?;
             if outcomes.iter().zip(again).any(|(&first, second)| passes(first, second)) {
-                return Err(Error::Random(self.shared.curve));
+                return Err(Error::Habit(self.shared.curve, None));
             }
         }
         Ok(())
@@ -238,7 +238,7 @@ fn shape(variables: &Variables, rule: Rule, nodes: usize) -> Shape {
     );
     let inputs = rule.inputs().iter().zip(lanes.len() - rule.inputs().len()..);
     let mut arrays = vec![0; lanes.len() - rule.inputs().len()];
-    arrays.extend(rule.inputs().iter().map(|input| 1 + input.array));
+    arrays.extend(rule.inputs().iter().map(|input| input.array.map_or(0, |first| 1 + first)));
     Shape {
         powers: inputs.filter(|(input, _)| input.is_power).map(|(_, index)| index).collect(),
         arrays,

@@ -40,8 +40,9 @@ pub struct Input {
     pub number: usize,
     /// Its law.
     pub law: Arc<Fading>,
-    /// The first number that plays the same part in the same array.
-    pub array: usize,
+    /// The first number that plays the same part in the same array, unless the caller has been told
+    /// that this array never matters.
+    pub array: Option<usize>,
     /// Whether it is the power of a complex normal number, whose phase is the next input.
     pub is_power: bool,
 }

@@ -16,13 +16,13 @@ use pyo3::prelude::*;
 use crate::error::{Error, Result};
 use crate::parallel::Workers;
 
-pyo3::create_exception!(relayflow._core, RandomProtocol, PyRuntimeError);
+pyo3::create_exception!(relayflow._core, HabitError, PyRuntimeError);
 
 impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
         match error {
             Error::Invalid(message) => PyValueError::new_err(message),
-            Error::Random(protocol) => RandomProtocol::new_err(protocol),
+            Error::Habit(protocol, masked) => HabitError::new_err((protocol, masked)),
             Error::Memory(shortage) => PyMemoryError::new_err(shortage.to_string()),
             Error::Caller(error) => match error.downcast::<Self>() {
                 Ok(error) => *error,
@@ -66,7 +66,7 @@ mod extension {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use super::RandomProtocol;
+    use super::HabitError;
     #[pymodule_export]
     use super::channel::{PyDraws, PyNetwork};
     #[pymodule_export]

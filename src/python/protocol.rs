@@ -98,7 +98,7 @@ impl Evaluator for &Function {
 }
 
 fn inputs(listed: &Bound<PyAny>) -> PyResult<Vec<Input>> {
-    let listed: Vec<(usize, PyRef<PyLaw>, usize, bool)> = listed.extract()?;
+    let listed: Vec<(usize, PyRef<PyLaw>, Option<usize>, bool)> = listed.extract()?;
     Ok(listed
         .into_iter()
         .map(|(number, law, array, is_power)| Input { number, law: law.0.clone(), array, is_power })

@@ -37,10 +37,23 @@ pub struct Shape {
     /// A first guess at the structure: all variables, in groups that act together, the first of
     /// which acts on all others. A bad guess only costs draws.
     pub groups: Vec<Group>,
-    /// Each variable's array, or another guess at which variables act alike.
+    /// Each variable's array in a model, counted from 1, or else 0.
     pub arrays: Vec<usize>,
     /// The powers of complex normal numbers. The next variable after each is its phase.
     pub powers: Vec<usize>,
+}
+
+impl Shape {
+    /// A variable of a model's array that a function takes, and of which none is `seen` to matter.
+    pub fn masked(&self, seen: impl Fn(usize) -> bool) -> Option<usize> {
+        let all = 0..self.arrays.len();
+        let is_seen =
+            |v: usize| all.clone().any(|other| self.arrays[other] == self.arrays[v] && seen(other));
+        let is_first =
+            |&v: &usize| self.arrays[v] > 0 && !self.arrays[..v].contains(&self.arrays[v]);
+        let is_phase = |v: usize| self.powers.contains(&v.wrapping_sub(1));
+        all.clone().filter(is_first).find(|&v| !is_phase(v) && !is_seen(v))
+    }
 }
 
 /// Odds that stand for a value far above all of a variable's own, if its law has no upper end.

@@ -8,14 +8,19 @@ pub mod search {
     /// shares them. Those also show a function that loses one packet in 1e5 by its own chance.
     pub const FRESH_SETS: usize = 16;
     pub const SHARED_DRAWS: usize = 160_000;
+    /// A cliff is a rise of the SNR's logarithm within which most draws stop failing: as a rule, and
+    /// where all draws fail or variables are at their medians. Fresh draws start this factor past it.
+    pub const CLIFF: [f64; 2] = [1e-9, 0.02];
+    pub const CLIFF_STEP: f64 = 1.05;
+    /// The most of those draws: as a rule, and if some variable has never mattered.
+    pub const PAST_CLIFF: [usize; 2] = [64_000, 5_000_000];
     pub const MAX_STAGES: usize = 400;
     /// The share of the effective population that a stage keeps, on each kind of path.
     pub const KEPT_BY_SNR: f64 = 0.35;
     pub const KEPT_BY_LEVEL: f64 = 0.25;
     pub const KEPT_BY_WIDTH: f64 = 0.5;
-    /// Subsets start at this SNR, whose logarithm rises within these limits, as a few draws advise.
+    /// Subsets start at this SNR, whose logarithm rises by at most this much, as a few draws advise.
     pub const LOWEST_SNR: f64 = 1e-15;
-    pub const MIN_RISE: f64 = 1e-9;
     pub const MAX_RISE: f64 = 4.6;
     pub const SCOUTS: usize = 96;
     /// Widening tries laws that are each this much wider, to reach 1e-250, until this share fails.

@@ -63,10 +63,12 @@ class Variable:
         values = _core.complex_normals(rows) if self._is_complex else rows.T.copy()
         return values.reshape(-1, *self.shape)
 
-    def to_core(self) -> "list[_core._Input]":
+    def to_core(self, is_masked: bool) -> "list[_core._Input]":
         law, first, parts = self.law(), self.numbers.start, 1 + self._is_complex
         places = ((number, (number - first) % parts) for number in self.numbers)
-        return [(number, law, first + part, part < parts - 1) for number, part in places]
+        return [
+            (n, law, None if is_masked else first + part, part < parts - 1) for n, part in places
+        ]
 
     def describe(self) -> dict[str, object]:
         law = {"law": "ComplexNormal"} if self._is_complex else self._law._describe()
@@ -101,8 +103,8 @@ class Variables:
         wanted = set(names)
         return Variables(each for each in self.by_name.values() if each.name in wanted)
 
-    def to_core(self) -> "list[_core._Input]":
-        return [number for each in self.by_name.values() for number in each.to_core()]
+    def to_core(self, masked: Collection[str] = ()) -> "list[_core._Input]":
+        return [n for name, each in self.by_name.items() for n in each.to_core(name in masked)]
 
     def sample(self, count: int, seed: int) -> Floats:
         listed = self.to_core()

@@ -8,7 +8,7 @@ import numpy as np
 from .. import _core
 from .._channels.network import Network
 from .._estimates.outage import MAX_SAMPLES
-from .._functions.habits import unless_random
+from .._functions.habits import heeding_habits
 from .._runs.driver import complete
 from .._runs.study import Study
 from .._warnings import warn
@@ -95,7 +95,7 @@ def assess(
         ((value, lower, upper, _, converged, *_),) = ledger.results()
         return OutageEstimate(value, lower, upper, converged)
 
-    before, after = unless_random(
+    before, after = heeding_habits(
         lambda: (estimate(point.network), estimate(found)), point.protocol
     )
     if not settled:

@@ -11,7 +11,7 @@ from .. import _core
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.source import Source
-from .._functions.habits import unless_random, vetted
+from .._functions.habits import heeding_habits, vetted
 from .._functions.own import OwnProtocol
 from .._protocols import Protocol, resolve, to_core
 
@@ -48,7 +48,9 @@ class Point:
     def run(self, work: "Callable[[_core._Point], T]") -> T:
         """Hands the point to a function of the core."""
         network, protocol, rest = self.network._to_core(), self.protocol, (self._snr, self.rate)
-        return unless_random(lambda: work((network, to_core(protocol), *rest, self.seed)), protocol)
+        return heeding_habits(
+            lambda: work((network, to_core(protocol), *rest, self.seed)), protocol
+        )
 
 
 def ready(protocol: Protocol, source: Source, snr: float) -> str | OwnProtocol:

@@ -11,7 +11,7 @@ from .._channels.draws import Draws
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.source import Source, random_or_measured
-from .._functions.habits import unless_random
+from .._functions.habits import heeding_habits
 from .._progress import Progress
 from .._protocols import Protocol, to_core
 from .._warnings import warn
@@ -70,7 +70,7 @@ def outage_snr_db(
     rule = ready(protocol, source, 10 ** (start_db / 10 + 2))
     with Progress("outage SNR", progress) as bar:
         aim, run = (bits, chance, tolerance, start_db), (arguments.thread_count(threads), bar)
-        snrs_db, converged, floor = unless_random(
+        snrs_db, converged, floor = heeding_habits(
             lambda: _core.outage_snr(source._to_core(), to_core(rule), aim, seed, run), rule
         )
     value, lower, upper = snrs_db

@@ -1,7 +1,7 @@
 """Outage probability by sampling."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ from .._channels.draws import Draws
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.source import Source, fixed_draws, random_or_measured
-from .._functions.habits import SELDOM_RANDOM, Trial, warn_of
+from .._functions.habits import Trial, habit_of, warn_of
 from .._functions.own import OwnProtocol
 from .._io.atomic import FilePath
 from .._protocols import Protocol, labelled
@@ -123,9 +123,10 @@ def outage(
                 progress=progress,
             )
             break
-        except _core.RandomProtocol as error:
-            label = list(chosen)[error.args[0]]
-            habits[label], unwarned[label] = [*habits[label], SELDOM_RANDOM], [SELDOM_RANDOM]
+        except _core.HabitError as error:
+            label, own = list(chosen.items())[error.args[0]]
+            unwarned[label] = [habit_of(error, cast(OwnProtocol, own))]
+            habits[label] = habits[label] + unwarned[label]
             chosen, habits = _vetted(chosen, source, snrs_db, habits)
             saved = None if checkpoint is None else Checkpoint(checkpoint)
 

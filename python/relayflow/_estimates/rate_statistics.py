@@ -12,7 +12,7 @@ from .._channels.draws import Draws
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.source import fixed_draws, random_or_measured
-from .._functions.habits import unless_random, vetted
+from .._functions.habits import heeding_habits, vetted
 from .._functions.own import OwnProtocol
 from .._progress import Progress
 from .._protocols import Protocol, resolve, to_core
@@ -124,7 +124,7 @@ def _estimate(
             for snr in snrs.flat:
                 found.append(_core.rate_statistic(core, rule, snr, probability, precision, run))
 
-        unless_random(work, resolved)
+        heeding_habits(work, resolved)
     columns = np.moveaxis(np.reshape(found, (*snrs.shape, 6)), -1, 0)
     value, lower, upper, draws, narrow, uncertified = columns
     warn_uncertified(int(uncertified.sum()), int(draws.sum()), name_of(protocol))

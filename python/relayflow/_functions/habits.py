@@ -34,6 +34,11 @@ _MESSAGES = {
         "allows for the correlation of its rates. It gets 1024 draws at a time, so a state that "
         "starts afresh in each call must settle in far fewer than that"
     ),
+    "masked": (
+        "takes {name!r}, which changed its rate in none of millions of draws: a bounded gain "
+        "elsewhere was always the limit. If {name!r} can cause outage, no search can see how, and "
+        "the result is too low. Compute that part's outage in a call of its own to check"
+    ),
     "boolean": (
         "returns booleans, which count as rates of 0 and 1 bit/s/Hz. If true means 'in outage', "
         "the result is wrong: return the rate itself, or np.where(in_outage, 0, rate)"
@@ -44,9 +49,9 @@ _MESSAGES = {
     ),
 }
 # A search found that a failure did not repeat, where a trial had seen no sign of chance.
-SELDOM_RANDOM = "seldom random"
-_MESSAGES[SELDOM_RANDOM] = _MESSAGES["random"]
-ERRATIC = frozenset({"random", SELDOM_RANDOM, "batch", "memory"})
+_SELDOM_RANDOM = "seldom random"
+_MESSAGES[_SELDOM_RANDOM] = _MESSAGES["random"]
+ERRATIC = frozenset({"random", _SELDOM_RANDOM, "batch", "memory"})
 _MAX_DRAWS, _MAX_VALUES = 1024, 2**19
 
 
@@ -106,10 +111,10 @@ class Trial:
                 found.append("diagonal")
         return found
 
-    def vouch(self, own: OwnProtocol, habits: Iterable[str]) -> OwnProtocol:
+    def vouch(self, own: OwnProtocol, habits: Collection[str]) -> OwnProtocol:
         """The protocol, fit for searches unless its habits forbid them."""
-        is_erratic = ERRATIC.intersection(habits)
-        return own.but(witness=None if is_erratic else self._ordinary(own).take([0, 0]))
+        searched = own.but(witness=self._ordinary(own).take([0, 0]))
+        return searched.but(**_allowances(own, habits))
 
 
 def vetted(own: OwnProtocol, source: Source, snr: float, harmless: Collection[str]) -> OwnProtocol:
@@ -120,23 +125,35 @@ def vetted(own: OwnProtocol, source: Source, snr: float, harmless: Collection[st
     return trial.vouch(own, habits)
 
 
-def unless_random(work: Callable[[], T], protocol: str | OwnProtocol) -> T:
-    """Does `work`, and again with plain draws if its searches prove the protocol random."""
-    try:
-        return work()
-    except _core.RandomProtocol:
-        if isinstance(protocol, str):
-            raise
-        warn_of(protocol, [SELDOM_RANDOM])
-        protocol.witness = None
-    return work()
+def habit_of(error: _core.HabitError, own: OwnProtocol) -> str:
+    """The habit that a search has found."""
+    masked = (name for name, each in own.variables.by_name.items() if error.args[1] in each.numbers)
+    return next((f"masked:{name}" for name in masked), _SELDOM_RANDOM)
+
+
+def heeding_habits(work: Callable[[], T], protocol: str | OwnProtocol) -> T:
+    """Does `work`, and again after a warning whenever its searches find a habit of the protocol."""
+    while True:
+        try:
+            return work()
+        except _core.HabitError as error:
+            if isinstance(protocol, str):
+                raise
+            habits = [habit_of(error, protocol)]
+        warn_of(protocol, habits)
+        vars(protocol).update(_allowances(protocol, habits))
+
+
+def _allowances(own: OwnProtocol, habits: Collection[str]) -> dict[str, Any]:
+    masked = own.masked | {habit.partition(":")[2] for habit in habits}
+    return {"masked": masked, **({"witness": None} if ERRATIC.intersection(habits) else {})}
 
 
 def warn_of(own: OwnProtocol, habits: Iterable[str], harmless: Collection[str] = ()) -> None:
     subject = f"protocol {own.label!r}" + (", or the gains function," if own.gains else "")
-    for habit in habits:
+    for habit, _, name in (each.partition(":") for each in habits):
         if habit not in harmless:
-            warn(f"{subject} {_MESSAGES[habit].format(plainly=_PLAINLY)}")
+            warn(f"{subject} {_MESSAGES[habit].format(plainly=_PLAINLY, name=name)}")
 
 
 def _differ(first: Floats, second: Floats) -> Flags:

@@ -56,6 +56,8 @@ class OwnProtocol:
         self.variables = declared.among(self._signature.names + of_gains)
         # Ordinary draws on which it works. Without them it must be sampled plainly.
         self.witness: Inputs | None = None
+        # The variables that the user has been told never matter.
+        self.masked: frozenset[str] = frozenset()
         self.sees_diagonal = False
 
     def but(self, **changes: Any) -> "OwnProtocol":
@@ -64,7 +66,8 @@ class OwnProtocol:
         return other
 
     def to_core(self) -> "_core._Protocol":
-        return self, None if self.witness is None else self._explore, self.variables.to_core()
+        lenient = None if self.witness is None else self._explore
+        return self, lenient, self.variables.to_core(self.masked)
 
     def __call__(self, received: Floats, rows: Floats, snr: float, _: bool = False) -> Floats:
         inputs = Inputs(received, rows, snr)

@@ -50,7 +50,11 @@ impl Axis {
             Path::Levels => [1e-12, 1e12],
             _ => [0.5, 2.0],
         };
-        if safe == Tail::Upper { high } else { low }
+        match safe {
+            Tail::Lower => low,
+            Tail::Upper => high,
+            Tail::Idle => 1.0,
+        }
     }
 
     /// Whether a search widens it.

@@ -43,8 +43,18 @@ pub fn exclude(
         if !takes_first {
             open.reverse();
         }
+        // A gain such as a pointing loss is highest inside its variables' ranges.
+        let extremes = open.len();
+        open.extend(Vec::from_iter(open.iter().step_by(2).map(|each| (each.0, Tail::Idle))));
         let mut results = Vec::new();
-        for candidates in open.chunks(CANDIDATES) {
+        for candidates in
+            open[..extremes].chunks(CANDIDATES).chain(open[extremes..].chunks(CANDIDATES))
+        {
+            if results.len() == extremes
+                && results.iter().any(|rest: &Vec<_>| rest.len() < left.len())
+            {
+                break;
+            }
             results.extend(failing(&left, fixed, candidates)?);
             trials += 1;
             if results.iter().any(Vec::is_empty) || trials == MAX_TRIALS {

@@ -48,7 +48,7 @@ pub struct Stage {
     pub decay: f64,
 }
 
-/// A variable, and the tail in which it does no harm.
+/// A variable, and the tail in which it does no harm; with neither, it is fixed at its median.
 pub type Fixed = (usize, Tail);
 
 /// All that it takes to repeat a search. With its stages given, its estimate is unbiased.

@@ -21,8 +21,8 @@ pub struct Population {
     pub next: Option<Stage>,
     /// Its estimate of the probability of its stage.
     pub probability: f64,
-    /// The last of its stages that plain draws could fill, where a repeat may start.
-    start: usize,
+    /// The last stage that fresh draws fill, or could fill. A repeat starts there.
+    pub start: usize,
     pub is_nested: bool,
     pub rng: Stream,
     pub axes: Vec<Axis>,
@@ -109,7 +109,7 @@ impl<'a> Search<'a> {
             _ if self.now.recipe.stages.len() == MAX_STAGES => None,
             (Path::Plain, _) => is_first.then_some(failure),
             (Path::Snr, true) => Some(self.failure_at(LOWEST_SNR)),
-            (Path::Snr, false) => subsets::higher_snr(self)?,
+            (Path::Snr, false) => Some(subsets::higher_snr(self)?),
             (Path::Levels, true) => Some(subsets::first_level(self, failure)?),
             (Path::Levels, false) => subsets::lower_level(self),
             (_, true) => widening::widest(self, failure)?,
@@ -120,7 +120,7 @@ impl<'a> Search<'a> {
 
     /// Takes the population to a further stage. If no draw gets there, its probability is zero.
     pub(super) fn advance(&mut self, stage: Stage) -> Result<()> {
-        let share = if self.now.recipe.stages.is_empty() {
+        let share = if self.now.recipe.stages.len() == self.now.start {
             self.fill(stage)?
         } else {
             let is_moved = stage.snr != self.stage().snr;
@@ -141,11 +141,18 @@ impl<'a> Search<'a> {
     fn fill(&mut self, stage: Stage) -> Result<f64> {
         self.now.depths.set_count(0);
         self.now.odds.set_count(0);
+        self.now.outcomes.clear();
         let (mut drawn, mut found) = (0, 0);
-        let Recipe { path, fixed, .. } = &self.now.recipe;
-        let is_shared = matches!(path, Path::Plain | Path::Levels) && stage.snr != self.event.snr();
-        let most =
-            if is_shared && fixed.is_empty() { SHARED_DRAWS } else { FRESH_SETS * self.size };
+        let Recipe { path, fixed, tails, .. } = &self.now.recipe;
+        let is_shared = fixed.is_empty() && stage.snr != self.event.snr();
+        let most = match path {
+            Path::Snr if stage.snr > LOWEST_SNR => {
+                PAST_CLIFF
+                    [usize::from(self.event.shape().masked(|v| tails[v] != Tail::Idle).is_some())]
+            }
+            Path::Plain | Path::Levels if is_shared => SHARED_DRAWS,
+            _ => FRESH_SETS * self.size,
+        };
         while found < self.size && drawn < most {
             let (outcomes, hits) = self.try_fresh(stage)?;
             let kept = &hits[..hits.len().min(self.size - found)];
@@ -220,7 +227,7 @@ impl<'a> Search<'a> {
         idle.filter(|pair| is_function && tuning.matters(pair.0))
             .for_each(|(_, tail)| *tail = Tail::Lower);
         recipe.stages.pop();
-        recipe.stages.drain(..self.now.start);
+        recipe.stages.drain(..self.now.start.min(recipe.stages.len() - 1));
         Ok(Found { recipe, probability, is_nested, draws })
     }
 

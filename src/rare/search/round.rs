@@ -9,7 +9,7 @@ use super::exclusion::exclude;
 use super::population::Population;
 use super::shared::Key;
 use super::{Fixed, Found, Path, Recipe, Search, survey};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::parallel::Watch;
 use crate::rare::settings::rounds::*;
 use crate::rare::{Event, Tail};
@@ -203,6 +203,22 @@ impl Round<'_> {
                 }
             }
         };
+        let Population { probability, start, recipe, .. } = &trail[place - 1];
+        if path == Path::Snr
+            && *probability == 0.0
+            && *start > 0
+            && start + 1 == recipe.stages.len()
+        {
+            // Nothing failed past a cliff, which may hide all that a variable does.
+            let all = || self.found.iter().map(|found| &found.recipe).chain([recipe]);
+            let is_seen = |v: usize| all().any(|recipe| recipe.tails[v] != Tail::Idle);
+            if let Some(variable) = search.event.shape().masked(is_seen) {
+                return Err(Error::Habit(
+                    shared.curve,
+                    Some(search.event.shape().arrays[variable] - 1),
+                ));
+            }
+        }
         if snr != own {
             let bytes = bytes * trail.len();
             shared.keep(key, trail, bytes);

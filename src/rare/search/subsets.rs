@@ -5,13 +5,16 @@
 
 use super::{Search, Stage};
 use crate::error::Result;
+use crate::rare::Tail;
 use crate::rare::points::below;
 use crate::rare::settings::search::*;
 
-/// The stage that keeps about the share that it should, unless no rise of the SNR leaves any draw.
-pub fn higher_snr(search: &mut Search) -> Result<Option<Stage>> {
+/// The stage that keeps about the share that it should, or else one past a cliff in the SNR.
+pub fn higher_snr(search: &mut Search) -> Result<Stage> {
     let (stages, now) = (&search.now.recipe.stages, search.stage());
     let earlier = stages[stages.len().saturating_sub(2)].snr;
+    let at_medians = search.now.recipe.fixed.iter().any(|each| each.1 == Tail::Idle);
+    let cliff = CLIFF[usize::from(at_medians || search.now.probability > 0.9)];
     let scouts = Vec::from_iter((0..search.size).step_by(search.size.div_ceil(SCOUTS)));
     search.trial.1.gather(&search.now.odds, &scouts);
     let mut share_at = |snr: f64| -> Result<f64> {
@@ -24,13 +27,19 @@ pub fn higher_snr(search: &mut Search) -> Result<Option<Stage>> {
         rise = (2.0 * rise).min(MAX_RISE);
         share = share_at(now.snr * libm::exp(rise))?;
     }
-    while share < 0.6 * KEPT_BY_SNR && rise > MIN_RISE {
+    while share < 0.6 * KEPT_BY_SNR {
+        if rise < cliff {
+            // The draws fail up to here for one reason, such as a bounded gain. That says nothing
+            // of the failures beyond, so fresh draws must find them.
+            search.now.start = search.now.recipe.stages.len();
+            return Ok(Stage { snr: now.snr * CLIFF_STEP, ..now });
+        }
         // The logarithm of the share is about linear in the rise.
         rise *= libm::log(KEPT_BY_SNR) / libm::log(share.max(0.03));
         share = share_at(now.snr * libm::exp(rise))?;
     }
     search.now.is_nested &= is_nested;
-    Ok((share > 0.0).then_some(Stage { snr: now.snr * libm::exp(rise), ..now }))
+    Ok(Stage { snr: now.snr * libm::exp(rise), ..now })
 }
 
 /// No level at all, unless the outcome is flat at its top. Fresh draws must then find the way down.
