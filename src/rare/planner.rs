@@ -3,6 +3,7 @@
 use super::pool::{Family, Pool};
 use super::search::{self, Aim, Found, likeliest};
 use super::settings::planner::*;
+use super::settings::splitting::MATTERS;
 use super::splitting::Splitting;
 use super::{Audit, Drawing, Event, Plan, Points, Proposal, Sampler, Scheme, Tail, Tally, Z_95};
 use crate::error::Result;
@@ -96,16 +97,24 @@ impl Planner<'_> {
                 }
             }
             let Candidate { proposal, pilot, audit, fault } = best.expect("one family suits");
-            if !fault.0 {
+            // A normal mixture can close in on the very draws that it was fitted to, so a mode that
+            // an exclusion found should be found afresh.
+            let excludes = |all: &[Found]| {
+                all.iter().any(|f| !f.recipe.fixed.is_empty() && f.probability > MATTERS * unit)
+            };
+            let is_unchecked = index == 0 && excludes(&self.searches) && !excludes(&round);
+            if !(fault.0 || is_unchecked && matches!(proposal, Proposal::Normal(_))) {
                 let scheme = Scheme::Weighted(proposal);
                 return Ok(Plan { scheme, unit, pilot, fitted_rounds, audit });
             }
             let (density, top) = (proposal.density(), likeliest(&round).max(audit.reference));
             let missed = (&*density, audit.reference * pilot.relative_variance().clamp(1.0, 100.0));
             round.iter().for_each(|found| self.pool.add_search(found, top, Some(missed)));
+            let fitted = self.searches.len() * usize::from(matches!(proposal, Proposal::Normal(_)));
             self.searches.extend(round);
-            failed = Some(proposal);
-            if !is_known && pilot.relative_variance() > UNFIT {
+            failed = Some((proposal, fitted));
+            let may_end = index > 0 || !self.pool.suits(Family::Normal, self.event.shape());
+            if !is_known && may_end && pilot.relative_variance() > UNFIT {
                 break;
             }
         }
@@ -149,12 +158,13 @@ impl Planner<'_> {
 
     /// Leaves to repeated searches what `proposal` does not reach. If they cannot be counted on, it
     /// stays alone, and an audit by all searches keeps it from being trusted.
-    fn split(&mut self, proposal: Proposal) -> Result<Plan> {
+    fn split(&mut self, (proposal, fitted): (Proposal, usize)) -> Result<Plan> {
         let (unit, density) = (likeliest(&self.searches), proposal.density());
-        let scheme = match Splitting::new(self.event, &self.searches, &*density, self.watch)? {
-            Some(splitting) => Scheme::Split(proposal, splitting),
-            None => Scheme::Weighted(proposal),
-        };
+        let scheme =
+            match Splitting::new(self.event, (&self.searches, fitted), &*density, self.watch)? {
+                Some(splitting) => Scheme::Split(proposal, splitting),
+                None => Scheme::Weighted(proposal),
+            };
         let (audit, mut pilot) =
             (Audit::about(unit).with(&self.searches, &*density), Pilot::default());
         let plan = Plan { scheme, unit, audit, fitted_rounds: self.rounds, ..Plan::default() };

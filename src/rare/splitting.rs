@@ -43,11 +43,12 @@ fn counted(
 }
 
 impl Splitting {
-    /// Takes the fewest of `searches` that find all that lies beyond the reach of `density`. `None`
-    /// if that needs one whose estimate is too low, or too many.
+    /// Takes the fewest of `searches` that find all that lies beyond the reach of `density`. Its
+    /// weights prove nothing of the first `fitted`. `None` if that needs too many searches, or one
+    /// whose estimate is too low.
     pub(super) fn new(
         event: &mut dyn Event,
-        searches: &[Found],
+        (searches, fitted): (&[Found], usize),
         density: &dyn Density,
         watch: &Watch,
     ) -> Result<Option<Self>> {
@@ -55,8 +56,8 @@ impl Splitting {
         let (earlier, later) = searches.split_at(searches.len() / 2);
         let probability = likeliest(later).min(likeliest(earlier).max(f64::MIN_POSITIVE));
         let (limit, snr) = (LIMIT * probability, event.snr());
-        // The probability that a search would count within a recipe's last stage.
-        let mut beyond = |found: &Found, inside: &Recipe, earlier: &[Recipe]| {
+        // The probability that a search would count above a limit, within a recipe's last stage.
+        let mut beyond = |found: &Found, limit: f64, inside: &Recipe, earlier: &[Recipe]| {
             let counts = counted(event, found, (density, limit), earlier, watch)?;
             let pairs = counts.iter().zip(within(event, inside, &found.draws[0], watch)?);
             let count = pairs.filter(|&(&counts, is_inside)| counts && is_inside).count();
@@ -67,11 +68,15 @@ impl Splitting {
         let alike =
             |to: &Recipe| Vec::from_iter(searches.iter().filter(|f| kind(&f.recipe) == kind(to)));
         let is_sound = |recipe: &Recipe| alike(recipe).iter().all(|found| found.is_nested);
-        // Subsets in the SNR vary the least, and of the others those that found the most.
+        // Subsets in the SNR vary the least, and most of all with short steps. Of the others, those
+        // that found the most come first.
         let mut ranked = Vec::new();
-        for found @ Found { recipe, .. } in searches {
-            let rank = (is_sound(recipe), recipe.path == Path::Snr, recipe.fixed.is_empty());
-            ranked.push((recipe, (rank, beyond(found, recipe, &[])?), found));
+        for (index, found @ Found { recipe, .. }) in searches.iter().enumerate() {
+            let steps = recipe.stages.len() * usize::from(recipe.path == Path::Snr);
+            let limit = if index < fitted { 0.0 } else { limit };
+            let mass = beyond(found, limit, recipe, &[])?;
+            let rank = (is_sound(recipe), steps > 0, recipe.fixed.is_empty(), steps, mass);
+            ranked.push((recipe, rank, found, limit));
         }
         ranked.sort_by(|a, b| b.1.partial_cmp(&a.1).expect("probabilities are numbers"));
         let reaches_all =
@@ -80,26 +85,24 @@ impl Splitting {
             return Ok(None);
         };
         let mut recipes = Vec::new();
-        for &(recipe, _, found) in ranked.iter().filter(|each| kind(each.0) != kind(last)) {
+        for &(recipe, _, found, limit) in ranked.iter().filter(|each| kind(each.0) != kind(last)) {
             let mut usual = |like: &Recipe| {
-                let finds = alike(like).into_iter().map(|other| beyond(other, recipe, &recipes));
+                let finds =
+                    alike(like).into_iter().map(|other| beyond(other, limit, recipe, &recipes));
                 let mut finds = finds.collect::<Result<Vec<f64>>>()?;
                 finds.sort_by(f64::total_cmp);
                 Result::Ok(finds[(finds.len() - 1) / 2])
             };
             // What the last search finds only at times would give its blocks a heavy tail.
             let is_missed = usual(last)? <= COVERED * usual(recipe)?;
-            if is_missed && beyond(found, recipe, &recipes)? > MATTERS * probability {
+            if is_missed && beyond(found, limit, recipe, &recipes)? > MATTERS * probability {
                 recipes.push(recipe.clone());
             }
         }
         let mut period = if recipes.is_empty() { 1 } else { SELDOM };
         for found in alike(last) {
-            period = if beyond(found, &found.recipe, &recipes)? > MATTERS * probability {
-                1
-            } else {
-                period
-            };
+            let matters = beyond(found, limit, &found.recipe, &recipes)? > MATTERS * probability;
+            period = if matters { 1 } else { period };
         }
         recipes.push(last.clone());
         let is_fit = recipes.len() <= MAX_SEARCHES && recipes.iter().all(is_sound);
