@@ -102,7 +102,7 @@ impl Planner<'_> {
             let excludes = |all: &[Found]| {
                 all.iter().any(|f| !f.recipe.fixed.is_empty() && f.probability > MATTERS * unit)
             };
-            let is_unchecked = index == 0 && excludes(&self.searches) && !excludes(&round);
+            let is_unchecked = excludes(&self.searches) && !excludes(&round);
             if !(fault.0 || is_unchecked && matches!(proposal, Proposal::Normal(_))) {
                 let scheme = Scheme::Weighted(proposal);
                 return Ok(Plan { scheme, unit, pilot, fitted_rounds, audit });

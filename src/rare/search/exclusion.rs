@@ -21,6 +21,7 @@ pub fn exclude(
     watch: &Watch,
 ) -> Result<()> {
     let (points, tails) = (&found.draws[found.draws.len() - 1], &found.recipe.tails);
+    let powers = event.shape().powers.clone();
     let mut trial = Points::new(points.variables(), WITNESSES * CANDIDATES);
     // Those of `draws` that still fail, with each of `candidates` fixed in turn.
     let mut failing = |draws: &[usize], fixed: &[Fixed], candidates: &[Fixed]| {
@@ -38,11 +39,14 @@ pub fn exclude(
     let (mut left, mut trials) = (failing(&witnesses, fixed, &[])?.remove(0), 0);
     while left.len() > 1 && trials < MAX_TRIALS {
         let is_open = |&v: &usize| tails[v] != Tail::Idle && fixed.iter().all(|each| each.0 != v);
-        let open = (0..tails.len()).filter(is_open);
-        let mut open: Vec<_> = open.flat_map(|v| [(v, Tail::Upper), (v, Tail::Lower)]).collect();
+        let mut open = Vec::from_iter((0..tails.len()).filter(is_open));
+        // A phase, or a low value, may only move a thin set aside. A huge value rules it out.
+        open.retain(|variable| !powers.contains(&variable.wrapping_sub(1)));
         if !takes_first {
             open.reverse();
         }
+        let mut open =
+            Vec::from_iter(open.iter().flat_map(|&v| [(v, Tail::Upper), (v, Tail::Lower)]));
         // A gain such as a pointing loss is highest inside its variables' ranges.
         let extremes = open.len();
         open.extend(Vec::from_iter(open.iter().step_by(2).map(|each| (each.0, Tail::Idle))));
