@@ -97,6 +97,9 @@ pub mod rounds {
     pub const CANDIDATES: usize = 16;
     pub const WITNESSES: usize = 48;
     pub const MAX_TRIALS: usize = 64;
+    /// A variable is tried first if this share of the draws have it this far in a tail.
+    pub const EXTREME_SHARE: f64 = 0.2;
+    pub const EXTREME: f64 = 1e-3;
     /// The memory for searches that points share.
     pub const SHARED_BYTES: usize = 256 << 20;
 }

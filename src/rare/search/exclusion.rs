@@ -45,24 +45,30 @@ pub fn exclude(
         if !takes_first {
             open.reverse();
         }
-        let mut open =
-            Vec::from_iter(open.iter().flat_map(|&v| [(v, Tail::Upper), (v, Tail::Lower)]));
+        // A mode is best ruled out by a variable that it needs far in a tail. Any other may end
+        // unseen modes too, as a huge gain does by forcing a selection.
+        let is_extreme = |&variable: &usize| {
+            let row = points.row(variable);
+            let far = left.iter().filter(|&&draw| !(EXTREME..1.0 / EXTREME).contains(&row[draw]));
+            far.count() as f64 >= EXTREME_SHARE * left.len() as f64
+        };
+        let (extreme, usual): (Vec<usize>, _) = open.iter().copied().partition(is_extreme);
+        let at = |variables: &[usize], safe: &[Tail]| {
+            Vec::from_iter(variables.iter().flat_map(|&v| safe.iter().map(move |&tail| (v, tail))))
+        };
         // A gain such as a pointing loss is highest inside its variables' ranges.
-        let extremes = open.len();
-        open.extend(Vec::from_iter(open.iter().step_by(2).map(|each| (each.0, Tail::Idle))));
-        let mut results = Vec::new();
-        for candidates in
-            open[..extremes].chunks(CANDIDATES).chain(open[extremes..].chunks(CANDIDATES))
-        {
-            if results.len() == extremes
-                && results.iter().any(|rest: &Vec<_>| rest.len() < left.len())
-            {
+        let ends = [Tail::Upper, Tail::Lower];
+        let tiers = [at(&extreme, &ends), at(&usual, &ends), at(&open, &[Tail::Idle])];
+        let (open, mut results) = (tiers.concat(), Vec::<Vec<usize>>::new());
+        for tier in &tiers {
+            if results.iter().any(|rest| rest.len() < left.len()) {
                 break;
             }
-            results.extend(failing(&left, fixed, candidates)?);
-            trials += 1;
-            if results.iter().any(Vec::is_empty) || trials == MAX_TRIALS {
-                break;
+            for candidates in tier.chunks(CANDIDATES) {
+                if trials < MAX_TRIALS && !results.iter().any(Vec::is_empty) {
+                    results.extend(failing(&left, fixed, candidates)?);
+                    trials += 1;
+                }
             }
         }
         let least = results.iter().map(Vec::len).min().unwrap_or(left.len());
