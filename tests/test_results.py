@@ -12,6 +12,7 @@ from scipy.io import loadmat
 from support import DATA, HOSTILE_LABELS, on_map
 
 import relayflow as rf
+from relayflow._results.curve import curve_from_columns
 
 NETWORK = on_map(rf.Rician(2))
 CURVES = rf.outage(
@@ -124,3 +125,49 @@ def test_a_bad_destination_is_named(tmp_path):
         CURVES.save(tmp_path / "curves.xlsx")
     with pytest.raises(FileNotFoundError, match="no folder"):
         CURVES.save(tmp_path / "absent" / "curves.csv")
+
+
+def error_rates(probability=(0.1, 1e-3), converged=(True, False)):
+    value = np.array(probability)
+    columns = (value, value / 2, value * 2 + 1e-6, [99, 999], converged, [True] * 2)
+    curve = curve_from_columns([0, 20], *columns, ["monte_carlo", "importance"])
+    settings = {"channel": {"nodes": 4}, "rate": None, "multiplexing_gain": None, "seed": 1}
+    return rf.OutageCurves({"bpsk": curve}, settings | {"quantity": "error rate"})
+
+
+def test_error_rates_never_speak_of_outage(tmp_path):
+    curves = pickle.loads(pickle.dumps(error_rates()))
+    ax = curves.plot()
+    said = [repr(curves), repr(curves["bpsk"]), curves._repr_html_(), ax.get_title()]
+    said += [ax.get_ylabel(), curves.to_pandas().to_string()]
+    for name in ("e.json", "e.csv", "e.mat"):
+        curves.save(tmp_path / name)
+        said.append((tmp_path / name).read_text("latin-1"))
+    with pytest.raises(ValueError, match="saw no error") as unseen:
+        error_rates((0, 0))["bpsk"].snr_db_at(0.01)
+    with pytest.warns(rf.ConvergenceWarning) as warned:
+        curves["bpsk"].snr_db_at(0.01)
+    for text in map(str.lower, [*said, str(unseen.value), str(warned[0].message)]):
+        assert "error rate" in text
+        assert "outage" not in text
+
+
+def test_error_rates_have_a_format_of_their_own(tmp_path):
+    sample = DATA / "error_rate_v1.json"
+    assert rf.OutageCurves.load(sample) == error_rates()
+    for name in ("e.json", "e.mat"):
+        error_rates().save(tmp_path / name)
+    assert (tmp_path / "e.json").read_text() == sample.read_text()
+    assert loadmat(tmp_path / "e.mat")["format"].item() == "relayflow.error_rate"
+    for old, new, message in [
+        ('"version": 1', '"version": 2', "upgrade"),
+        ("quantity", "q", "damaged"),
+    ]:
+        (tmp_path / "e.json").write_text(sample.read_text().replace(old, new))
+        with pytest.raises(ValueError, match=message):
+            rf.OutageCurves.load(tmp_path / "e.json")
+
+
+def test_outage_curves_are_written_as_they_were_released(tmp_path):
+    rf.OutageCurves.load(DATA / "outage_v1.json").save(tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_text() == (DATA / "outage_v1.json").read_text()

@@ -24,21 +24,24 @@ class Format:
     def stamp(self, content: dict[str, Any]) -> dict[str, Any]:
         return {"format": self.name, "version": self.version, **content}
 
-    def read(self, path: Path) -> dict[str, Any]:
+    def read(self, path: Path, *others: "Format") -> dict[str, Any]:
+        """The content of a file of this format, or of one of `others`."""
+        versions = {each.name: each.version for each in (self, *others)}
         try:
-            content = self._parse(path)
+            content = self._parse(path, list(versions))
         except MemoryError:
             raise MemoryError(f"{self.noun} {path} does not fit in memory; free some") from None
-        if not isinstance(content, dict) or content.get("format") != self.name:
+        if not isinstance(content, dict) or content.get("format") not in list(versions):
             raise ValueError(f"{path} is not a relayflow {self.noun}")
-        if content.get("version") not in range(1, self.version + 1):
+        newest = versions[content["format"]]
+        if content.get("version") not in range(1, newest + 1):
             raise ValueError(
                 f"{self.noun} {path} has format version {content.get('version')!r}, and this "
-                f"relayflow reads up to {self.version} (upgrade relayflow to open it)"
+                f"relayflow reads up to {newest} (upgrade relayflow to open it)"
             )
         return content
 
-    def _parse(self, path: Path) -> Any:
+    def _parse(self, path: Path, names: list[str]) -> Any:
         data = bytearray()
         with path.open("rb") as file:
             # A pipe or a device tells its size only as it is read.
@@ -52,7 +55,7 @@ class Format:
                     "it is probably another kind of file"
                 )
         # Other JSON may take forty times its size once it is parsed.
-        marks = (self.name.encode(encoding) for encoding in ("utf-8", "utf-16-le"))
+        marks = (name.encode(encoding) for name in names for encoding in ("utf-8", "utf-16-le"))
         if len(data) > _PIECE_BYTES and not any(mark in data for mark in marks):
             return None
         try:

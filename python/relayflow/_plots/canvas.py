@@ -9,6 +9,14 @@ from matplotlib.figure import Figure
 from .._arguments import Floats
 from .._io.atomic import replacing
 
+# Markers for what a scale cannot show.
+DOWN, INFINITY, MINUS_INFINITY = r"$\downarrow$", r"$\infty$", r"$-\infty$"
+
+
+def escaped(text: str) -> str:
+    """A user's text in the form that matplotlib shows as it is, and does not typeset."""
+    return text.replace("$", r"\$")
+
 
 def axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
     """`ax`, or else new axes that pyplot and Jupyter show."""

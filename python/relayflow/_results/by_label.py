@@ -1,13 +1,14 @@
-"""The result of `outage`: curves by label, with the settings that made them."""
+"""The result of `outage` and `error_rate`: curves by label, with the settings that made them."""
 
 import copy
-import html
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from .._io import results
 from .._io.atomic import FilePath
-from .curve import COLUMNS, OutageCurve
+from .curve import COLUMNS, ErrorRateCurve, OutageCurve
+from .quantities import QUANTITIES, Quantity, axis_title, conditions, is_error_rate
+from .tables import estimate, html_table, library
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,11 +16,13 @@ if TYPE_CHECKING:
 
 
 class OutageCurves(Mapping[str, OutageCurve]):
-    """Maps each protocol's label to its `OutageCurve`. `outage` and `load` make these."""
+    """Maps each label to its `OutageCurve`. `outage`, `error_rate` and `load` make these."""
 
     def __init__(self, curves: Mapping[str, OutageCurve], settings: Mapping[str, Any]) -> None:
         self._curves = dict(curves)
         self._settings = dict(settings)
+        if is_error_rate(settings):
+            self._curves = {label: ErrorRateCurve(**vars(c)) for label, c in curves.items()}
 
     @property
     def seed(self) -> int:
@@ -34,11 +37,11 @@ class OutageCurves(Mapping[str, OutageCurve]):
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draws the curves with their 95% bands.
 
-        A hollow marker did not converge. An arrow is an upper limit, where no outage was seen.
+        A hollow marker did not converge. An arrow is an upper limit, where the estimate is 0.
         """
         from .._plots.curves import plot_curves
 
-        return plot_curves(self._curves, self._title(), ax)
+        return plot_curves(self._curves, self._quantity(), self._title(), ax)
 
     def save(self, path: FilePath) -> None:
         """Writes ``.json`` (which `load` reads), ``.csv`` or ``.mat``, whole or not at all."""
@@ -51,19 +54,19 @@ class OutageCurves(Mapping[str, OutageCurve]):
 
     def to_pandas(self) -> "DataFrame":
         """A row for each protocol and SNR, with the settings in ``attrs``."""
-        try:
-            import pandas
-        except ImportError:
-            raise ImportError("to_pandas needs pandas; run: pip install pandas") from None
         rows = [(label, *row) for label, curve in self.items() for row in curve._rows()]
-        frame = pandas.DataFrame(rows, columns=["protocol", *COLUMNS])
+        frame: DataFrame = library("pandas").DataFrame(rows, columns=["protocol", *COLUMNS])
+        if is_error_rate(self._settings):
+            frame["quantity"] = self._settings["quantity"]
         frame.attrs.update(self.settings.items())
         return frame
 
+    def _quantity(self) -> Quantity:
+        return QUANTITIES["error_rate" if is_error_rate(self._settings) else "outage"]
+
     def _title(self) -> str:
-        rate, gain = self._settings["rate"], self._settings["multiplexing_gain"]
-        demand = f"multiplexing gain {gain:g}" if rate is None else f"R = {rate:g} bit/s/Hz"
-        return f"{self._settings['channel']['nodes']} nodes, {demand}"
+        demand = ["error rate"] if is_error_rate(self._settings) else conditions(self._settings)
+        return ", ".join([f"{self._settings['channel']['nodes']} nodes", *demand])
 
     def __getitem__(self, label: str) -> OutageCurve:
         if label not in self._curves:
@@ -81,26 +84,17 @@ class OutageCurves(Mapping[str, OutageCurve]):
 
     def __repr__(self) -> str:
         curves = "".join(f"\n  {label!r}: {curve}," for label, curve in self.items())
-        return f"OutageCurves({self._title()}, seed={self.seed},{curves}\n)"
+        form = "<curves of {}>" if is_error_rate(self._settings) else "OutageCurves({})"
+        return form.format(f"{self._title()}, seed={self.seed},{curves}\n")
 
     def _repr_html_(self) -> str:
-        def cell(curve: OutageCurve, point: int) -> str:
-            mark = "" if curve.converged[point] else " *"
-            if curve.probability[point] == 0:
-                return f"<td>&lt; {curve.upper[point]:.2e}{mark}</td>"
-            interval = f"<small>[{curve.lower[point]:.2e}, {curve.upper[point]:.2e}]</small>"
-            return f"<td>{curve.probability[point]:.2e}{mark} {interval}</td>"
+        def cell(c: OutageCurve, at: int) -> str:
+            return estimate(c.probability[at], c.lower[at], c.upper[at], c.converged[at], True)
 
-        head = "".join(f"<th>{html.escape(label)}</th>" for label in self)
-        rows = "".join(
-            f"<tr><th>{snr_db:g}</th>{''.join(cell(curve, point) for curve in self.values())}</tr>"
+        rows = (
+            ([f"{snr_db:g}"], [cell(curve, point) for curve in self.values()])
             for point, snr_db in enumerate(next(iter(self.values())).snr_db)
         )
-        note = "" if all(c.converged.all() for c in self.values()) else "; * did not converge"
-        caption = f"Outage probability [95% interval]: {self._title()}, seed {self.seed}{note}"
-        # The classes keep MathJax from typesetting labels that hold dollar signs.
-        return (
-            '<table class="tex2jax_ignore mathjax_ignore">'
-            f"<caption>{html.escape(caption)}</caption>"
-            f"<thead><tr><th>SNR (dB)</th>{head}</tr></thead><tbody>{rows}</tbody></table>"
-        )
+        caption = f"{self._quantity().title} [95% interval]: {self._title()}, seed {self.seed}"
+        converged = all(curve.converged.all() for curve in self.values())
+        return html_table(caption, [axis_title("snr_db"), *self], rows, converged)

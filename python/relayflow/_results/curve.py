@@ -1,7 +1,7 @@
-"""One protocol's outage curve."""
+"""One curve of outage or of error rates."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -50,6 +50,12 @@ class OutageCurve:
     trusted: Flags
     method: NDArray[np.str_]
 
+    # The words of messages and of the repr, which a curve of error rates replaces.
+    _target: ClassVar[str] = "{:g}"
+    _noun: ClassVar[str] = "the curve"
+    _event: ClassVar[str] = "outage"
+    _form: ClassVar[str] = "OutageCurve({}, probability {})"
+
     def snr_db_at(self, probability: float) -> float:
         """The lowest SNR at which the curve passes ``probability``, by smooth interpolation.
 
@@ -57,6 +63,7 @@ class OutageCurve:
         points are so far apart that it may be off by over 0.1 dB.
         """
         wanted = arguments.fraction(probability, "probability")
+        target = self._target.format(wanted)
         order = np.argsort(self.snr_db, kind="stable")
         snrs, values = self.snr_db[order], self.probability[order]
         for near in range(len(order)):
@@ -65,7 +72,7 @@ class OutageCurve:
             if 0 < low <= wanted <= high:
                 ends = order[[near, far]]
                 if not (converged := self.converged[ends].all()):
-                    warn(f"the SNR at {wanted:g} rests on points that did not converge")
+                    warn(f"the SNR at {target} rests on points that did not converge")
                 if low == high or snrs[near] == snrs[far] or values[far] == wanted:
                     return float(snrs[far])
                 snr, error = crossing(snrs, values, near, wanted)
@@ -73,14 +80,16 @@ class OutageCurve:
                 noise = np.mean(1 - self.lower[ends] / self.probability[ends]) / np.log(high / low)
                 if converged and error > max(_COARSE_DB, noise * (snrs[far] - snrs[near])):
                     warn(
-                        f"the SNR at {wanted:g} may be off by {error:.2g} dB: the grid is too "
+                        f"the SNR at {target} may be off by {error:.2g} dB: the grid is too "
                         f"coarse, so add SNRs between {snrs[near]:g} and {snrs[far]:g} dB"
                     )
                 return snr
         seen = values[values > 0]
-        span = f"spans {seen.min():.3g} to {seen.max():.3g}" if seen.size else "saw no outage"
+        span = f"saw no {self._event}"
+        if seen.size:
+            span = f"spans {seen.min():.3g} to {seen.max():.3g}"
         raise ValueError(
-            f"probability {wanted:g} is outside the curve, which {span}; snr_db_at does not "
+            f"probability {wanted:g} is outside {self._noun}, which {span}; snr_db_at does not "
             "extrapolate, so widen snr_db or take more draws"
         )
 
@@ -88,15 +97,28 @@ class OutageCurve:
         return list(zip(*(getattr(self, name).tolist() for name in COLUMNS), strict=True))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, OutageCurve) and self._rows() == other._rows()
+        return (
+            isinstance(other, OutageCurve)
+            and self._event == other._event
+            and self._rows() == other._rows()
+        )
 
     def __repr__(self) -> str:
         missed = np.count_nonzero(~self.converged)
-        return (
-            f"OutageCurve({len(self.snr_db)} points, snr_db {self.snr_db[0]:g} to "
-            f"{self.snr_db[-1]:g}, probability {self.probability[0]:.3g} to "
-            f"{self.probability[-1]:.3g}, {f'{missed} not' if missed else 'all'} converged)"
+        return self._form.format(
+            f"{len(self.snr_db)} points, snr_db {self.snr_db[0]:g} to {self.snr_db[-1]:g}",
+            f"{self.probability[0]:.3g} to {self.probability[-1]:.3g}, "
+            f"{f'{missed} not' if missed else 'all'} converged",
         )
+
+
+class ErrorRateCurve(OutageCurve):
+    """An `OutageCurve` whose ``probability`` is an error rate."""
+
+    _target = "an error rate of {:g}"
+    _noun = "the curve of the error rate"
+    _event = "error"
+    _form = "<curve of {}, error rate {}>"
 
 
 def curve_from_columns(*columns: ArrayLike) -> OutageCurve:
