@@ -27,6 +27,7 @@ from ._rates.batches import best_relay, rate, rate_gradient, required_snr_db
 from ._rates.schedule import Schedule, Slot, schedule
 from ._results.by_label import OutageCurves
 from ._results.curve import OutageCurve
+from ._results.sweep import Sweep
 from ._warnings import ConvergenceWarning
 
 __version__: str = _core.VERSION
@@ -52,6 +53,7 @@ __all__ = [
     "ShadowedRician",
     "Slot",
     "SnrEstimate",
+    "Sweep",
     "allocate_power",
     "best_relay",
     "dmt",

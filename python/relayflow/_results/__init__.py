@@ -1,1 +1,1 @@
-"""Outage curves."""
+"""Curves and sweeps."""
