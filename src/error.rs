@@ -12,16 +12,29 @@ pub enum Error {
     /// The caller's own code failed or asked to stop. Its error is passed back unchanged.
     #[error(transparent)]
     Caller(Box<dyn std::error::Error + Send + Sync>),
-    /// A search found a habit in the function of this number, among a call's protocols. Either the
-    /// array that starts with some number of its model never mattered, or a failure did not repeat.
+    /// A search found a habit in a function. Either the array that starts with some number of its
+    /// model never mattered, or a failure did not repeat.
     #[error("a protocol has a habit that its caller must allow for")]
-    Habit(usize, Option<usize>),
+    Habit(Option<usize>),
+    /// An error in the curve of this number, among a study's.
+    #[error("{1}")]
+    OfCurve(usize, Box<Error>),
     /// The system refused memory.
     #[error(transparent)]
     Memory(#[from] Shortage),
     /// Another worker failed first; its error is the one reported.
     #[error("stopped")]
     Stopped,
+}
+
+impl Error {
+    /// Notes the curve in which it arose.
+    pub fn of_curve(self, curve: usize) -> Self {
+        match self {
+            Self::Stopped => self,
+            error => Self::OfCurve(curve, Box::new(error)),
+        }
+    }
 }
 
 /// A need of memory that was refused.

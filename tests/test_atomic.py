@@ -30,7 +30,7 @@ def test_a_link_to_nowhere_is_refused_before_the_run(
 ):
     link = tmp_path / ("c.png" if flag == "--plot" else "c.json")
     link.symlink_to(leads_to or link.name)
-    monkeypatch.setattr("relayflow._estimates.outage.complete", pytest.fail)
+    monkeypatch.setattr("relayflow._runs.driver._complete", pytest.fail)
     assert main([*COMMAND, flag, str(link)]) == 1
     assert cause in capsys.readouterr().err
     assert list(tmp_path.iterdir()) == [link]

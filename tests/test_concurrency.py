@@ -14,7 +14,8 @@ import relayflow as rf
 from relayflow import _core
 from relayflow._functions.own import OwnProtocol
 from relayflow._progress import Progress
-from relayflow._runs.study import Study
+from relayflow._runs import driver
+from relayflow._runs.study import Call, Goal, Study
 
 FOUR = rf.Network.uniform(4)
 # Only a hang takes this long.
@@ -129,10 +130,12 @@ def test_the_bar_moves_during_a_search(monkeypatch):
 def test_the_bar_of_a_rate_at_one_snr_rises_to_its_end(monkeypatch, estimate):
     shares = []
     monkeypatch.setattr(Progress, "__call__", lambda _, share: shares.append(share))
+    # Each job then holds one task, however fast the machine is.
+    monkeypatch.setattr(driver, "JOB_SECONDS", 1e-12)
     estimate()
-    assert shares == sorted(shares)
-    assert any(0.3 < share < 0.7 for share in shares)
-    assert 0.8 < shares[-1] <= 1
+    shown = np.maximum.accumulate(shares)
+    assert any(0.3 < share < 0.7 for share in shown)
+    assert shown[-1] == 1
 
 
 @pytest.mark.parametrize(
@@ -147,6 +150,7 @@ def test_the_bar_of_a_rate_at_one_snr_rises_to_its_end(monkeypatch, estimate):
 def test_the_bar_of_a_design_moves(monkeypatch, search):
     shares = []
     monkeypatch.setattr(Progress, "__call__", lambda _, share: shares.append(share))
+    monkeypatch.setattr(driver, "JOB_SECONDS", 1e-12)
     search()
     assert any(0.2 < share < 0.8 for share in shares)
     assert 0 <= min(shares) <= max(shares) <= 1
@@ -171,8 +175,9 @@ def test_a_job_of_a_function_does_not_grow_with_the_threads():
         return snr[:, 0, -1]
 
     protocols, one = {"slow": OwnProtocol("slow", slow)}, np.ones(1)
-    study = Study(FOUR, protocols, one, one, 1, "monte_carlo").to_core()
-    ledger, blocks = _core.Ledger(study, 0.05, True, (400 * 1024,) * 3), []
+    goal = Goal("outage", 0.05, samples=400 * 1024, method="monte_carlo")
+    study = Study([Call(FOUR, protocols, one, one, goal)], 1).to_core()
+    ledger, blocks = _core.Ledger(study), []
     while ledger.progress() < 1:
         blocks.append(0)
         ledger.advance(study, 0.02, (32, lambda _: None))

@@ -54,7 +54,13 @@ def lossy(g, *, link, is_flat=False):
 @pytest.mark.parametrize("is_flat", [False, True])
 def test_a_failure_that_does_not_repeat_proves_a_function_random(is_flat, tmp_path):
     protocols = {"direct": "direct", "lossy": partial(lossy, link=Link(), is_flat=is_flat)}
-    options = {"snr_db": 110, "rate": 1, "rel_error": 0.5, "checkpoint": tmp_path / "run"}
+    options = {
+        "snr_db": 110,
+        "rate": 1,
+        "rel_error": 0.5,
+        "seed": 1,
+        "checkpoint": tmp_path / "run",
+    }
     with (
         pytest.warns(rf.ConvergenceWarning, match="'lossy' is random"),
         ThreadPoolExecutor(1) as pool,
@@ -67,16 +73,16 @@ def test_a_failure_that_does_not_repeat_proves_a_function_random(is_flat, tmp_pa
 
 
 def test_the_other_estimators_notice_a_seldom_random_function():
-    protocol = partial(lossy, link=Link())
+    options = {"protocol": partial(lossy, link=Link()), "seed": 1}
     with pytest.warns(rf.ConvergenceWarning, match="is random|missed rel_error") as warned:
-        found = rf.outage_rate(TWO, snr_db=110, probability=1e-6, protocol=protocol, samples=10**6)
+        found = rf.outage_rate(TWO, snr_db=110, probability=1e-6, samples=10**6, **options)
     assert "is random" in str(warned[0].message)
     assert found.value == 0
     with (
         pytest.warns(rf.ConvergenceWarning, match="is random"),
         pytest.raises(ValueError, match="can only be sampled plainly"),
     ):
-        rf.outage_snr_db(TWO, rate=1, probability=1e-11, protocol=protocol)
+        rf.outage_snr_db(TWO, rate=1, probability=1e-11, **options)
 
 
 def buffered(g):
@@ -188,7 +194,7 @@ def test_a_mean_that_rests_on_rare_draws_has_a_wide_interval(floor):
 
     truth = 2 * np.exp(-3 * 10**0.5) + floor * 10**-0.5
     for seed in range(20):
-        with pytest.warns(rf.ConvergenceWarning, match="too few"):
+        with pytest.warns(rf.ConvergenceWarning, match="rare draws may carry"):
             found = rf.ergodic_rate(TWO, snr_db=-5, protocol=rare, samples=4096, seed=seed)
         assert found.lower <= truth <= found.upper
         assert not found.converged

@@ -11,6 +11,7 @@ import pytest
 import relayflow as rf
 from relayflow._cli import commands, main
 from relayflow._io import documents
+from relayflow._runs import driver
 
 # Each statement may take `room` bytes of addresses beyond those in use. Every page of the inputs is
 # the same one.
@@ -85,8 +86,7 @@ def test_what_is_past_a_limit_is_refused_before_it_takes_memory(tmp_path):
 @linux
 def test_a_shortage_within_the_limits_is_an_error_and_no_abort():
     short = [
-        "rf.outage_rate(U(2), snr_db=0, probability=0.1, protocol='direct', samples=10**8)",
-        "rf.outage_rate(U(2), snr_db=0, probability=0.01, protocol='direct', samples=10**8)",
+        "rf.outage_rate(np.ones((1_500_000, 2, 2)), snr_db=0, probability=0.1, protocol='direct')",
         "rf.outage_rate(U(64), snr_db=0, probability=1e-6)",
         "rf.ergodic_rate(U(64), snr_db=0)",
         "rf.outage(U(64), snr_db=0, rate=1)",
@@ -98,7 +98,7 @@ def test_a_shortage_within_the_limits_is_an_error_and_no_abort():
 @linux
 def test_a_hundredth_of_each_limit_fits_in_a_hundredth_of_8_gib():
     within = [
-        "rf.outage_rate(U(2), snr_db=0, probability=0.1, protocol='direct', samples=10**6)",
+        "rf.outage_rate(U(2), snr_db=0, probability=0.1, protocol='direct', samples=10**7)",
         "rf.exact_outage(U(2), snr_db=repeated(0, 10**6), rate=1, protocol='direct')",
         "rf.dmt(repeated(0.5, 10**6), nodes=4)",
         "rf.rate(np.ones((2, 2)), snr_db=repeated(0, 10**6), protocol='direct')",
@@ -123,13 +123,12 @@ def test_the_most_threads_on_the_most_nodes_fit():
 
 
 def test_stopped_points_keep_their_plans_only_for_a_checkpoint(monkeypatch, tmp_path):
-    def watched(study, ledger):
+    def watched(study, core, ledger, *rest):
+        complete(study, core, ledger, *rest)
         plans.append([point["plan"] is not None for point in json.loads(ledger.save())])
-        return collect(study, ledger)
 
-    module, plans = sys.modules["relayflow._estimates.outage"], []
-    collect = module._collect
-    monkeypatch.setattr(module, "_collect", watched)
+    complete, plans = driver._complete, []
+    monkeypatch.setattr(driver, "_complete", watched)
     options = {"channel": rf.Network.uniform(4), "snr_db": 30, "rate": 1, "seed": 1}
     assert rf.outage(**options) == rf.outage(**options, checkpoint=tmp_path / "run")
     assert plans == [[False, False], [True, True]]

@@ -1,7 +1,9 @@
 """Checks of arguments. Each error names the argument, the cause and the remedy."""
 
+import contextlib
 import numbers
 import secrets
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -21,6 +23,19 @@ MAX_VALUES = 10**8
 MAX_POINTS = 200_000
 MAX_ARRAY_BYTES = 4 * 2**30
 _IN_PARTS = "split it over several calls"
+
+
+@contextlib.contextmanager
+def naming(place: str) -> Iterator[None]:
+    """Adds a point of a sweep, if there is one, to the message of any error."""
+    try:
+        yield
+    except Exception as error:
+        if place and len(error.args) == 1 and str(error) == error.args[0]:
+            error.args = (f"at {place}: {error}",)
+        elif place:
+            vars(error).setdefault("__notes__", []).append(f"at {place}")
+        raise
 
 
 def check_count(count: int, limit: int, subject: str, remedy: str) -> None:

@@ -1,14 +1,17 @@
 from collections.abc import Callable, Sequence
-from typing import TypeAlias, final
+from typing import Final, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ._runs.study import CoreCurve
 
 __all__ = [
     "CERTIFIED_GAP",
     "MAX_NODES",
     "VERSION",
     "Draws",
+    "Estimate",
     "HabitError",
     "Law",
     "Ledger",
@@ -19,15 +22,12 @@ __all__ = [
     "choose_simd_path",
     "complex_normals",
     "exact_outage",
-    "outage_snr",
     "place_relays",
     "protocol_names",
     "rate_gradients",
-    "rate_statistic",
     "rates",
     "required_snrs_db",
     "schedule",
-    "sensitivity",
     "simd_paths",
     "tradeoff",
 ]
@@ -83,26 +83,37 @@ class Draws:
 @final
 class Study:
     def __new__(
-        cls,
-        source: Network | Draws,
-        protocols: Sequence[_Protocol],
-        points: _Points,
-        seed: int,
-        method: str,
+        cls, sources: Sequence[Network | Draws], curves: Sequence[CoreCurve], seed: int
     ) -> Study: ...
     def run(self, job: str, run: _Run) -> str: ...
     def stored_bytes(self) -> int: ...
 
 @final
+class Estimate:
+    value: Final[float]
+    lower: Final[float]
+    upper: Final[float]
+    samples: Final[int]
+    uncertified: Final[int]
+    trusted: Final[bool]
+    converged: Final[bool]
+    method: Final[str]
+    redone: Final[bool]
+    refusal: Final[str | None]
+    floor: Final[float | None]
+    clipped: Final[float]
+    rests_on_rare_draws: Final[bool]
+    slopes: Final[list[tuple[tuple[int, int], float, float]]]
+
+@final
 class Ledger:
-    def __new__(
-        cls, study: Study, rel_error: float, exhaust: bool, most_draws: tuple[int, int, int]
-    ) -> Ledger: ...
+    def __new__(cls, study: Study) -> Ledger: ...
+    def restart(self, study: Study, curve: int) -> None: ...
     def advance(self, study: Study, seconds: float, run: _Run) -> None: ...
     def next_job(self, seconds: float, threads: int) -> str | None: ...
     def accept(self, report: str) -> None: ...
     def progress(self) -> float: ...
-    def results(self) -> list[tuple[float, float, float, int, bool, bool, int, bool]]: ...
+    def results(self) -> list[Estimate]: ...
     def keep_results_only(self) -> None: ...
     def save(self) -> str: ...
     def restore(self, study: Study, saved: str, version: int) -> None: ...
@@ -114,24 +125,6 @@ def required_snrs_db(batch: _Batch, out: _Floats, run: _Run) -> int: ...
 def best_relays(batch: _Batch, out: NDArray[np.int64], run: _Run) -> int: ...
 def schedule(batch: _Batch, run: _Run) -> tuple[float, float, list[_Slot]]: ...
 def exact_outage(network: Network, protocol: str, points: _Points, run: _Run) -> list[float]: ...
-def rate_statistic(
-    source: Network | Draws,
-    protocol: _Protocol,
-    snr: float,
-    probability: float | None,
-    precision: tuple[int, float, bool, int],
-    run: _Run,
-) -> tuple[float, float, float, int, bool, int]: ...
-def outage_snr(
-    source: Network | Draws,
-    protocol: _Protocol,
-    aim: tuple[float, float, float, float],
-    seed: int,
-    run: _Run,
-) -> tuple[list[float], bool, tuple[float, float] | None]: ...
-def sensitivity(
-    point: _Point, tolerance: float, run: _Run
-) -> tuple[list[_Floats], list[float], bool]: ...
 def place_relays(point: _Point, placement: _Placement, run: _Run) -> tuple[list[float], bool]: ...
 def allocate_power(
     point: _Point, log_powers: Sequence[float], log_caps: Sequence[float], run: _Run

@@ -33,6 +33,11 @@ def resolve(protocol: object, source: Source, label: str | None = None) -> str |
     return OwnProtocol(name_of(checked) if label is None else label, checked, model)
 
 
+def single(protocol: object) -> list[object]:
+    """The argument `protocol`, as a `protocols` of one."""
+    return [protocol if callable(protocol) else built_in(protocol)]
+
+
 def labelled(protocols: object, source: Source) -> dict[str, str | OwnProtocol]:
     """The `protocols` argument as a dict from labels."""
     if isinstance(protocols, Mapping):

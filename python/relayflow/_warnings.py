@@ -2,8 +2,12 @@
 
 import inspect
 import warnings
+from collections.abc import Iterator
 
 from . import _core
+
+# The messages that a result's user should see.
+Doubts = Iterator[str]
 
 
 class ConvergenceWarning(UserWarning):
@@ -17,10 +21,19 @@ def warn(message: str, category: type[Warning] = ConvergenceWarning) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
-def warn_uncertified(count: int, total: int, protocol: str) -> None:
+def warn_of_doubts(doubts: Doubts) -> None:
+    for message in doubts:
+        warn(message)
+
+
+def uncertified(count: int, total: int, protocol: str) -> Doubts:
     if count:
-        warn(
+        yield (
             f"{count} of {total} {protocol} rates could not be certified to a relative "
             f"{_core.CERTIFIED_GAP:g}; a protocol's rate is then achievable but may be low, and a "
             "bound holds but may be loose"
         )
+
+
+def warn_uncertified(count: int, total: int, protocol: str) -> None:
+    warn_of_doubts(uncertified(count, total, protocol))

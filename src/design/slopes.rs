@@ -1,19 +1,20 @@
 //! The outage at one design, and its slope in every link that moves, each by its best means.
 
+use std::sync::Arc;
+
 use super::descent::Heat;
 use super::{Link, Problem, Space};
+use crate::channel::{Network, Variables};
 use crate::error::Result;
 use crate::numeric::exp;
-use crate::outage::{Evidence, Question, Survey};
+use crate::outage::{
+    Curve, Goal, Inquiry, Ledger, Method, Question, Source, Statistic, Stopping, Study,
+};
 use crate::parallel::Workers;
+use crate::rare::Z_95;
 use crate::streams::BLOCK_DRAWS;
 
-/// The step of a weak link with a smooth law, in units of that law.
-const LONG_STEP: f64 = 0.25;
-/// Below this slope, in units of its law, a difference is far less noisy than a score.
-const WEAK: f64 = 0.15;
-/// The failing draws that are kept for reweighting.
-const KEPT: usize = 4096;
+const JOB_SECONDS: f64 = 0.5;
 /// A point gets at most this many draws for each effective failure that it should have.
 const MAX_COST: f64 = 2000.0;
 
@@ -51,66 +52,56 @@ pub fn measure(
     let network = problem
         .network
         .scaled(|link| space.mover(link).map_or(1.0, |_| exp(space.log_gain(design, link))));
-    let mut survey = Survey::new(&network, rule, condition, (seed, 0), workers)?;
-    if survey.found_nothing() {
+    let variables = Variables::new(&network, rule.facts().reach);
+    let questions = questions(&network, &variables, space, reach);
+    let blocks = [MAX_COST * hits / BLOCK_DRAWS as f64, 10.0 * hits.sqrt()];
+    let most_draws = [0, 0, 1].map(|kind| (blocks[kind] as usize * BLOCK_DRAWS) as u64);
+    let stopping = Stopping { tolerance: hits.sqrt().recip(), exhaust: false, most_draws };
+    let statistic =
+        Statistic::Slopes(Some(Arc::new(Inquiry { questions: questions.clone(), reach })));
+    let goal = &Goal { statistic, crossing: None, stopping, seed, method: Method::Auto };
+    let (source, conditions) = (Source::Network(&network), &[condition]);
+    let study = Study(vec![Curve { source, rule, conditions, goal, shared: Default::default() }]);
+    let mut ledger = Ledger::new(&study)?;
+    while ledger.progress() < 1.0 {
+        ledger.advance(&study, JOB_SECONDS, workers)?;
+        (workers.poll)(ledger.progress())?;
+    }
+    let Some(found) = ledger.results().find(|found| found.value > 0.0).cloned() else {
         return Ok(None);
-    }
-    let mut questions = questions(&survey, space, reach);
-    let pilot = survey.pilot(&mut questions, reach, workers)?;
-    difference_weak_links(&survey, &pilot, &mut questions);
-    // A search of its own makes each block worth many failures, and counts as one.
-    let hits = if survey.is_split() { hits.sqrt() } else { hits };
-    let most =
-        if survey.is_split() { 10.0 * hits } else { MAX_COST * hits / BLOCK_DRAWS as f64 } as u64;
-    let (mut evidence, mut done) = (Evidence::default(), 0);
-    while evidence.tally.effective_hits() < hits && done < most {
-        let basis = if done == 0 { &pilot.tally } else { &evidence.tally };
-        let each = basis.effective_hits() * BLOCK_DRAWS as f64 / basis.draws as f64;
-        let keeps = evidence.weights.len() < KEPT;
-        let wanted = (hits - evidence.tally.effective_hits()).min(if keeps {
-            0.25 * KEPT as f64
-        } else {
-            hits
-        });
-        let blocks = ((wanted / each).ceil() as u64).clamp(1, 256);
-        survey.extend(&mut evidence, &questions, (blocks, keeps), workers)?;
-        done += blocks;
-    }
-    let (tally, slopes) = (evidence.tally, evidence.slopes(&questions, 1.0));
-    if tally.hits == 0 {
-        return Ok(None);
-    }
-    let moving = |(variable, levels)| {
-        let own =
-            questions.iter().zip(&slopes).filter(|(question, _)| question.variable == variable);
-        let shared = own.flat_map(|(Question { links, .. }, slope)| {
+    };
+    let evidence = ledger.into_evidence();
+    let moving = |(variable, levels): (usize, _)| {
+        let own = questions.iter().zip(&found.slopes).filter(|each| each.0.variable == variable);
+        let shared = own.flat_map(|(Question { links, .. }, (_, slope))| {
             links.iter().map(|&link| (link, slope.value / links.len() as f64))
         });
-        Moving { slopes: shared.collect(), levels, spread: survey.law(variable).spread() }
+        let spread = network.fading(variables.all[variable].drawn).spread();
+        Moving { slopes: shared.collect(), levels, spread }
     };
-    let variables = evidence.levels.into_iter().enumerate().map(moving);
+    let moving = evidence.levels.into_iter().enumerate().map(moving);
     Ok(Some(Measured {
-        log_outage: if survey.always_fails(&tally) {
-            0.0
-        } else {
-            survey.log_outage(&tally).min(-f64::EPSILON)
-        },
-        error: (tally.variance(survey.plan.weights()) / tally.draws as f64).sqrt() + 1e-3,
-        is_sound: tally.effective_hits() >= hits,
+        log_outage: libm::log(found.value),
+        error: (found.upper / found.value - 1.0) / Z_95 + 1e-3,
+        is_sound: found.converged,
         weights: evidence.weights,
-        variables: variables.filter(|variable| !variable.slopes.is_empty()).collect(),
+        variables: moving.filter(|variable| !variable.slopes.is_empty()).collect(),
     }))
 }
 
 /// A score serves a smooth law whose links move alike. The two directions of a reciprocal link share
 /// a draw but not a sender's power, so then each takes a difference.
-fn questions(survey: &Survey, space: &dyn Space, reach: f64) -> Vec<Question> {
+fn questions(
+    network: &Network,
+    variables: &Variables,
+    space: &dyn Space,
+    reach: f64,
+) -> Vec<Question> {
     let mut questions = Vec::new();
-    for (variable, links) in survey.variables.all.iter().map(|variable| &variable.links).enumerate()
-    {
-        let law = survey.law(variable);
-        for moving in links.chunk_by(|&a, &b| space.mover(a) == space.mover(b)) {
-            let has_score = law.is_smooth() && moving.len() == links.len();
+    for (variable, each) in variables.all.iter().enumerate() {
+        let law = network.fading(each.drawn);
+        for moving in each.links.chunk_by(|&a, &b| space.mover(a) == space.mover(b)) {
+            let has_score = law.is_smooth() && moving.len() == each.links.len();
             if space.mover(moving[0]).is_some() {
                 let step = (!has_score).then(|| reach * law.spread());
                 questions.push(Question { variable, links: moving.to_vec(), step });
@@ -118,16 +109,4 @@ fn questions(survey: &Survey, space: &dyn Space, reach: f64) -> Vec<Question> {
         }
     }
     questions
-}
-
-fn difference_weak_links(survey: &Survey, pilot: &Evidence, questions: &mut [Question]) {
-    let slopes = pilot.slopes(questions, 1.0);
-    let steepest =
-        slopes[..questions.len()].iter().fold(0.0, |most, slope| slope.value.abs().max(most));
-    for (question, slope) in questions.iter_mut().zip(slopes) {
-        let spread = survey.law(question.variable).spread();
-        if slope.value.abs() * spread < WEAK && !survey.is_split() {
-            question.step.get_or_insert(LONG_STEP * spread.min(1.0 / steepest));
-        }
-    }
 }

@@ -7,7 +7,7 @@ use crate::numeric::normal::{Z_95, student};
 const BATCHES: u64 = 1024;
 /// The first batches of a function's draws hold this many, and it takes so many draws to judge.
 const FIRST_SIZE: u64 = 256;
-pub const LEAST_DRAWS: u64 = 128 * FIRST_SIZE;
+const LEAST_DRAWS: u64 = 128 * FIRST_SIZE;
 /// Batches are also merged by these factors, since correlation may show only at a distance.
 const SCALES: [usize; 3] = [1, 8, 64];
 /// Independent draws pass this many standard deviations about once in a million tests.
@@ -92,8 +92,9 @@ impl Correlation {
         vec![0.0; self.draws.div_ceil(self.batch_size()) as usize]
     }
 
-    /// The draws for each independent one, given each batch's count of outages.
-    pub fn inflation_of_counts(&self, counts: &[f64]) -> f64 {
+    /// The draws for each independent one, given each batch's failures, which are typically of this `size`.
+    pub fn inflation_of_counts(&self, sums: &[f64], size: f64) -> f64 {
+        let counts = &Vec::from_iter(sums.iter().map(|sum| sum / size));
         let variance = self.count_variance(counts);
         let inflation = self.inflation(counts, variance);
         let is_few = variance * self.draws as f64 <= FEW * inflation;

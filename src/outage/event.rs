@@ -19,11 +19,11 @@ const FEW: usize = 8;
 /// Its variables are the links' quantiles, and then their phases or the inputs that the protocol needs. The
 /// direct link's quantile lies within its conditioned law. Measured draws have no variables.
 pub struct Outage<'a> {
-    source: Source<'a>,
-    rule: Rule<'a>,
+    pub source: Source<'a>,
+    pub rule: Rule<'a>,
     strict: Box<dyn Evaluator + 'a>,
     lenient: Option<Box<dyn Evaluator + 'a>>,
-    variables: Variables,
+    pub variables: Variables,
     direct: Option<usize>,
     shape: Shape,
     block: Block,
@@ -32,8 +32,8 @@ pub struct Outage<'a> {
     given: f64,
     /// The first of the measured draws to evaluate.
     first: usize,
-    /// Whether outcomes must be the rates themselves.
-    needs_rates: bool,
+    /// Whether outcomes must be the rates themselves, until it is aimed anew.
+    pub needs_rates: bool,
     /// Links whose mean gains are not the network's, with their factors.
     boosts: Vec<((usize, usize), f64)>,
     shared: Shared,
@@ -65,11 +65,6 @@ impl<'a> Outage<'a> {
         }
     }
 
-    /// Makes its outcomes the rates themselves.
-    pub fn with_rates(self) -> Self {
-        Self { needs_rates: true, ..self }
-    }
-
     /// Makes it share its searches with the other points of a curve.
     pub fn sharing(self, shared: Shared) -> Self {
         Self { shared, ..self }
@@ -77,8 +72,24 @@ impl<'a> Outage<'a> {
 
     /// Moves to another operating point.
     pub fn aim(&mut self, condition: Condition) {
-        self.condition = condition;
-        self.given = self.source.weak_direct_link(&self.rule.facts(), condition);
+        (self.condition, self.needs_rates) = (condition, false);
+        self.boost(Vec::new());
+    }
+
+    /// Its operating point.
+    pub fn condition(&self) -> Condition {
+        self.condition
+    }
+
+    /// The law of a network's variable.
+    pub fn law(&self, variable: usize) -> &'a Fading {
+        let Source::Network(network) = self.source else { unreachable!("it has no variables") };
+        network.fading(self.variables.all[variable].drawn)
+    }
+
+    /// Whether a variable is that of the direct link.
+    pub fn is_direct(&self, variable: usize) -> bool {
+        self.direct == Some(variable)
     }
 
     /// From now on, multiplies the mean gains of these links of a network by their factors.
@@ -163,7 +174,7 @@ impl<'a> Outage<'a> {
             // Rounding may depend on a draw's place in its batch, so only the same batch is proof.
             let again = self.explore_once(points, snr, watch)?;
             if outcomes.iter().zip(again).any(|(&first, second)| passes(first, second)) {
-                return Err(Error::Habit(self.shared.curve, None));
+                return Err(Error::Habit(None));
             }
         }
         Ok(())
@@ -200,7 +211,7 @@ impl<'a> Outage<'a> {
             if index % 64 == 63 {
                 watch.check()?;
             }
-            let given = if self.direct == Some(index) { self.given } else { 1.0 };
+            let given = if self.is_direct(index) { self.given } else { 1.0 };
             let gains = &mut self.gains[..count];
             values_at(network.fading(variable.drawn), points.row(index), given, gains);
             variable.write(network, gains, snr, &mut self.block);

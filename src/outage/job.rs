@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::Condition;
+use super::statistics::{Setup, Sums};
 use crate::rare::{Audit, Plan, Tally};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -18,13 +20,24 @@ pub(super) enum Task {
     Count(Range<u64>, Option<u64>),
 }
 
+/// Names a point in its ledger.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(super) struct Address {
+    pub curve: usize,
+    pub row: usize,
+    /// Its place among the row's points.
+    pub place: usize,
+    /// Changes whenever the point's tasks under way are given up.
+    pub attempt: u32,
+}
+
 /// Work on one point.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Assignment {
-    pub point: usize,
-    /// How often the point has been begun again.
-    pub attempt: u32,
+    pub address: Address,
+    pub condition: Condition,
     pub plan: Option<Plan>,
+    pub setup: Setup,
     pub tasks: Vec<Task>,
 }
 
@@ -37,16 +50,18 @@ pub struct Job {
 }
 
 /// What a range of draws showed.
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Count {
     pub tally: Tally,
-    /// The batches with outages, each by its first draw and with their number.
-    pub batches: Vec<(u64, u64)>,
+    pub sums: Sums,
+    /// The batches with failures, each by its first draw and with what they amount to.
+    pub batches: Vec<(u64, f64)>,
 }
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Finding {
-    Plan(Plan),
+    /// With the probability of the event that its draws are conditioned on.
+    Plan(Box<Plan>, Setup, f64),
     Audit(Audit),
     /// Whether the plan holds.
     Review(bool),
@@ -58,8 +73,7 @@ pub(super) enum Finding {
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Entry {
-    pub point: usize,
-    pub attempt: u32,
+    pub address: Address,
     pub finding: Finding,
     /// Its share of the time that the job took.
     pub seconds: f64,

@@ -1,14 +1,16 @@
 //! The progress of a study: it hands out its points' tasks as jobs, and keeps what they find.
 
+use serde_json::value::RawValue;
+
 use super::correlation::Correlation;
-use super::job::{Assignment, Entry, Finding, Job, Report, Task};
-use super::point::{PLANNING, Point, Record, Stopping, Summary};
-use super::study::Study;
+use super::job::{Address, Assignment, Entry, Finding, Job, Report, Task};
+use super::point::{PLANNING, Point, Record};
+use super::row::{Row, Stored};
+use super::statistics::Sums;
 use super::version_1::OldRecord;
-use super::version_2;
-use super::{Rule, Source};
+use super::{Curve, Evidence, Rule, Source, Study, Summary, version_2};
 use crate::error::{Result, Shortage, invalid};
-use crate::parallel::memory;
+use crate::parallel::{Workers, memory};
 
 /// A share that only rounding leaves.
 const ROUNDING: f64 = 1e-9;
@@ -17,52 +19,59 @@ const MAX_ASSIGNMENTS: usize = 1024;
 /// A record takes up to this many times the bytes of its text.
 const RECORD_GROWTH: usize = 4;
 
-/// The state of every point of a study.
+/// The state of every row of a study.
 pub struct Ledger {
-    points: Vec<Point>,
-    /// Whether each point's tasks may share a job's threads.
-    is_shared: Vec<bool>,
+    rows: Vec<Row>,
     /// For points that do not share threads, and for those that do.
     seconds_per_plan: [Option<f64>; 2],
     /// The threads that the last job had.
     threads_seen: usize,
-    /// All points before this one have stopped.
+    /// All rows before this one have stopped.
     first_open: usize,
-    /// The sum of the points' progress. A study of many points has too many jobs to sum it for each.
+    /// The sum of the rows' progress. A study of many rows has too many jobs to sum it for each.
     done: f64,
     keeps_records: bool,
 }
 
+/// The rows of a curve that has not begun.
+fn rows((number, curve): (usize, &Curve)) -> Result<Vec<Row>> {
+    let correlation = match &curve.source {
+        Source::Measured(draws) => Some(Correlation::new(draws, curve.goal.stopping.most_draws[0])),
+        source => (!source.may_tilt(curve.rule)).then(Correlation::of_function),
+    };
+    let batches = correlation.map_or(0, |correlation| size_of_val(&*correlation.no_sums()));
+    memory::require(
+        curve.conditions.len() * (2 * size_of::<Row>() + size_of::<Point>() + batches),
+        "this many points; give fewer snr_db or protocols in one call",
+    )?;
+    let rows = curve.conditions.iter().map(|&at| Row::new((number, curve), at, correlation));
+    rows.collect::<Result<_>>().map_err(|error| error.of_curve(number))
+}
+
 impl Ledger {
     /// The ledger of a study that has not begun.
-    pub fn new(study: &Study, rule: Stopping) -> Result<Self> {
-        let correlation = match &study.source {
-            Source::Measured(draws) => Some(Correlation::new(draws, rule.most_draws[0])),
-            Source::Network(_) => None,
-        };
-        let batches = correlation.map_or(0, |correlation| size_of_val(&*correlation.no_sums()));
-        memory::require(
-            study.points() * (size_of::<Point>() + batches),
-            "this many points; give fewer snr_db or protocols in one call",
-        )?;
-        let point = |index| {
-            let (protocol, condition) = study.locate(index);
-            Point::new(
-                rule,
-                study.source.weak_direct_link(&protocol.facts(), condition),
-                correlation.or((!study.source.may_tilt(protocol)).then(Correlation::of_function)),
-            )
-        };
-        let is_shared = |index| study.locate(index).0.facts().thread_safe;
+    pub fn new(study: &Study) -> Result<Self> {
+        let rows = study.0.iter().enumerate().map(rows).collect::<Result<Vec<_>>>()?;
         Ok(Self {
-            points: (0..study.points()).map(point).collect(),
-            is_shared: (0..study.points()).map(is_shared).collect(),
+            rows: rows.into_iter().flatten().collect(),
             seconds_per_plan: [None; 2],
             threads_seen: usize::MAX,
             first_open: 0,
             done: 0.0,
             keeps_records: true,
         })
+    }
+
+    /// Begins a curve again, whose protocol has changed in `study`. No job is under way any more.
+    pub fn restart(&mut self, study: &Study, curve: usize) -> Result<()> {
+        self.rows.iter_mut().flat_map(|row| &mut row.points).for_each(Point::recall);
+        let old = self.rows.iter_mut().filter(|row| row.curve == curve);
+        for (old, mut new) in old.zip(rows((curve, &study.0[curve]))?) {
+            new.points.iter_mut().zip(&old.points).for_each(|(new, old)| new.replace(old));
+            *old = new;
+        }
+        self.take_stock();
+        Ok(())
     }
 
     /// From now on, a point that stops keeps only its result. Its plan, which may take megabytes,
@@ -76,12 +85,18 @@ impl Ledger {
     pub fn next_job(&mut self, seconds: f64, threads: usize) -> Option<Job> {
         let (mut assignments, mut budget) = (Vec::new(), seconds);
         let threads = threads.min(self.threads_seen) as f64;
-        for (index, point) in self.points.iter_mut().enumerate().skip(self.first_open) {
+        let open = self.rows.iter_mut().enumerate().skip(self.first_open);
+        let points = open.flat_map(|(row, Row { curve, is_shared, points, .. })| {
+            let (curve, is_shared) = (*curve, *is_shared);
+            points.iter_mut().enumerate().map(move |(place, point)| {
+                (Address { curve, row, place, attempt: point.attempt }, is_shared, point)
+            })
+        });
+        for (address, is_shared, point) in points {
             // A long queue would otherwise fill with the short jobs of unknown cost.
             if point.awaits_timing() {
                 continue;
             }
-            let is_shared = self.is_shared[index];
             // However long the tasks are, each thread that can take one gets one.
             let most = if is_shared { seconds / threads } else { seconds };
             let mut tasks = Vec::new();
@@ -103,8 +118,14 @@ impl Ledger {
                 }
             }
             if !tasks.is_empty() {
-                let (attempt, plan) = (point.attempt, point.record.plan.clone());
-                assignments.push(Assignment { point: index, attempt, plan, tasks });
+                let (plan, setup) = (point.record.plan.clone(), point.record.setup.clone());
+                assignments.push(Assignment {
+                    address,
+                    condition: point.condition,
+                    plan,
+                    setup,
+                    tasks,
+                });
             }
             if budget <= ROUNDING * seconds || assignments.len() == MAX_ASSIGNMENTS {
                 break;
@@ -114,53 +135,71 @@ impl Ledger {
     }
 
     /// Takes in what a job found.
-    pub fn accept(&mut self, report: Report) {
+    pub fn accept(&mut self, report: Report) -> Result<()> {
         self.threads_seen = report.threads;
-        for Entry { point: index, attempt, finding, seconds } in report.entries {
-            if let Finding::Plan(_) = finding {
-                let usual = &mut self.seconds_per_plan[usize::from(self.is_shared[index])];
+        for Entry { address, finding, seconds } in report.entries {
+            let row = &mut self.rows[address.row];
+            if let Finding::Plan(..) = finding {
+                let usual = &mut self.seconds_per_plan[usize::from(row.is_shared)];
                 *usual = Some(0.5 * (seconds + usual.unwrap_or(seconds)));
             }
-            let point = &mut self.points[index];
-            if attempt == point.attempt {
-                self.done -= point.progress();
-                point.accept(finding, seconds);
-                self.done += point.progress();
-            }
-            if point.result.is_some() && !self.keeps_records {
-                point.record = Record::default();
+            self.done -= row.progress();
+            row.accept(address, finding, seconds)?;
+            self.done += row.progress();
+            if row.result().is_some() && !self.keeps_records {
+                row.points.iter_mut().for_each(|point| point.record = Record::default());
             }
         }
-        self.pass_stopped_points();
+        self.pass_stopped_rows();
+        Ok(())
     }
 
-    fn pass_stopped_points(&mut self) {
-        let rest = self.points[self.first_open..].iter();
-        self.first_open += rest.take_while(|point| point.result.is_some()).count();
+    /// Does the next job here, and polls with the progress of the whole study.
+    pub fn advance(&mut self, study: &Study, seconds: f64, workers: Workers) -> Result<()> {
+        let Some(job) = self.next_job(seconds, workers.threads) else {
+            invalid!("the study waits for a job that was lost");
+        };
+        let is_first = |each: &&Assignment| each.plan.is_none() && each.address.attempt == 0;
+        let worth = PLANNING * job.assignments.iter().filter(is_first).count() as f64;
+        let (start, worth) = (self.progress(), worth / self.rows.len() as f64);
+        let poll = |done: f64| (workers.poll)((start + worth * done).min(1.0));
+        self.accept(study.run(&job, Workers { poll: &poll, ..workers })?)
+    }
+
+    fn pass_stopped_rows(&mut self) {
+        let rest = self.rows[self.first_open..].iter();
+        self.first_open += rest.take_while(|row| row.result().is_some()).count();
+    }
+
+    fn take_stock(&mut self) {
+        (self.done, self.first_open) = (self.rows.iter().map(Row::progress).sum(), 0);
+        self.pass_stopped_rows();
     }
 
     /// A guess at the share of the work that is done, which is 1 only when all of it is.
     pub fn progress(&self) -> f64 {
-        let share = (self.done / self.points.len() as f64).clamp(0.0, 1.0 - ROUNDING);
-        if self.first_open == self.points.len() { 1.0 } else { share }
+        let share = (self.done / self.rows.len() as f64).clamp(0.0, 1.0 - ROUNDING);
+        if self.first_open == self.rows.len() { 1.0 } else { share }
     }
 
-    /// The progress that a job's searches stand for.
-    pub fn worth(&self, job: &Job) -> f64 {
-        let plans = job.assignments.iter().filter(|assignment| assignment.plan.is_none());
-        PLANNING * plans.count() as f64 / self.points.len() as f64
+    /// The result of each row that has stopped.
+    pub fn results(&self) -> impl Iterator<Item = &Summary> {
+        self.rows.iter().filter_map(Row::result)
     }
 
-    /// The result of each point that has stopped.
-    pub fn results(&self) -> impl Iterator<Item = Option<Summary>> {
-        self.points.iter().map(|point| point.result)
+    /// The evidence of the first row, if that is of slopes.
+    pub fn into_evidence(mut self) -> Evidence {
+        match self.rows.swap_remove(0).points.swap_remove(0).record.sums {
+            Sums::Evidence(evidence) => evidence,
+            _ => Evidence::default(),
+        }
     }
 
     /// All that is known, as JSON. This is the `points` entry of the checkpoint format.
     pub fn save(&self) -> Result<String> {
         let mut saved = String::from("[");
-        for (index, point) in self.points.iter().enumerate() {
-            let record = serde_json::to_string(&point.record).expect("a record is plain data");
+        for (index, row) in self.rows.iter().enumerate() {
+            let record = serde_json::to_string(&row.stored()).expect("a record is plain data");
             let purpose = "the checkpoint; give fewer snr_db or protocols in one call";
             let shortage = Shortage { bytes: saved.len(), purpose };
             saved.try_reserve(record.len() + 2).map_err(|_| shortage)?;
@@ -173,37 +212,31 @@ impl Ledger {
     /// Takes up what [`Self::save`] wrote for the same study, in a format of this `version`.
     pub fn restore(&mut self, study: &Study, saved: &str, version: u32) -> Result<()> {
         memory::require(RECORD_GROWTH * saved.len(), "the checkpoint's points; free memory")?;
-        let variables = |index| study.source.variables(study.locate(index).0);
-        let migrate =
-            |(index, old): (usize, OldRecord)| old.migrate(&variables(index), study.source.nodes());
-        let records: Vec<Record> = match version {
-            1 => serde_json::from_str::<Vec<OldRecord>>(saved)
-                .map(|old| if old.len() == self.points.len() { old } else { Vec::new() })
-                .map(|old| old.into_iter().enumerate().map(migrate).collect()),
-            2 => serde_json::from_str::<Vec<_>>(saved).map(|old| {
-                let points = old.into_iter().zip(0..self.points.len() + 1);
-                let migrate = |(point, index): (_, usize)| {
-                    let (rule, condition) = study.locate(index % self.points.len());
-                    version_2::migrate(point, condition, matches!(rule, Rule::BuiltIn(_)))
-                };
-                points.map_while(migrate).collect()
-            }),
-            _ => serde_json::from_str(saved),
-        }
-        .unwrap_or_default();
-        let fits = |(index, record): (usize, &Record)| {
-            let rule = study.locate(index).0;
-            let links = variables(index).all.len() * (1 + usize::from(rule.facts().needs_phases));
-            record.plan.as_ref().is_none_or(|plan| plan.fits(links + rule.inputs().len()))
-        };
-        if records.len() != self.points.len() || !records.iter().enumerate().all(fits) {
+        let texts: Vec<&RawValue> = serde_json::from_str(saved).unwrap_or_default();
+        if texts.len() != self.rows.len() {
             invalid!("its points do not fit its settings");
         }
-        for (index, (point, record)) in self.points.iter_mut().zip(records).enumerate() {
-            point.restore(record, study.source.may_tilt(study.locate(index).0));
+        for (row, text) in self.rows.iter_mut().zip(texts) {
+            let (curve, text) = (&study.0[row.curve], text.get());
+            let is_built_in = matches!(curve.rule, Rule::BuiltIn(_));
+            let record = match version {
+                1 => serde_json::from_str::<OldRecord>(text).ok().map(|old| {
+                    old.migrate(&curve.source.variables(curve.rule), curve.source.nodes())
+                }),
+                2 => serde_json::from_str(text)
+                    .ok()
+                    .and_then(|old| version_2::migrate(old, row.points[0].condition, is_built_in)),
+                _ => None,
+            };
+            let stored = record.map(|record| Stored::Point(Box::new(record)));
+            let Some(stored) =
+                stored.or_else(|| serde_json::from_str(text).ok().filter(|_| version > 2))
+            else {
+                invalid!("its points do not fit its settings");
+            };
+            row.restore(curve, stored)?;
         }
-        self.done = self.points.iter().map(Point::progress).sum();
-        self.pass_stopped_points();
+        self.take_stock();
         Ok(())
     }
 }

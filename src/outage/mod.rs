@@ -4,28 +4,32 @@
 mod correlation;
 mod event;
 pub mod exact;
+mod goal;
 mod job;
 mod ledger;
 mod point;
-mod rate_statistics;
-mod sensitivity;
+mod row;
 mod snr;
 mod source;
+mod statistics;
 mod study;
+mod summary;
 mod version_1;
 mod version_2;
 
+use serde::{Deserialize, Serialize};
+
+pub use goal::{Goal, Method};
 pub use job::{Job, Report};
 pub use ledger::Ledger;
-pub use point::{Stopping, Summary};
-pub use rate_statistics::{Precision, RateEstimate, ergodic_rate, outage_rate};
-pub use sensitivity::{Evidence, Question, Sensitivity, Slope, Survey, sensitivity};
-pub use snr::{Aim, SnrEstimate, outage_snr};
 pub use source::{Input, Rule, Source};
-pub use study::{Method, Study};
+pub use statistics::Statistic;
+pub use statistics::slopes::{Evidence, Inquiry, Question};
+pub use study::{Curve, Study};
+pub use summary::{Slope, Stopping, Summary};
 
 /// An operating point.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Condition {
     /// The transmit SNR.
     pub snr: f64,

@@ -1,6 +1,6 @@
 //! The progress of one point: what is known, what to do next, and when to stop.
 //!
-//! Its draws are cut into fixed units, whose tallies are merged in order. After each, the tally alone
+//! Its draws are cut into fixed units, whose tallies and sums are merged in order. After each, the tally alone
 //! decides whether a further audit is due, and tally and audits whether to begin again with a better
 //! plan. The point stops at the first unit that meets the goal, and work beyond that is thrown away.
 //! So the result does not depend on how jobs were sized, who ran them, how often the study was
@@ -10,9 +10,13 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::Condition;
 use super::correlation::Correlation;
 use super::job::{Count, Finding, Task};
-use crate::rare::{Estimate, Plan, Scale, Scheme, Tally, Weights, Z_95};
+use super::statistics::{Setup, Statistic, Sums};
+use super::summary::{Drawn, Stopping, Summary};
+use crate::error::Result;
+use crate::rare::{Plan, Scale, Scheme, Tally, Weights, Z_95};
 use crate::streams::BLOCK_DRAWS;
 
 const BLOCK: u64 = BLOCK_DRAWS as u64;
@@ -25,38 +29,21 @@ const MAX_FITTED_ROUNDS: u64 = 16;
 const MIN_TRIAL: u64 = 1 << 17;
 /// The share of a point's progress that a search stands for.
 pub const PLANNING: f64 = 0.3;
-
-/// When a point has enough draws.
-#[derive(Clone, Copy)]
-pub struct Stopping {
-    /// The half-width of the interval over the estimate that counts as converged.
-    pub rel_error: f64,
-    /// Whether to take all the draws allowed, converged or not.
-    pub exhaust: bool,
-    /// The most draws for a point of plain draws, of weighted draws, and of repeated searches.
-    pub most_draws: [u64; 3],
-}
-
-/// A point's result.
-#[derive(Clone, Copy)]
-pub struct Summary {
-    /// The probability, with its interval.
-    pub estimate: Estimate,
-    /// The number of draws.
-    pub draws: u64,
-    /// Whether it is trusted and as precise as was asked.
-    pub converged: bool,
-    /// Its place in [`Stopping::most_draws`].
-    pub kind: usize,
-    /// Whether stored work of an earlier release failed its audit.
-    pub redone: bool,
-}
+/// A draw that is sent back whole counts as this long, which bounds the size of a report.
+const KEPT_DRAW_SECONDS: f64 = 2.5e-7;
 
 /// What a checkpoint keeps of a point.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Record {
     pub plan: Option<Plan>,
+    #[serde(default)]
+    pub setup: Setup,
+    /// The probability of the event that draws are conditioned on.
+    #[serde(skip)]
+    pub given: f64,
     pub tally: Tally,
+    #[serde(default)]
+    pub sums: Sums,
     /// Whether it keeps the interval of an earlier release: without audits for a proposal of version
     /// 1, and wary for the repeated searches of version 2.
     pub inherited: bool,
@@ -65,17 +52,19 @@ pub struct Record {
     pub awaits_review: bool,
     /// The rounds of searches that the next plan takes in.
     pub known_rounds: u64,
-    /// The outages in each batch of draws that may be correlated.
+    /// The sum of each batch of draws that may be correlated.
     pub batches: Vec<f64>,
 }
 
 pub struct Point {
     pub record: Record,
+    pub condition: Condition,
+    statistic: Statistic,
     rule: Stopping,
-    /// The probability of the event that draws are conditioned on.
-    given: f64,
     correlation: Option<Correlation>,
     pub attempt: u32,
+    /// Whether the user may have seen a result of its record, and whether such a one was given up.
+    was_stored: bool,
     redone: bool,
     /// Whether a plan or an audit is under way.
     searching: bool,
@@ -84,8 +73,10 @@ pub struct Point {
     /// Counts that came back ahead of their turn, by their first draw.
     early: BTreeMap<u64, Count>,
     pub seconds_per_draw: Option<f64>,
-    /// Its result, once it has stopped.
-    pub result: Option<Summary>,
+    /// The last judgement, and whether the record has changed since.
+    latest: Option<Summary>,
+    is_stale: bool,
+    has_stopped: bool,
 }
 
 /// The end of the unit that holds `draw`. Units grow with the draws made, up to 64 blocks.
@@ -94,26 +85,68 @@ fn unit_end(draw: u64) -> u64 {
     (draw / size + 1) * size
 }
 
+/// How to read a plan's tallies. One that is `inherited` keeps the interval of its release.
+fn weights(plan: &Plan, inherited: bool) -> Weights<'_> {
+    match plan.weights() {
+        Weights::Blocks { unit, .. } => Weights::Blocks { unit, is_wary: inherited },
+        Weights::Ratios { unit, .. } if inherited => Weights::Ratios { unit, audit: None },
+        weights => weights,
+    }
+}
+
 impl Point {
-    pub fn new(rule: Stopping, given: f64, correlation: Option<Correlation>) -> Self {
+    pub fn new(
+        condition: Condition,
+        statistic: Statistic,
+        rule: Stopping,
+        correlation: Option<Correlation>,
+    ) -> Self {
         let batches = correlation.map_or(Vec::new(), |correlation| correlation.no_sums());
         Self {
             record: Record { batches, ..Record::default() },
+            condition,
+            statistic,
             rule,
-            given,
             correlation,
             attempt: 0,
+            was_stored: false,
             redone: false,
             searching: false,
             issued: 0,
             early: BTreeMap::new(),
             seconds_per_draw: None,
-            result: None,
+            latest: None,
+            is_stale: true,
+            has_stopped: false,
         }
     }
 
+    /// Its result, once it has stopped.
+    pub fn result(&self) -> Option<&Summary> {
+        self.latest.as_ref().filter(|_| self.has_stopped)
+    }
+
+    /// Forgets the tasks that are under way.
+    pub fn recall(&mut self) {
+        (self.issued, self.searching) = (self.record.tally.draws, false);
+        self.attempt += 1;
+        self.early.clear();
+    }
+
+    /// Goes on from its draws, to another goal.
+    pub fn tighten(&mut self, rule: Stopping) -> Result<()> {
+        (self.rule, self.is_stale, self.has_stopped) = (rule, true, false);
+        self.recall();
+        self.settle()
+    }
+
+    /// Takes the place of a point whose protocol had a habit.
+    pub fn replace(&mut self, old: &Self) {
+        self.redone = old.redone || old.was_stored;
+    }
+
     /// Takes up stored work, unless it is known to be unsound.
-    pub fn restore(&mut self, record: Record, may_tilt: bool) {
+    pub fn restore(&mut self, record: Record, may_tilt: bool) -> Result<()> {
         let is_sound = match record.plan.as_ref().map(|plan| &plan.scheme) {
             None => record.tally.draws == 0,
             Some(Scheme::Plain) => self.takes_batches(&record),
@@ -122,9 +155,10 @@ impl Point {
         if !is_sound {
             self.redone = record.tally.draws > 0;
         } else if record.plan.is_some() || self.correlation.is_none() {
+            self.was_stored = record.tally.draws > 0;
             (self.issued, self.record) = (record.tally.draws, record);
-            self.settle();
         }
+        self.settle()
     }
 
     /// Whether stored plain draws have the batches that it needs.
@@ -149,43 +183,57 @@ impl Point {
         }
     }
 
-    fn weights(&self) -> Option<Weights<'_>> {
-        let plan = self.record.plan.as_ref()?;
-        let unaudited = Weights::Ratios { unit: plan.unit, audit: None };
-        Some(match plan.weights() {
-            Weights::Blocks { unit, .. } => {
-                Weights::Blocks { unit, is_wary: self.record.inherited }
+    /// What is known of the draws, once there is a plan. Their sums are lent out beside it.
+    fn drawn(&mut self) -> Option<(Drawn<'_>, &Setup, &mut Sums)> {
+        let Record { plan, setup, given, tally, sums, inherited, batches, .. } = &mut self.record;
+        let (plan, correlation) = (plan.as_ref()?, self.correlation.map(|of| (of, &batches[..])));
+        let weights = match correlation {
+            Some((of, sums)) => {
+                Weights::Counts { inflation: of.inflation_of_counts(sums, tally.typical_weight()) }
             }
-            weights => {
-                if self.record.inherited {
-                    unaudited
-                } else {
-                    weights
-                }
-            }
-        })
+            None => weights(plan, *inherited),
+        };
+        Some((
+            Drawn { plan, tally, scale: Scale { given: *given, weights }, correlation },
+            setup,
+            sums,
+        ))
     }
 
-    /// The result so far, if there are draws.
-    fn summary(&self) -> Option<Summary> {
-        let Record { tally, batches, .. } = &self.record;
-        let weights = match self.correlation {
-            Some(correlation) => {
-                Weights::Counts { inflation: correlation.inflation_of_counts(batches) }
-            }
-            None => self.weights()?,
-        };
-        let estimate = tally.estimate(Scale { given: self.given, weights });
-        (tally.draws > 0).then_some(Summary {
-            estimate,
-            draws: tally.draws,
-            converged: estimate.trusted && estimate.rel_error() <= self.rule.rel_error,
-            kind: self.kind(),
+    /// Whether its statistic looks at the draws that it has now.
+    fn is_due(&self) -> bool {
+        let draws = self.record.tally.draws;
+        self.statistic.is_due(draws) || draws >= self.most_draws()
+    }
+
+    /// Whether it has enough draws. It judges them if they are due and could be enough.
+    fn may_stop(&mut self) -> Result<bool> {
+        let is_capped = self.record.tally.draws >= self.most_draws();
+        let is_early = self.correlation.is_some_and(|correlation| correlation.is_early());
+        let is_open = !self.rule.exhaust && !is_early;
+        if !self.is_due() {
+            return Ok(false);
+        }
+        let (statistic, tolerance) = (self.statistic.clone(), self.rule.tolerance);
+        let (kind, redone) = (self.kind(), self.redone);
+        let is_wanted = is_open || is_capped || self.correlation.is_none();
+        if std::mem::take(&mut self.is_stale)
+            && is_wanted
+            && let Some((drawn, setup, sums)) = self.drawn()
+        {
+            statistic.condense(sums, drawn)?;
             // Counting measured draws again changes nothing unless they are correlated.
-            redone: self.redone
-                && !(self.correlation.is_some_and(|found| !found.is_open)
-                    && matches!(weights, Weights::Counts { inflation: 1.0 })),
-        })
+            let is_same = drawn.correlation.is_some_and(|(of, _)| !of.is_open)
+                && matches!(drawn.scale.weights, Weights::Counts { inflation: 1.0 });
+            let (tally, redone) = (*drawn.tally, redone && !is_same);
+            self.latest = Some(Summary {
+                tally,
+                kind,
+                redone,
+                ..statistic.judge(setup, sums, drawn, tolerance)
+            });
+        }
+        Ok(is_capped || (is_open && self.latest.as_ref().is_some_and(|latest| latest.is_final)))
     }
 
     fn most_draws(&self) -> u64 {
@@ -198,16 +246,6 @@ impl Point {
         let is_due =
             |plan: &Plan| self.record.awaits_review || plan.awaits_audit(&self.record.tally);
         self.record.plan.as_ref().is_some_and(is_due)
-    }
-
-    fn may_stop(&self) -> bool {
-        let is_early = self.correlation.is_some_and(|correlation| correlation.is_early());
-        let converged = || {
-            !self.rule.exhaust
-                && !is_early
-                && self.summary().is_some_and(|summary| summary.converged)
-        };
-        !self.awaits_audit() && (self.record.tally.draws >= self.most_draws() || converged())
     }
 
     /// Whether the audits show that the plan misses failures that matter at the present precision.
@@ -229,66 +267,71 @@ impl Point {
             record: Record { known_rounds, ..Record::default() },
             attempt: self.attempt + 1,
             redone: self.redone || stored,
-            ..Self::new(self.rule, self.given, None)
+            ..Self::new(self.condition, self.statistic.clone(), self.rule, None)
         };
     }
 
     /// Merges the counts whose turn has come.
-    fn settle(&mut self) {
+    fn settle(&mut self) -> Result<()> {
         while let Some(plan) = self.record.plan.as_ref().filter(|_| !self.awaits_audit()) {
             if self.is_refuted(plan) {
-                return self
-                    .begin_again(plan.fitted_rounds + plan.audit.rounds, self.record.inherited);
+                self.begin_again(plan.fitted_rounds + plan.audit.rounds, self.record.inherited);
+                break;
             }
-            if self.may_stop() {
-                self.result = self.summary();
+            if self.may_stop()? {
+                self.has_stopped = true;
                 self.early.clear();
-                return;
+                break;
             }
-            let Some(count) = self.early.remove(&self.record.tally.draws) else { return };
+            let Some(count) = self.early.remove(&self.record.tally.draws) else { break };
+            self.record.sums.merge(count.sums)?;
             self.record.tally.merge(&count.tally);
+            self.is_stale = true;
             if let Some(correlation) = &mut self.correlation {
                 correlation.extend(self.record.tally.draws, &mut self.record.batches);
-                for (first, hits) in count.batches {
-                    self.record.batches[correlation.batch(first)] += hits as f64;
+                for (first, amount) in count.batches {
+                    self.record.batches[correlation.batch(first)] += amount;
                 }
             }
         }
+        Ok(())
     }
 
     /// Takes in what a task found.
-    pub fn accept(&mut self, finding: Finding, seconds: f64) {
-        if self.result.is_some() {
-            return;
-        }
+    pub fn accept(&mut self, finding: Finding, seconds: f64) -> Result<()> {
+        let record = &mut self.record;
+        self.searching &= matches!(finding, Finding::Count(..));
         match finding {
-            Finding::Deferred => self.searching = false,
-            Finding::Plan(plan) => (self.record.plan, self.searching) = (Some(plan), false),
-            Finding::Audit(audit) => {
-                if let Some(plan) = &mut self.record.plan {
-                    (plan.audit, self.searching) = (audit, false);
-                }
+            _ if self.has_stopped => return Ok(()),
+            Finding::Deferred => {}
+            Finding::Plan(plan, setup, given) => {
+                (record.plan, record.setup, record.given) = (Some(*plan), setup, given);
             }
-            Finding::Review(true) => (self.record.awaits_review, self.searching) = (false, false),
+            Finding::Audit(audit) => {
+                record.plan.iter_mut().for_each(|plan| plan.audit = audit.clone())
+            }
+            Finding::Review(true) => record.awaits_review = false,
             Finding::Review(false) => self.begin_again(0, true),
             Finding::Count(first, count) => {
-                self.seconds_per_draw = Some(seconds / count.tally.draws as f64);
+                let least =
+                    if matches!(count.sums, Sums::Rates(_)) { KEPT_DRAW_SECONDS } else { 0.0 };
+                self.seconds_per_draw = Some(least.max(seconds / count.tally.draws as f64));
                 self.early.insert(first, count);
             }
         }
-        self.settle();
+        self.settle()
     }
 
     /// Whether its first counts are under way, which will tell what a draw costs.
     pub fn awaits_timing(&self) -> bool {
-        self.result.is_none()
+        !self.has_stopped
             && self.seconds_per_draw.is_none()
             && self.issued > self.record.tally.draws
     }
 
     /// The next task that is surely worth doing now.
     pub fn next_task(&mut self) -> Option<Task> {
-        if self.searching || self.result.is_some() {
+        if self.searching || self.has_stopped {
             return None;
         }
         if self.record.plan.is_none() || self.awaits_audit() {
@@ -311,13 +354,21 @@ impl Point {
     /// A guess at the draws that the point will end with, and how many are surely worth making.
     fn forecast(&self) -> (u64, u64) {
         let (tally, most) = (&self.record.tally, self.most_draws());
-        let (Some(plan), Some(weights), false) =
-            (&self.record.plan, self.weights(), self.rule.exhaust)
-        else {
+        let (Some(plan), false) = (&self.record.plan, self.rule.exhaust) else {
             return (most, most);
         };
+        if !matches!(self.statistic, Statistic::Probability) {
+            let judged = |latest: &Summary| {
+                let draws = latest.tally.draws as f64;
+                let needed = (draws * latest.excess.powi(2)).max(1.25 * draws).min(most as f64);
+                (needed as u64, (0.8 * needed).clamp(1.125 * draws, 4.0 * draws) as u64)
+            };
+            let (needed, sure) = self.latest.as_ref().map_or((64 * BLOCK, 4 * BLOCK), judged);
+            return (needed.min(most), sure.min(most));
+        }
+        let weights = weights(plan, self.record.inherited);
         let basis = if plan.pilot.draws > tally.draws { &plan.pilot } else { tally };
-        let needed = basis.variance(weights) * (Z_95 / self.rule.rel_error).powi(2);
+        let needed = basis.variance(weights) * (Z_95 / self.rule.tolerance).powi(2);
         // The guess is only as good as the outages behind it.
         let doubt = 1.0 + 3.0 / basis.effective_hits().sqrt();
         let sure = (needed / doubt).min(16.0 * basis.draws as f64) as u64;
@@ -328,7 +379,7 @@ impl Point {
     pub fn progress(&self) -> f64 {
         let start = if self.kind() == 0 { 0.0 } else { PLANNING };
         match self.record.tally.draws as f64 {
-            _ if self.result.is_some() => 1.0,
+            _ if self.has_stopped => 1.0,
             draws => (start + (1.0 - start) * draws / self.forecast().0 as f64).min(0.99),
         }
     }

@@ -96,6 +96,12 @@ impl Source<'_> {
         }
     }
 
+    /// The number of uniform variables in a draw for `rule`.
+    pub(super) fn variable_count(&self, rule: Rule) -> usize {
+        let links = self.variables(rule).all.len();
+        links * (1 + usize::from(rule.facts().needs_phases)) + rule.inputs().len()
+    }
+
     /// Whether draws may be searched and weighted.
     pub(super) fn may_tilt(&self, rule: Rule) -> bool {
         matches!(self, Self::Network(_)) && !matches!(rule, Rule::Function { lenient: None, .. })

@@ -8,63 +8,53 @@ use std::sync::OnceLock;
 use std::time::Instant;
 
 use super::event::Outage;
+use super::goal::{Goal, Method};
 use super::job::{Assignment, Count, Entry, Finding, Job, Report, Task};
+use super::statistics::{Planning, Statistic};
 use super::{Condition, Rule, Source, version_2};
 use crate::error::{Result, invalid};
 use crate::parallel::{Watch, Workers};
 use crate::rare::search::Shared;
-use crate::rare::{self, Drawing, Plan, Sampler, Scheme, Tally};
+use crate::rare::{Drawing, Plan, Sampler, Scheme};
 use crate::streams::BLOCK_DRAWS;
 
-/// How to draw channels.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Method {
-    /// From the true law, given a direct link weak enough for outage.
-    MonteCarlo,
-    /// From a fitted proposal.
-    Importance,
-    /// By whichever of the two is cheaper at each point.
-    Auto,
-}
-
-/// Outage probabilities to estimate: one point for each protocol and condition.
-pub struct Study<'a> {
+/// One protocol on one source, with a result for each condition.
+#[derive(Clone)]
+pub struct Curve<'a> {
     /// The channels.
     pub source: Source<'a>,
-    /// The protocols, which [`Source::admit`] has passed.
-    pub rules: Vec<Rule<'a>>,
+    /// The protocol, which [`Source::admit`] has passed.
+    pub rule: Rule<'a>,
     /// The operating points.
     pub conditions: &'a [Condition],
-    /// The seed of every stream.
-    pub seed: u64,
-    /// How to draw channels.
-    pub method: Method,
-    /// Where the points of each curve share their searches.
+    /// What is sought at each.
+    pub goal: &'a Goal,
+    /// Where its points share their searches, also with other curves of the same source and rule.
     pub shared: Shared,
 }
+
+impl Curve<'_> {
+    fn may_search(&self) -> bool {
+        self.goal.method != Method::MonteCarlo
+            && self.goal.statistic.may_weigh()
+            && self.source.may_tilt(self.rule)
+    }
+}
+
+/// Curves to estimate.
+pub struct Study<'a>(pub Vec<Curve<'a>>);
 
 /// A task, with its assignment and that one's plan once it is ready to be drawn from.
 type Errand<'a> = (&'a Task, &'a Assignment, &'a OnceLock<Option<Drawing>>);
 
 impl<'a> Study<'a> {
-    /// The number of points.
-    pub fn points(&self) -> usize {
-        self.rules.len() * self.conditions.len()
-    }
-
-    /// A point's protocol and its condition.
-    pub(super) fn locate(&self, point: usize) -> (Rule<'a>, Condition) {
-        (self.rules[point / self.conditions.len()], self.conditions[point % self.conditions.len()])
-    }
-
-    fn may_search(&self, rule: Rule) -> bool {
-        self.method != Method::MonteCarlo && self.source.may_tilt(rule)
-    }
-
     /// About the size of its checkpoint, if every point that may be searched is.
     pub fn stored_bytes(&self) -> usize {
-        let point = |&rule| footprint::stored_bytes(self.source, rule, self.may_search(rule));
-        self.rules.iter().map(point).sum::<usize>() * self.conditions.len()
+        let bytes = |curve: &Curve| {
+            let keeps_rates = matches!(curve.goal.statistic, Statistic::Quantile(_));
+            footprint::stored_bytes(curve.source, curve.rule, curve.may_search(), keeps_rates)
+        };
+        self.0.iter().map(|curve| bytes(curve) * curve.conditions.len()).sum()
     }
 
     /// Does a job. What each task finds depends on the study and the task alone.
@@ -76,18 +66,18 @@ impl<'a> Study<'a> {
             assignment.tasks.iter().rev().map(move |task| (task, assignment, drawing))
         });
         let (shared, own): (Vec<Errand>, _) =
-            errands.partition(|errand| self.locate(errand.1.point).0.facts().thread_safe);
+            errands.partition(|errand| self.0[errand.1.address.curve].rule.facts().thread_safe);
         let workers = footprint::fitting(workers, self.working_bytes(job))?;
         let mut entries = Vec::new();
         for (errands, threads) in [(shared, workers.threads), (own, 1)] {
             let perform = |kept: &mut _, errand: &Errand, watch: &Watch| {
-                let &(task, &Assignment { point, attempt, .. }, _) = errand;
+                let &(task, &Assignment { address, .. }, _) = errand;
                 // The first always runs, so that every job gains something.
-                let may_wait = !matches!(task, Task::Count(..)) && point != errands[0].1.point;
+                let may_wait = !matches!(task, Task::Count(..)) && address != errands[0].1.address;
                 if may_wait && started.elapsed().as_secs_f64() > job.deadline {
-                    return Ok(Entry { point, attempt, finding: Finding::Deferred, seconds: 0.0 });
+                    return Ok(Entry { address, finding: Finding::Deferred, seconds: 0.0 });
                 }
-                self.perform(kept, errand, watch)
+                self.perform(kept, errand, watch).map_err(|error| error.of_curve(address.curve))
             };
             let begun = Instant::now();
             let found = Workers { threads, ..workers }.map(&errands, || None, perform)?;
@@ -101,15 +91,14 @@ impl<'a> Study<'a> {
 
     /// The most that a thread needs for any part of a job.
     fn working_bytes(&self, job: &Job) -> usize {
-        let need = |Assignment { point, plan, tasks, .. }: &Assignment| {
-            let curve = point / self.conditions.len();
+        let need = |Assignment { address, plan, tasks, .. }: &Assignment| {
             let splits = plan.as_ref().is_some_and(|plan| matches!(plan.scheme, Scheme::Split(..)));
             let only_counts = tasks.iter().all(|task| matches!(task, Task::Count(..)));
-            (curve, (splits || !only_counts) && self.may_search(self.rules[curve]))
+            (address.curve, (splits || !only_counts) && self.0[address.curve].may_search())
         };
         let needs: BTreeSet<_> = job.assignments.iter().map(need).collect();
         let bytes = |(curve, searches): (usize, bool)| {
-            footprint::working_bytes(self.source, self.rules[curve], searches)
+            footprint::working_bytes(self.0[curve].source, self.0[curve].rule, searches)
         };
         needs.into_iter().map(bytes).max().unwrap_or(0)
     }
@@ -117,70 +106,79 @@ impl<'a> Study<'a> {
     fn perform(
         &self,
         kept: &mut Option<(usize, Outage<'a>, Sampler)>,
-        &(task, &Assignment { point, attempt, ref plan, .. }, drawing): &Errand,
+        &(task, &Assignment { address, condition, ref plan, ref setup, .. }, drawing): &Errand,
         watch: &Watch,
     ) -> Result<Entry> {
-        let ((rule, condition), curve) = (self.locate(point), point / self.conditions.len());
-        kept.take_if(|kept| kept.0 != curve);
+        let curve @ &Curve { source, rule, goal, .. } = &self.0[address.curve];
+        kept.take_if(|kept| kept.0 != address.curve);
         let (_, event, sampler) = kept.get_or_insert_with(|| {
-            let event = Outage::new(self.source, rule, condition).sharing(self.shared.of(curve));
+            let event = Outage::new(source, rule, condition).sharing(curve.shared.clone());
             let sampler = event.sampler();
-            (curve, event, sampler)
+            (address.curve, event, sampler)
         });
-        event.aim(condition);
+        event.aim(setup.condition(condition));
         let drawing = drawing.get_or_init(|| plan.as_ref().map(Plan::drawing));
-        let started = Instant::now();
+        let (started, seed) = (Instant::now(), goal.seed);
         let finding = match (task, plan, drawing) {
-            (&Task::Plan(known), ..) if self.may_search(rule) => {
-                let may_be_plain = self.method == Method::Auto;
-                Finding::Plan(rare::plan(event, self.seed, may_be_plain, known, watch)?)
+            (&Task::Plan(known_rounds), ..) => {
+                // Only the SNRs that a crossing picks are new to the source.
+                goal.crossing.map(|_| source.admit(&[rule], condition.snr)).transpose()?;
+                let (may_search, may_be_plain) = (curve.may_search(), goal.method == Method::Auto);
+                let planning = Planning { seed, may_search, may_be_plain, known_rounds };
+                let (plan, setup) = goal.statistic.prepare(event, sampler, planning, watch)?;
+                event.aim(setup.condition(condition));
+                Finding::Plan(Box::new(plan), setup, event.given())
             }
-            (Task::Plan(_), ..) => Finding::Plan(Plan::plain(Tally::default())),
             (Task::Audit, Some(plan), Some(drawing)) => {
-                Finding::Audit(plan.audit_further(event, drawing, self.seed, watch)?)
+                Finding::Audit(plan.audit_further(event, drawing, seed, watch)?)
             }
             (Task::Review(tally), Some(plan), _) => {
-                Finding::Review(version_2::review(event, plan, tally, self.seed, watch)?)
+                Finding::Review(version_2::review(event, plan, tally, seed, watch)?)
             }
             (Task::Count(draws, batch), Some(plan), Some(drawing)) => {
-                let mut count = Count { tally: Tally::default(), batches: Vec::new() };
-                for block in
-                    draws.start / BLOCK_DRAWS as u64..draws.end.div_ceil(BLOCK_DRAWS as u64)
-                {
+                let (mut count, size) = (Count::default(), BLOCK_DRAWS as u64);
+                event.needs_rates = setup.needs_rates();
+                for block in draws.start / size..draws.end.div_ceil(size) {
+                    let first = block * size;
                     count.tally.uncertified +=
-                        event.draw(sampler, drawing, (self.seed, block), draws.end, watch)?;
-                    count.add(sampler, drawing, plan.unit, block, draws, *batch);
+                        event.draw(sampler, drawing, (seed, block), draws.end, watch)?;
+                    let places = draws.start.saturating_sub(first) as usize..sampler.outcomes.len();
+                    sampler.count(drawing, places.clone(), plan.unit, &mut count.tally);
+                    batch.inspect(|&batch| {
+                        count.add_batches(&goal.statistic, sampler, (first, places), batch)
+                    });
+                    count.sums.merge(setup.sums(
+                        (event, sampler),
+                        (drawing, plan.unit),
+                        first,
+                        watch,
+                    )?)?;
                 }
                 Finding::Count(draws.start, count)
             }
             _ => invalid!("a job does not fit its study"),
         };
-        Ok(Entry { point, attempt, finding, seconds: started.elapsed().as_secs_f64() })
+        Ok(Entry { address, finding, seconds: started.elapsed().as_secs_f64() })
     }
 }
 
 impl Count {
-    /// Adds those of a block's hits that are among `draws`.
-    fn add(
+    /// Adds the hits at some `places` of the block that starts at the draw `first`, in batches of a `size`.
+    fn add_batches(
         &mut self,
+        statistic: &Statistic,
         sampler: &Sampler,
-        drawing: &Drawing,
-        unit: f64,
-        block: u64,
-        draws: &Range<u64>,
-        batch_size: Option<u64>,
+        (first, places): (u64, Range<usize>),
+        size: u64,
     ) {
-        let first = block * BLOCK_DRAWS as u64;
-        let place = |draw: u64| draw.saturating_sub(first).min(BLOCK_DRAWS as u64) as usize;
-        sampler.count(drawing, place(draws.start)..place(draws.end), unit, &mut self.tally);
-        let Some(size) = batch_size else { return };
-        for draw in
-            sampler.hits.iter().map(|hit| first + hit.draw as u64).filter(|d| draws.contains(d))
-        {
-            match self.batches.last_mut() {
-                Some((batch, hits)) if *batch == draw / size * size => *hits += 1,
-                _ => self.batches.push((draw / size * size, 1)),
+        let mut end = 0;
+        for hit in sampler.hits.iter().filter(|hit| places.contains(&hit.draw)) {
+            let draw = first + hit.draw as u64;
+            if draw >= end {
+                end = (draw / size + 1) * size;
+                self.batches.push((end - size, 0.0));
             }
+            self.batches.last_mut().expect("one was pushed").1 += statistic.amount(hit);
         }
     }
 }

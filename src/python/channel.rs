@@ -1,7 +1,7 @@
 //! Networks and arrays of draws.
 
 use ndarray::Array2;
-use numpy::{PyArray3, PyArrayMethods, PyReadonlyArray2, PyReadwriteArray3};
+use numpy::{PyArray3, PyArrayMethods, PyReadonlyArray2, PyReadonlyArray3, PyReadwriteArray3};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -77,13 +77,24 @@ impl PyDraws {
     }
 }
 
+/// A loan of the arrays of some draws.
+pub struct Loan<'a>(&'a PyDraws, PyReadonlyArray3<'a, f64>, Option<PyReadonlyArray3<'a, f64>>);
+
+impl Loan<'_> {
+    pub fn draws(&self) -> PyResult<Draws<'_>> {
+        let phases = self.2.as_ref().map(|phases| phases.as_array());
+        Ok(Draws::new(self.1.as_array(), phases, (&self.0.name, &self.0.shape))?)
+    }
+}
+
 impl PyDraws {
+    pub fn lend<'a>(&'a self, py: Python<'a>) -> PyResult<Loan<'a>> {
+        let phases = self.phases.as_ref().map(|phases| phases.bind(py).try_readonly());
+        Ok(Loan(self, self.gains.bind(py).try_readonly()?, phases.transpose()?))
+    }
+
     pub fn borrowed<T>(&self, py: Python, work: impl FnOnce(Draws) -> PyResult<T>) -> PyResult<T> {
-        let gains = self.gains.bind(py).try_readonly()?;
-        let phases =
-            self.phases.as_ref().map(|phases| phases.bind(py).try_readonly()).transpose()?;
-        let phases = phases.as_ref().map(|phases| phases.as_array());
-        work(Draws::new(gains.as_array(), phases, (&self.name, &self.shape))?)
+        work(self.lend(py)?.draws()?)
     }
 }
 
@@ -94,12 +105,23 @@ pub enum PySource {
 }
 
 impl PySource {
-    pub fn borrowed<T>(&self, py: Python, work: impl FnOnce(Source) -> PyResult<T>) -> PyResult<T> {
-        match self {
-            Self::Network(network) => work(Source::Network(&network.get().0)),
-            Self::Measured(draws) => {
-                draws.get().borrowed(py, |draws| work(Source::Measured(draws)))
+    /// Borrows all of `sources` at once.
+    pub fn borrowed<T>(
+        sources: &[Self],
+        py: Python,
+        work: impl FnOnce(&[Source]) -> PyResult<T>,
+    ) -> PyResult<T> {
+        let mut loans = Vec::new();
+        for source in sources {
+            if let Self::Measured(draws) = source {
+                loans.push(draws.get().lend(py)?);
             }
         }
+        let mut loans = loans.iter();
+        let all = sources.iter().map(|source| match source {
+            Self::Network(network) => Ok(Source::Network(&network.get().0)),
+            Self::Measured(_) => loans.next().expect("each was lent").draws().map(Source::Measured),
+        });
+        work(&all.collect::<PyResult<Vec<_>>>()?)
     }
 }

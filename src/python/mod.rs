@@ -22,7 +22,13 @@ impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
         match error {
             Error::Invalid(message) => PyValueError::new_err(message),
-            Error::Habit(protocol, masked) => HabitError::new_err((protocol, masked)),
+            Error::Habit(masked) => HabitError::new_err((masked,)),
+            Error::OfCurve(curve, error) => Python::attach(|py| {
+                let error = Self::from(*error);
+                // A caller's own exception may take no attribute, and must still arrive.
+                let _ = error.value(py).setattr("_relayflow_curve", curve);
+                error
+            }),
             Error::Memory(shortage) => PyMemoryError::new_err(shortage.to_string()),
             Error::Caller(error) => match error.downcast::<Self>() {
                 Ok(error) => *error,
@@ -70,11 +76,11 @@ mod extension {
     #[pymodule_export]
     use super::channel::{PyDraws, PyNetwork};
     #[pymodule_export]
-    use super::design::{allocate_power, outage_snr, place_relays, sensitivity};
+    use super::design::{allocate_power, place_relays};
     #[pymodule_export]
     use super::laws::{PyLaw, complex_normals};
     #[pymodule_export]
-    use super::outage::{PyLedger, PyStudy, exact_outage, rate_statistic};
+    use super::outage::{PyEstimate, PyLedger, PyStudy, exact_outage};
     #[pymodule_export]
     use super::protocol::{protocol_names, tradeoff};
     #[pymodule_export]

@@ -1,4 +1,4 @@
-//! Studies, their ledgers, and the other statistics. Jobs and reports travel as JSON.
+//! Studies, their ledgers and results, and quadrature. Jobs and reports travel as JSON.
 
 use std::f64::consts::LN_2;
 
@@ -9,9 +9,9 @@ use pyo3::types::PyString;
 use super::Run;
 use super::channel::{PyNetwork, PySource};
 use super::protocol::PyProtocol;
-use crate::error::Result;
-use crate::outage::{self, Condition, Ledger, Method, Precision, Stopping, Study, Summary};
-use crate::parallel::Workers;
+use crate::outage::{
+    self, Condition, Curve, Goal, Ledger, Method, Statistic, Stopping, Study, Summary,
+};
 use crate::protocols;
 use crate::rare::search::Shared;
 
@@ -25,28 +25,86 @@ fn json<T>(result: serde_json::Result<T>) -> PyResult<T> {
     })
 }
 
+/// The attributes of Python's `Goal`.
+#[derive(FromPyObject)]
+struct PyGoal {
+    statistic: String,
+    probability: Option<f64>,
+    tolerance: f64,
+    samples: Option<u64>,
+    most_draws: [u64; 3],
+    method: String,
+}
+
+impl PyGoal {
+    fn get(self, seed: u64) -> Goal {
+        let Self { probability, tolerance, most_draws, .. } = self;
+        let exhaust = self.samples.is_some();
+        let statistic = match (&*self.statistic, probability) {
+            ("outage_rate", Some(probability)) => Statistic::Quantile(probability),
+            ("ergodic_rate", _) => Statistic::Mean,
+            ("sensitivity", _) => Statistic::Slopes(None),
+            _ => Statistic::Probability,
+        };
+        let method = match &*self.method {
+            "monte_carlo" => Method::MonteCarlo,
+            "importance" => Method::Importance,
+            _ => Method::Auto,
+        };
+        let crossing = probability.filter(|_| self.statistic == "outage_snr_db");
+        Goal {
+            statistic,
+            crossing,
+            stopping: Stopping { tolerance, exhaust, most_draws },
+            seed,
+            method,
+        }
+    }
+}
+
+/// The attributes of Python's `CoreCurve`.
+#[derive(FromPyObject)]
+struct PyCurve {
+    /// Its place among the study's sources.
+    source: usize,
+    protocol: PyProtocol,
+    /// Curves of one family have the same source and protocol.
+    family: usize,
+    points: Vec<(f64, f64)>,
+    goal: PyGoal,
+}
+
+/// A curve whose source and protocol have yet to be borrowed.
+struct OwnedCurve {
+    source: usize,
+    protocol: PyProtocol,
+    conditions: Vec<Condition>,
+    goal: Goal,
+    shared: Shared,
+}
+
 #[pyclass(name = "Study", module = "relayflow._core", frozen)]
 pub struct PyStudy {
-    source: PySource,
-    protocols: Vec<PyProtocol>,
-    conditions: Vec<Condition>,
-    seed: u64,
-    method: Method,
-    shared: Shared,
+    sources: Vec<PySource>,
+    curves: Vec<OwnedCurve>,
 }
 
 impl PyStudy {
     fn borrowed<T>(&self, py: Python, work: impl FnOnce(&Study) -> PyResult<T>) -> PyResult<T> {
-        self.source.borrowed(py, |source| {
-            let rules = self.protocols.iter().map(PyProtocol::get).collect::<Result<_>>()?;
-            work(&Study {
-                source,
-                rules,
-                conditions: &self.conditions,
-                seed: self.seed,
-                method: self.method,
-                shared: self.shared.clone(),
-            })
+        PySource::borrowed(&self.sources, py, |sources| {
+            let mut curves = Vec::new();
+            for (number, each) in self.curves.iter().enumerate() {
+                let rule = each.protocol.get().map_err(|error| error.of_curve(number))?;
+                let (source, shared) = (sources[each.source], each.shared.clone());
+                curves.push(Curve {
+                    source,
+                    rule,
+                    conditions: &each.conditions,
+                    goal: &each.goal,
+                    shared,
+                });
+            }
+            work(&Study(curves))
         })
     }
 }
@@ -54,23 +112,23 @@ impl PyStudy {
 #[pymethods]
 impl PyStudy {
     #[new]
-    fn new(
-        py: Python,
-        source: PySource,
-        protocols: Vec<PyProtocol>,
-        points: Vec<(f64, f64)>,
-        seed: u64,
-        method: &str,
-    ) -> PyResult<Self> {
-        let method = match method {
-            "monte_carlo" => Method::MonteCarlo,
-            "importance" => Method::Importance,
-            _ => Method::Auto,
+    fn new(py: Python, sources: Vec<PySource>, curves: Vec<PyCurve>, seed: u64) -> PyResult<Self> {
+        let store = Shared::default();
+        let owned = |PyCurve { source, protocol, family, points, goal }| OwnedCurve {
+            source,
+            protocol,
+            conditions: conditions(points),
+            goal: goal.get(seed),
+            shared: store.of(family),
         };
-        let highest = points.iter().fold(0.0, |highest: f64, point| highest.max(point.0));
-        let (conditions, shared) = (conditions(points), Shared::default());
-        let study = Self { source, protocols, conditions, seed, method, shared };
-        study.borrowed(py, |study| Ok(study.source.admit(&study.rules, highest)?))?;
+        let study = Self { sources, curves: curves.into_iter().map(owned).collect() };
+        study.borrowed(py, |study| {
+            for (number, Curve { source, rule, conditions, .. }) in study.0.iter().enumerate() {
+                let highest = conditions.iter().fold(0.0, |highest, each| each.snr.max(highest));
+                source.admit(&[*rule], highest).map_err(|error| error.of_curve(number))?;
+            }
+            Ok(())
+        })?;
         Ok(study)
     }
 
@@ -86,8 +144,46 @@ impl PyStudy {
     }
 }
 
-/// Probability, lower, upper, draws, converged, trusted, kind and redone.
-type PySummary = (f64, f64, f64, u64, bool, bool, usize, bool);
+/// A [`Summary`], with rates in nats.
+#[pyclass(name = "Estimate", module = "relayflow._core", frozen, get_all)]
+pub struct PyEstimate {
+    value: f64,
+    lower: f64,
+    upper: f64,
+    samples: u64,
+    uncertified: u64,
+    trusted: bool,
+    converged: bool,
+    method: &'static str,
+    redone: bool,
+    refusal: Option<String>,
+    floor: Option<f64>,
+    clipped: f64,
+    rests_on_rare_draws: bool,
+    /// Each link, with its slope and the half-width of that.
+    slopes: Vec<((usize, usize), f64, f64)>,
+}
+
+impl From<&Summary> for PyEstimate {
+    fn from(found: &Summary) -> Self {
+        Self {
+            value: found.value,
+            lower: found.lower,
+            upper: found.upper,
+            samples: found.tally.draws,
+            uncertified: found.tally.uncertified,
+            trusted: found.trusted,
+            converged: found.converged,
+            method: ["monte_carlo", "importance", "splitting"][found.kind],
+            redone: found.redone,
+            refusal: found.refusal.clone(),
+            floor: found.floor,
+            clipped: found.clipped,
+            rests_on_rare_draws: found.rests_on_rare_draws,
+            slopes: found.slopes.iter().map(|&(link, of)| (link, of.value, of.margin)).collect(),
+        }
+    }
+}
 
 #[pyclass(name = "Ledger", module = "relayflow._core")]
 pub struct PyLedger(Ledger);
@@ -95,31 +191,13 @@ pub struct PyLedger(Ledger);
 #[pymethods]
 impl PyLedger {
     #[new]
-    fn new(
-        py: Python,
-        study: &PyStudy,
-        rel_error: f64,
-        exhaust: bool,
-        most_draws: [u64; 3],
-    ) -> PyResult<Self> {
-        study.borrowed(py, |study| {
-            Ok(Self(Ledger::new(study, Stopping { rel_error, exhaust, most_draws })?))
-        })
+    fn new(py: Python, study: &PyStudy) -> PyResult<Self> {
+        study.borrowed(py, |study| Ok(Self(Ledger::new(study)?)))
     }
 
-    /// Takes the next job, does it in this process and accepts its report. It polls with the
-    /// progress of the whole study.
     fn advance(&mut self, py: Python, study: &PyStudy, seconds: f64, run: Run) -> PyResult<()> {
-        if let Some(job) = self.0.next_job(seconds, run.0) {
-            let (start, worth) = (self.0.progress(), self.0.worth(&job));
-            let work = |study: &Study, Workers { threads, poll }: Workers| {
-                study.run(&job, Workers { threads, poll: &|done| poll(start + worth * done) })
-            };
-            self.0.accept(
-                study.borrowed(py, |study| run.detach(py, |workers| work(study, workers)))?,
-            );
-        }
-        Ok(())
+        study
+            .borrowed(py, |study| run.detach(py, |workers| self.0.advance(study, seconds, workers)))
     }
 
     fn next_job(&mut self, seconds: f64, threads: usize) -> PyResult<Option<String>> {
@@ -127,19 +205,19 @@ impl PyLedger {
     }
 
     fn accept(&mut self, report: &str) -> PyResult<()> {
-        self.0.accept(json(serde_json::from_str(report))?);
-        Ok(())
+        Ok(self.0.accept(json(serde_json::from_str(report))?)?)
+    }
+
+    fn restart(&mut self, py: Python, study: &PyStudy, curve: usize) -> PyResult<()> {
+        study.borrowed(py, |study| Ok(self.0.restart(study, curve)?))
     }
 
     fn progress(&self) -> f64 {
         self.0.progress()
     }
 
-    fn results(&self) -> Vec<PySummary> {
-        let row = |Summary { estimate: e, draws, converged, kind, redone }| {
-            (e.probability, e.lower, e.upper, draws, converged, e.trusted, kind, redone)
-        };
-        self.0.results().flatten().map(row).collect()
+    fn results(&self) -> Vec<PyEstimate> {
+        self.0.results().map(PyEstimate::from).collect()
     }
 
     fn keep_results_only(&mut self) {
@@ -168,39 +246,4 @@ pub fn exact_outage(
     run.detach(py, |workers| {
         outage::exact::exact_outage(&network.0, name, &conditions(points), workers)
     })
-}
-
-/// The outage rate, or without a probability the ergodic rate: value, lower, upper, draws, narrow
-/// and uncertified.
-#[pyfunction]
-pub fn rate_statistic(
-    py: Python,
-    source: PySource,
-    protocol: PyProtocol,
-    snr: f64,
-    probability: Option<f64>,
-    precision: (u64, f64, bool, u64),
-    run: Run,
-) -> PyResult<(f64, f64, f64, u64, bool, u64)> {
-    let (protocol, (seed, rel_error, exhaust, most_draws)) = (protocol.get()?, precision);
-    let precision = Precision { seed, rel_error, exhaust, most_draws };
-    let found = source.borrowed(py, |source| {
-        run.detach(py, |workers| {
-            source.admit(&[protocol], snr)?;
-            match probability {
-                Some(probability) => {
-                    outage::outage_rate(source, protocol, snr, probability, precision, workers)
-                }
-                None => outage::ergodic_rate(source, protocol, snr, precision, workers),
-            }
-        })
-    })?;
-    Ok((
-        found.value / LN_2,
-        found.lower / LN_2,
-        found.upper / LN_2,
-        found.draws,
-        found.narrow,
-        found.uncertified,
-    ))
 }

@@ -16,7 +16,7 @@ use crate::protocols::{self, Evaluator, Facts, Protocol};
 const TILE: usize = 32;
 
 /// From received SNRs `(draws, N, N)`, inputs `(inputs, draws)` and the transmit SNR to rates
-/// `(draws,)` in bit/s/Hz. A negative rate counts as 0, and NaN as less than any rate. It may
+/// `(draws,)` in bit/s/Hz. NaN counts as less than any rate. It may
 /// give `None` to be called a second time on new arrays, which a last argument then tells it.
 #[derive(FromPyObject)]
 pub struct Function(Py<PyAny>);
@@ -64,7 +64,8 @@ impl Evaluator for &Function {
                     return PyResult::Ok(false);
                 };
                 for (nats, bits) in out.iter_mut().zip(rates.as_array()) {
-                    *nats = if bits.is_nan() { f64::NEG_INFINITY } else { bits.max(0.0) * LN_2 };
+                    *nats =
+                        if bits.is_nan() { f64::NEG_INFINITY } else { bits.max(f64::MIN) * LN_2 };
                 }
                 Ok(true)
             })?;
@@ -76,7 +77,7 @@ impl Evaluator for &Function {
     }
 
     /// A rate table may hold the target in single precision, or as a sum that rounds below it. Such
-    /// a rate meets the target.
+    /// a rate meets the target. A negative one counts as 0.
     fn compare(
         &mut self,
         block: &Block,
@@ -87,11 +88,16 @@ impl Evaluator for &Function {
         self.rates(block, out, watch)?;
         let single = f64::from((target / LN_2) as f32) * LN_2;
         let nearly = target * (1.0 - 4.0 * f64::EPSILON)..target;
-        for rate in out
-            .iter_mut()
-            .filter(|rate| (**rate == single && single > 0.0) || nearly.contains(rate))
-        {
-            *rate = target;
+        for rate in out {
+            let meets = (*rate == single && single > 0.0) || nearly.contains(rate);
+            let is_negative = (f64::MIN..0.0).contains(rate);
+            *rate = if meets {
+                target
+            } else if is_negative {
+                0.0
+            } else {
+                *rate
+            };
         }
         Ok(0)
     }

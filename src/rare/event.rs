@@ -23,7 +23,7 @@ pub enum Tail {
 pub type Group = [Option<usize>; 2];
 
 /// The variables, and what is known of them in advance.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Shape {
     /// Each variable's stream.
     pub lanes: Vec<Lane>,

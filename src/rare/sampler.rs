@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use rand::RngExt;
+use serde::{Deserialize, Serialize};
 
 use super::points::below;
 use super::settings::splitting::MAX_SEARCHES;
@@ -29,7 +30,7 @@ impl Drawing {
 }
 
 /// A draw that fails.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Hit {
     /// Its place in the block.
     pub draw: usize,

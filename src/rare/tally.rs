@@ -58,7 +58,7 @@ pub struct Scale<'a> {
 }
 
 /// A probability with its 95% interval.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Estimate {
     /// The unbiased estimate.
     pub probability: f64,
@@ -114,6 +114,11 @@ impl Tally {
     /// Kish's effective number of hits.
     pub fn effective_hits(&self) -> f64 {
         if self.squares > 0.0 { self.sum * self.sum / self.squares } else { 0.0 }
+    }
+
+    /// The weight of which the effective hits would give the same sum.
+    pub fn typical_weight(&self) -> f64 {
+        if self.squares > 0.0 { self.squares / self.sum } else { 1.0 }
     }
 
     /// The largest weight's share of their sum.

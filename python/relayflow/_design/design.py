@@ -1,16 +1,12 @@
 """The result of a search for a better network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from .. import _core
 from .._channels.network import Network
-from .._estimates.outage import MAX_SAMPLES
-from .._functions.habits import heeding_habits
-from .._runs.driver import complete
-from .._runs.study import Study
+from .._runs.driver import estimate
+from .._runs.options import RunOptions
+from .._runs.study import Goal
 from .._warnings import warn
 from .point import Point
 
@@ -82,22 +78,11 @@ def assess(
     progress: bool | None,
 ) -> Design:
     """Estimates both outages. The search drew from other seeds than the point's own."""
-
-    def estimate(network: Network) -> OutageEstimate:
-        snr_db, rate = np.array([point.snr_db]), np.array([point.rate])
-        study = Study(network, {"": point.protocol}, snr_db, rate, point.seed, "auto")
-        core = study.to_core()
-        ledger = _core.Ledger(core, rel_error, False, MAX_SAMPLES)
-        shown = False if progress is False else None
-        complete(
-            study, core, ledger, threads=threads, executor=None, checkpoint=None, progress=shown
-        )
-        ((value, lower, upper, _, converged, *_),) = ledger.results()
-        return OutageEstimate(value, lower, upper, converged)
-
-    before, after = heeding_habits(
-        lambda: (estimate(point.network), estimate(found)), point.protocol
-    )
+    given, protocols = point.call(Goal("outage", rel_error)), {"": point.protocol}
+    calls = [replace(given, source=each, protocols=protocols) for each in (point.network, found)]
+    options = RunOptions(threads, progress=False if progress is False else None)
+    points = (each[""][0] for each in estimate("outage", calls, point.seed, options).of_calls)
+    before, after = (OutageEstimate(p.value, p.lower, p.upper, p.converged) for p in points)
     if not settled:
         warn(
             "the search for a design did not converge, so a better one may lie near it; search "

@@ -10,10 +10,12 @@ from .. import _arguments as arguments
 from .. import _core
 from .._channels.model import Model
 from .._channels.network import Network
-from .._channels.source import Source
-from .._functions.habits import heeding_habits, vetted
+from .._functions.habits import heeding_habits
 from .._functions.own import OwnProtocol
 from .._protocols import Protocol, resolve, to_core
+from .._runs.study import Call, Goal
+from .._runs.vetting import vetted, warn_of_habits
+from .._signature import name_of
 
 T = TypeVar("T")
 
@@ -41,9 +43,18 @@ class Point:
         self.seed = arguments.seed_or_fresh(seed)
         self._snr = float(arguments.linear(np.array(self.snr_db)))
 
+    def call(self, goal: Goal) -> Call:
+        protocol, channel = self._given
+        snr_db, rate = np.array([self.snr_db]), np.array([self.rate])
+        protocols = {name_of(protocol): resolve(protocol, channel)}
+        return Call(channel, protocols, snr_db, rate, goal, {"rate": self.rate})
+
     @functools.cached_property
     def protocol(self) -> str | OwnProtocol:
-        return ready(*self._given, self._snr)
+        """Ready to be sampled. A function is first tried for its habits."""
+        call = vetted(self.call(Goal("outage", 1)), {})
+        warn_of_habits(call, set())
+        return next(iter(call.protocols.values()))
 
     def run(self, work: "Callable[[_core._Point], T]") -> T:
         """Hands the point to a function of the core."""
@@ -51,11 +62,3 @@ class Point:
         return heeding_habits(
             lambda: work((network, to_core(protocol), *rest, self.seed)), protocol
         )
-
-
-def ready(protocol: Protocol, source: Source, snr: float) -> str | OwnProtocol:
-    """The protocol, ready to be sampled. A function is first tried at this SNR for its habits."""
-    resolved = resolve(protocol, source)
-    if isinstance(resolved, str):
-        return resolved
-    return vetted(resolved, source, snr, [] if isinstance(source, Network | Model) else ["random"])

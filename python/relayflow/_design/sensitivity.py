@@ -1,18 +1,20 @@
 """Which links limit the outage."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .. import _arguments as arguments
-from .. import _core
 from .._arguments import Floats, frozen
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.nodes import node_names
-from .._progress import Progress
+from .._io.atomic import FilePath
 from .._protocols import Protocol
+from .._runs.driver import estimate
+from .._runs.options import RunOptions
+from .._runs.study import Goal
 from .._warnings import warn
 from .point import Point
 
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _SHOWN_LINKS = 6
+# Whole blocks, as a slope takes no part of one.
+_MAX_SAMPLES = (20_480_000, 20_480_000, 2_048_000)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,6 +84,8 @@ def sensitivity(
     tolerance: float = 0.03,
     seed: int | None = None,
     threads: int | None = None,
+    executor: Any = None,
+    checkpoint: FilePath | None = None,
     progress: bool | None = None,
 ) -> Sensitivity:
     """How much the outage falls as each link's mean gain rises, all from one estimate's draws.
@@ -93,12 +99,17 @@ def sensitivity(
     """
     point = Point(network, snr_db, rate, protocol, seed)
     tolerance = arguments.single(arguments.within(tolerance, "tolerance", 0.002, 1), "tolerance")
-    with Progress("sensitivity", progress) as bar:
-        run = (arguments.thread_count(threads), bar)
-        (value, margin), (total, doubt), converged = point.run(
-            lambda core: _core.sensitivity(core, tolerance, run)
-        )
-    if not converged:
+    call = point.call(Goal("sensitivity", tolerance, cap=_MAX_SAMPLES))
+    options = RunOptions(threads, executor, checkpoint, progress)
+    used_seed, (estimates,) = estimate("sensitivity", [call], seed, options)
+    ((found,),) = estimates.values()
+    if found.refusal:
+        raise ValueError(found.refusal)
+    value, margin = np.zeros((2, point.network.nodes, point.network.nodes))
+    for link, *slope in found.slopes:
+        for each in (link, link[::-1]) if point.network.reciprocal else (link,):
+            value[each], margin[each] = slope
+    if not found.converged:
         warn(
             f"the sensitivities missed tolerance={tolerance:g} within the cap on draws, or their "
             "draws are too uneven to trust; see .lower and .upper, and loosen tolerance"
@@ -107,9 +118,9 @@ def sensitivity(
         frozen(value),
         frozen(value - margin),
         frozen(value + margin),
-        total,
-        (total - doubt, total + doubt),
-        converged,
+        found.value,
+        (found.lower, found.upper),
+        found.converged,
         point.network,
-        point.seed,
+        used_seed,
     )

@@ -1,21 +1,22 @@
 """The SNR at which the outage is a given probability."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _arguments as arguments
-from .. import _core
 from .._channels.draws import Draws
 from .._channels.model import Model
 from .._channels.network import Network
-from .._channels.source import Source, random_or_measured
-from .._functions.habits import heeding_habits
-from .._progress import Progress
-from .._protocols import Protocol, to_core
-from .._warnings import warn
-from .point import ready
+from .._channels.source import Source, fixed_draws, random_or_measured
+from .._io.atomic import FilePath
+from .._protocols import Protocol, labelled, single
+from .._runs.driver import Estimates, estimate
+from .._runs.options import RunOptions
+from .._runs.study import Call, Goal
+from .._warnings import Doubts, warn_of_doubts
 
 _TRIAL_DRAWS = 64
 
@@ -48,6 +49,8 @@ def outage_snr_db(
     tolerance_db: float = 0.05,
     seed: int | None = None,
     threads: int | None = None,
+    executor: Any = None,
+    checkpoint: FilePath | None = None,
     progress: bool | None = None,
 ) -> SnrEstimate:
     """The lowest transmit SNR at which the outage falls to ``probability``. It needs no grid.
@@ -58,6 +61,19 @@ def outage_snr_db(
     >>> print(f"{outage_snr_db(Network.uniform(4), rate=1, probability=1e-4, seed=1).value:.1f}")
     14.2
     """
+    call = snr_call(channel, single(protocol), rate, probability, tolerance_db)
+    options = RunOptions(threads, executor, checkpoint, progress)
+    seed, (estimates,) = estimate("outage SNR", [call], seed, options)
+    ((found,),) = estimates.values()
+    if found.refusal:
+        raise ValueError(found.refusal)
+    warn_of_doubts(snr_doubts(call, estimates))
+    return SnrEstimate(found.value, found.lower, found.upper, found.converged, seed)
+
+
+def snr_call(
+    channel: object, protocols: object, rate: object, probability: object, tolerance_db: object
+) -> Call:
     source = random_or_measured(channel)
     bits = arguments.single(arguments.required_rates(rate), "rate")
     chance = arguments.fraction(probability, "probability")
@@ -65,30 +81,31 @@ def outage_snr_db(
     tolerance = arguments.single(
         arguments.within(tolerance_db, name, 1e-4, 10, " (it is in dB)"), name
     )
-    seed = arguments.seed_or_fresh(0 if seed is None and isinstance(source, Draws) else seed)
-    start_db = _start_db(source, bits)
-    rule = ready(protocol, source, 10 ** (start_db / 10 + 2))
-    with Progress("outage SNR", progress) as bar:
-        aim, run = (bits, chance, tolerance, start_db), (arguments.thread_count(threads), bar)
-        snrs_db, converged, floor = heeding_habits(
-            lambda: _core.outage_snr(source._to_core(), to_core(rule), aim, seed, run), rule
-        )
-    value, lower, upper = snrs_db
-    if floor is not None:
-        warn(
-            f"the outage has a floor: it falls no lower than about {floor[0]:.2g}, so no SNR "
-            f"reaches probability={chance:g} and the value is infinite. Raise probability, or "
-            "lower rate"
-        )
-    elif isinstance(source, Draws):
-        if np.isinf(upper - lower):
-            warn(f"{len(source.gains):,} draws are too few to bound this SNR both ways; give more")
-    elif not converged:
-        warn(
-            f"the SNR missed tolerance_db={tolerance:g} within the cap on draws, and lies from "
-            f"{lower:.2f} to {upper:.2f} dB; loosen tolerance_db, or keep further from a floor"
-        )
-    return SnrEstimate(value, lower, upper, converged, seed)
+    goal = Goal("outage_snr_db", tolerance, fixed_draws(source, None), probability=chance)
+    start_db, chosen = np.array([_start_db(source, bits)]), labelled(protocols, source)
+    return Call(source, chosen, start_db, np.array([bits]), goal, {"rate": bits})
+
+
+def snr_doubts(call: Call, estimates: Estimates) -> Doubts:
+    goal = call.goal
+    for (found,) in estimates.values():
+        if found.refusal:
+            yield found.refusal
+        elif found.floor is not None:
+            yield (
+                f"the outage has a floor: it falls no lower than about {found.floor:.2g}, so no "
+                f"SNR reaches probability={goal.probability:g} and the value is infinite. Raise "
+                "probability, or lower rate"
+            )
+        elif goal.samples is not None:
+            if np.isinf(found.upper - found.lower):
+                yield f"{goal.samples:,} draws are too few to bound this SNR both ways; give more"
+        elif not found.converged:
+            yield (
+                f"the SNR missed tolerance_db={goal.tolerance:g} within the cap on draws, and lies "
+                f"from {found.lower:.2f} to {found.upper:.2f} dB; loosen tolerance_db, or keep "
+                "further from a floor"
+            )
 
 
 def _start_db(source: Source, rate: float) -> float:
@@ -101,6 +118,6 @@ def _start_db(source: Source, rate: float) -> float:
         gains = np.abs(gains) ** 2 if np.iscomplexobj(gains) else gains
     ends = np.minimum(gains[:, 0, 1:].max(axis=1), gains[:, :-1, -1].max(axis=1))
     typical = np.median(ends[ends > 0]) if ends.any() else 1.0
-    return float(
-        np.clip(10 * (np.log10(np.expm1(rate * np.log(2))) - np.log10(typical)) - 3, -480, 480)
-    )
+    needed_db = 10 * (np.log10(np.expm1(rate * np.log(2))) - np.log10(typical))
+    # Rounded, so that a checkpoint finds the same start on another machine.
+    return float(np.clip(needed_db - 3, -480, 480).round(2))

@@ -1,34 +1,28 @@
 """Outage probability by sampling."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, Literal, cast
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _arguments as arguments
 from .. import _core
-from .._arguments import Flags, Floats
 from .._channels.draws import Draws
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.source import Source, fixed_draws, random_or_measured
-from .._functions.habits import Trial, habit_of, warn_of
-from .._functions.own import OwnProtocol
 from .._io.atomic import FilePath
 from .._protocols import Protocol, labelled
 from .._results.by_label import OutageCurves
 from .._results.curve import OutageCurve, curve_from_columns
-from .._runs.checkpoint import Checkpoint
-from .._runs.driver import complete
-from .._runs.executors import check_executor
-from .._runs.study import Study
+from .._runs.driver import Estimates, estimate
+from .._runs.options import RunOptions
+from .._runs.study import MAX_SAMPLES, Call, Goal
 from .._signature import name_of
-from .._warnings import warn
+from .._warnings import Doubts, warn_of_doubts
 
 METHODS = ("auto", "monte_carlo", "importance")
-# For a point of plain draws, of weighted draws, and of repeated searches.
-MAX_SAMPLES = (10**8, 2 * 10**7, 2 * 10**6)
 _MAX_PROTOCOLS = 10_000
 
 
@@ -74,105 +68,56 @@ def outage(
     >>> print(f"{curves['fo'].snr_db_at(1e-4):.0f} dB")
     14 dB
     """
+    call = outage_call(
+        channel, protocols, snr_db, rate, multiplexing_gain, rel_error, samples, method, max_samples
+    )
+    return _curves(call, seed, RunOptions(threads, executor, checkpoint, progress))
+
+
+def outage_call(
+    channel: object,
+    protocols: object,
+    snr_db: object,
+    rate: Any,
+    multiplexing_gain: Any,
+    rel_error: object,
+    samples: int | None,
+    method: str,
+    max_samples: int | None,
+) -> Call:
     source = random_or_measured(channel)
     chosen = labelled(protocols, source)
+    snrs_db = _snrs_db(snr_db, len(chosen))
+    rates = arguments.targets(snrs_db, rate, multiplexing_gain)
+    goal = _goal("outage", source, rel_error, samples, method, max_samples)
+    given = {"rate": rate, "multiplexing_gain": multiplexing_gain}
+    demand = {name: None if value is None else float(value) for name, value in given.items()}
+    return Call(source, chosen, snrs_db, rates, goal, demand)
+
+
+def _snrs_db(snr_db: object, protocols: int) -> arguments.Floats:
     snrs_db = np.atleast_1d(arguments.decibels(snr_db))
     if snrs_db.ndim > 1 or not snrs_db.size:
         raise ValueError(f"snr_db has shape {snrs_db.shape}; give one SNR or a flat list of them")
-    _check_size(len(chosen), snrs_db.size)
-    rates = arguments.targets(snrs_db, rate, multiplexing_gain)
-    rel_error, fixed = arguments.fraction(rel_error, "rel_error"), fixed_draws(source, samples)
-    most_draws = _most_draws(fixed, max_samples)
-    _check_method(method, source)
-    threads = None if threads is None else arguments.thread_count(threads)
-    if executor is not None:
-        check_executor(executor, chosen)
-    saved = None if checkpoint is None else Checkpoint(checkpoint)
-    if seed is None and isinstance(source, Draws):
-        seed = 0  # Counting draws nothing, so equal calls give equal results.
-    seed = arguments.seed_or_fresh(saved.seed if saved and seed is None else seed)
-
-    chosen, habits = _vetted(chosen, source, snrs_db, saved.habits if saved else {})
-    settings: dict[str, Any] = {
-        "channel": source._describe(),
-        "rate": None if rate is None else float(rate),
-        "multiplexing_gain": None if multiplexing_gain is None else float(multiplexing_gain),
-        "seed": seed,
-        "method": method,
-        "samples": fixed,
-    }
-    is_plain = method == "monte_carlo" or isinstance(source, Draws)
-    unwarned = dict(habits)
-    while True:
-        study = Study(source, chosen, snrs_db, rates, seed, method)
-        core = study.to_core()
-        ledger = _core.Ledger(core, rel_error, fixed is not None, most_draws)
-        if saved:
-            saved.resume(study.identity(settings, habits), habits, core, ledger)
-        for label, protocol in chosen.items():
-            if isinstance(protocol, OwnProtocol):
-                warn_of(protocol, unwarned.pop(label, []), harmless=["random"] * is_plain)
-        try:
-            complete(
-                study,
-                core,
-                ledger,
-                threads=threads,
-                executor=executor,
-                checkpoint=saved,
-                progress=progress,
-            )
-            break
-        except _core.HabitError as error:
-            label, own = list(chosen.items())[error.args[0]]
-            unwarned[label] = [habit_of(error, cast(OwnProtocol, own))]
-            habits[label] = habits[label] + unwarned[label]
-            chosen, habits = _vetted(chosen, source, snrs_db, habits)
-            saved = None if checkpoint is None else Checkpoint(checkpoint)
-
-    names = {label: name_of(getattr(p, "function", p)) for label, p in chosen.items()}
-    settings |= {"protocols": names, "rel_error": rel_error, "relayflow": _core.VERSION}
-    settings["max_samples"] = None if max_samples is None else most_draws[0]
-    collected, redone = _collect(study, ledger)
-    curves = OutageCurves(collected, settings)
-    _warn_of_doubts(curves, redone, stopped_by_cap=fixed is None)
-    return curves
-
-
-def _vetted(
-    protocols: dict[str, str | OwnProtocol],
-    source: Source,
-    snrs_db: Floats,
-    known: dict[str, list[str]],
-) -> tuple[dict[str, str | OwnProtocol], dict[str, list[str]]]:
-    """The protocols ready to be sampled, and the habits of those that are functions."""
-    functions = {label: p for label, p in protocols.items() if isinstance(p, OwnProtocol)}
-    if not functions:
-        return protocols, {}
-    trial = Trial(source, float(arguments.linear(snrs_db).max()))
-    habits = {
-        label: known[label] if label in known else trial.habits(own)
-        for label, own in functions.items()
-    }
-    vouched = {label: trial.vouch(own, habits[label]) for label, own in functions.items()}
-    return {**protocols, **vouched}, habits
-
-
-def _most_draws(fixed: int | None, max_samples: int | None) -> tuple[int, int, int]:
-    if fixed is not None and max_samples is not None:
-        raise ValueError("max_samples has no use with samples or measured draws; leave it out")
-    most = fixed if max_samples is None else arguments.whole(max_samples, "max_samples", 1)
-    return MAX_SAMPLES if most is None else (most, most, most)
-
-
-def _check_size(protocols: int, snrs: int) -> None:
     remedy = "split them over several calls"
     arguments.check_count(protocols, _MAX_PROTOCOLS, "protocols has {} entries", remedy)
     subject = "snr_db times protocols makes {} points"
-    arguments.check_count(protocols * snrs, arguments.MAX_POINTS, subject, remedy)
+    arguments.check_count(protocols * snrs_db.size, arguments.MAX_POINTS, subject, remedy)
+    return snrs_db
 
 
-def _check_method(method: str, source: Source) -> None:
+def _goal(
+    name: str,
+    source: Source,
+    rel_error: object,
+    samples: int | None,
+    method: str,
+    max_samples: int | None,
+) -> Goal:
+    tolerance, fixed = arguments.fraction(rel_error, "rel_error"), fixed_draws(source, samples)
+    if fixed is not None and max_samples is not None:
+        raise ValueError("max_samples has no use with samples or measured draws; leave it out")
+    most = None if max_samples is None else arguments.whole(max_samples, "max_samples", 1)
     if method not in METHODS:
         raise ValueError(f"method is {method!r}; choose from {', '.join(METHODS)}")
     if method == "importance" and isinstance(source, Draws):
@@ -180,40 +125,52 @@ def _check_method(method: str, source: Source) -> None:
             "method='importance' needs a Network to draw from; measured draws are simply counted, "
             "so leave method out"
         )
+    return Goal(name, tolerance, fixed, MAX_SAMPLES if most is None else (most,) * 3, method=method)
 
 
-def _collect(study: Study, ledger: _core.Ledger) -> tuple[dict[str, OutageCurve], dict[str, Flags]]:
-    """The curves, and which of their points replace stored ones."""
-    results, count = ledger.results(), len(study.snr_db)
-    plain = "measured" if isinstance(study.source, Draws) else "monte_carlo"
-    methods = np.array([plain, "importance", "splitting"])
-    curves, redone = {}, {}
-    for index, label in enumerate(study.protocols):
-        *columns, kinds, flags = zip(*results[index * count : (index + 1) * count], strict=True)
-        curves[label] = curve_from_columns(study.snr_db, *columns, methods[list(kinds)])
-        redone[label] = np.array(flags)
-    return curves, redone
+def _curves(call: Call, seed: object, options: RunOptions) -> OutageCurves:
+    goal = call.goal
+    used_seed, (estimates,) = estimate(goal.statistic.replace("_", " "), [call], seed, options)
+    names = {label: name_of(getattr(p, "function", p)) for label, p in call.protocols.items()}
+    settings = call.settings(used_seed) | {
+        "protocols": names,
+        "rel_error": goal.tolerance,
+        "relayflow": _core.VERSION,
+        "max_samples": None if goal.cap == MAX_SAMPLES else goal.cap[0],
+    }
+    warn_of_doubts(outage_doubts(call, estimates))
+    return OutageCurves({label: _curve(call, each) for label, each in estimates.items()}, settings)
 
 
-def _warn_of_doubts(curves: OutageCurves, redone: dict[str, Flags], stopped_by_cap: bool) -> None:
-    def where(flags: dict[str, Flags]) -> str:
-        snrs = {label: curve.snr_db[flags[label]] for label, curve in curves.items()}
+def _curve(call: Call, points: list[_core.Estimate]) -> OutageCurve:
+    names = ("value", "lower", "upper", "samples", "converged", "trusted", "method")
+    *columns, methods = ([getattr(point, name) for point in points] for name in names)
+    is_measured = isinstance(call.source, Draws)
+    return curve_from_columns(
+        call.snr_db, *columns, ["measured"] * len(points) if is_measured else methods
+    )
+
+
+def outage_doubts(call: Call, estimates: Estimates) -> Doubts:
+    def where(is_meant: Callable[[_core.Estimate], bool]) -> str:
+        snrs = {label: call.snr_db[[*map(is_meant, each)]] for label, each in estimates.items()}
         listed = {label: ", ".join(f"{snr:g}" for snr in each) for label, each in snrs.items()}
         return "; ".join(f"{label!r} at {each} dB" for label, each in listed.items() if each)
 
-    if points := where(redone):
-        warn(
+    goal = call.goal
+    if points := where(lambda point: point.redone):
+        yield (
             "stored points of the checkpoint failed their audit and were computed again: "
             f"{points}. Replace the earlier results for them"
         )
-    if stopped_by_cap and (points := where({label: ~c.converged for label, c in curves.items()})):
-        warn(
-            f"outage did not converge to rel_error={curves.settings['rel_error']:g} within the cap "
+    if goal.samples is None and (points := where(lambda point: not point.converged)):
+        yield (
+            f"{goal.statistic} did not converge to rel_error={goal.tolerance:g} within the cap "
             f"on draws: {points}. Raise max_samples, loosen rel_error"
-            + (", or use method='auto'" if curves.settings["method"] == "monte_carlo" else "")
+            + (", or use method='auto'" if goal.method == "monte_carlo" else "")
         )
-    if points := where({label: ~curve.trusted for label, curve in curves.items()}):
-        warn(
+    if points := where(lambda point: not point.trusted):
+        yield (
             "the importance weights are too uneven to trust, the audit found failures that the "
             f"draws do not reach, or a rate was not certified: {points}. See .trusted, and take "
             "more draws"

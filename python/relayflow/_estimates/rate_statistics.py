@@ -1,25 +1,26 @@
 """The outage rate and the ergodic rate."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _arguments as arguments
-from .. import _core
 from .._arguments import Flags, Floats
-from .._channels.draws import Draws
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.source import fixed_draws, random_or_measured
-from .._functions.habits import heeding_habits, vetted
-from .._functions.own import OwnProtocol
-from .._progress import Progress
-from .._protocols import Protocol, resolve, to_core
-from .._signature import name_of
-from .._warnings import warn, warn_uncertified
+from .._io.atomic import FilePath
+from .._protocols import Protocol, labelled, single
+from .._runs.driver import Estimates, estimate
+from .._runs.options import RunOptions
+from .._runs.study import Call, Goal
+from .._warnings import Doubts, uncertified, warn_of_doubts
 
-_MAX_SAMPLES = 10**7
+_MAX_SAMPLES = (10**7, 10**7, 2 * 10**6)
+# The core's rates are in nats.
+NAT = float(np.log(2))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,6 +56,9 @@ def outage_rate(
     rel_error: float = 0.005,
     samples: int | None = None,
     threads: int | None = None,
+    executor: Any = None,
+    checkpoint: FilePath | None = None,
+    progress: bool | None = None,
 ) -> RateEstimate:
     """The largest rate whose outage is at most ``probability``, however small that is.
 
@@ -64,8 +68,8 @@ def outage_rate(
     >>> print(f"{found.value:.1f}")
     1.0
     """
-    chance = arguments.fraction(probability, "probability")
-    return _estimate(channel, snr_db, chance, protocol, seed, rel_error, samples, threads)
+    call = rate_call(channel, single(protocol), snr_db, rel_error, samples, probability)
+    return _estimate(call, snr_db, seed, RunOptions(threads, executor, checkpoint, progress))
 
 
 def ergodic_rate(
@@ -77,63 +81,81 @@ def ergodic_rate(
     rel_error: float = 0.005,
     samples: int | None = None,
     threads: int | None = None,
+    executor: Any = None,
+    checkpoint: FilePath | None = None,
+    progress: bool | None = None,
 ) -> RateEstimate:
     """The mean rate. The arguments are those of `outage`, with ``rel_error`` applied to the rate.
 
     >>> print(f"{ergodic_rate(Network.uniform(2), snr_db=10, seed=1).value:.1f}")
     2.9
     """
-    return _estimate(channel, snr_db, None, protocol, seed, rel_error, samples, threads)
+    call = rate_call(channel, single(protocol), snr_db, rel_error, samples)
+    return _estimate(call, snr_db, seed, RunOptions(threads, executor, checkpoint, progress))
 
 
-def _estimate(
+def rate_call(
     channel: object,
-    snr_db: ArrayLike,
-    probability: float | None,
-    protocol: Protocol,
-    seed: int | None,
-    rel_error: float,
+    protocols: object,
+    snr_db: object,
+    rel_error: object,
     samples: int | None,
-    threads: int | None,
-) -> RateEstimate:
+    probability: object = ...,
+) -> Call:
+    """Of the outage rate, or without a `probability` of the ergodic rate."""
     source = random_or_measured(channel)
-    resolved = resolve(protocol, source)
-    snrs = arguments.linear(arguments.decibels(snr_db))
+    chosen, snrs_db = labelled(protocols, source), arguments.decibels(snr_db).ravel()
     remedy = "split them over several calls"
-    arguments.check_count(snrs.size, arguments.MAX_POINTS, "snr_db has {} points", remedy)
-    seed, fixed = arguments.seed_or_fresh(seed), fixed_draws(source, samples)
-    if probability is not None and fixed is not None:
+    arguments.check_count(snrs_db.size, arguments.MAX_POINTS, "snr_db has {} points", remedy)
+    fixed = fixed_draws(source, samples)
+    chance = None if probability is ... else arguments.fraction(probability, "probability")
+    if chance is not None and fixed is not None:
         subject = "channel has {} draws" if samples is None else "samples is {}"
         remedy = "outage_rate keeps and sorts its draws, so give fewer samples"
         arguments.check_count(fixed, arguments.MAX_VALUES, subject, remedy)
-    rel_error = arguments.fraction(rel_error, "rel_error")
-    precision = (seed, rel_error, fixed is not None, fixed or _MAX_SAMPLES)
-    if isinstance(resolved, OwnProtocol) and snrs.size:
-        is_plain = probability is None or isinstance(source, Draws)
-        # The mean of a flag is a probability, which may well be meant.
-        harmless = ["random"] * is_plain + ["boolean"] * (probability is None)
-        resolved = vetted(resolved, source, float(snrs.max()), harmless)
-    core = source._to_core()
-    found: list[tuple[float, float, float, int, bool, int]] = []
-    with Progress("rate") as progress:
-        run = (arguments.thread_count(threads), lambda x: progress((len(found) + x) / snrs.size))
+    name = "ergodic_rate" if chance is None else "outage_rate"
+    goal = Goal(name, arguments.fraction(rel_error, "rel_error"), fixed, _MAX_SAMPLES, chance)
+    return Call(source, chosen, snrs_db, np.ones(snrs_db.size), goal)
 
-        def work() -> None:
-            found.clear()
-            rule = to_core(resolved)
-            for snr in snrs.flat:
-                found.append(_core.rate_statistic(core, rule, snr, probability, precision, run))
 
-        heeding_habits(work, resolved)
-    columns = np.moveaxis(np.reshape(found, (*snrs.shape, 6)), -1, 0)
-    value, lower, upper, draws, narrow, uncertified = columns
-    warn_uncertified(int(uncertified.sum()), int(draws.sum()), name_of(protocol))
-    if fixed is None and not narrow.all():
-        warn(
-            f"the rate missed rel_error={rel_error:g} within {int(draws.max()):,} draws; see "
-            ".converged, and loosen rel_error or set samples"
-        )
-    elif np.any(np.isinf(upper) | ((lower == 0) & (upper > 0))):
-        warn(f"{fixed:,} draws are too few to bound this rate on both sides; give more")
-    converged = (narrow > 0) & (uncertified == 0)
-    return RateEstimate(value, lower, upper, draws.astype(np.int64), converged, seed)
+def rate_doubts(call: Call, estimates: Estimates) -> Doubts:
+    tolerance, fixed = call.goal.tolerance, call.goal.samples
+    for label, points in estimates.items():
+        draws = sum(point.samples for point in points)
+        yield from uncertified(sum(point.uncertified for point in points), draws, label)
+        missed = [point for point in points if point.trusted and not point.converged]
+        if any(point.rests_on_rare_draws for point in missed):
+            yield (
+                f"rare draws may carry much of the mean of {label!r}, so it missed "
+                f"rel_error={tolerance:g} and may be far too low; see .converged. For the mean of "
+                "an error probability, use error_rate"
+            )
+        elif missed and fixed is None:
+            yield (
+                f"the rate missed rel_error={tolerance:g} within "
+                f"{max(point.samples for point in missed):,} draws; see .converged, and loosen "
+                "rel_error or set samples"
+            )
+        elif any(np.isinf(point.upper) or point.lower == 0 < point.upper for point in missed):
+            yield f"{fixed:,} draws are too few to bound this rate on both sides; give more"
+        for point in [each for each in points if each.clipped > tolerance * each.value][:1]:
+            yield (
+                f"protocol {label!r} has negative rates, which count as 0 and so raise its mean by "
+                f"{point.clipped / NAT:.2g}. If that is meant, as for a secrecy rate, return "
+                "np.maximum(rate, 0); for the mean of a difference, estimate each of its terms"
+            )
+
+
+def _estimate(call: Call, snr_db: ArrayLike, seed: object, options: RunOptions) -> RateEstimate:
+    used_seed, (estimates,) = estimate("rate", [call], seed, options)
+    warn_of_doubts(rate_doubts(call, estimates))
+    (points,) = estimates.values()
+
+    def column(name: str, kind: type) -> Any:
+        return np.array([getattr(point, name) for point in points], kind).reshape(np.shape(snr_db))[
+            ()
+        ]
+
+    value, lower, upper = (column(name, float) / NAT for name in ("value", "lower", "upper"))
+    draws, converged = column("samples", np.int64), column("converged", bool)
+    return RateEstimate(value, lower, upper, draws, converged, used_seed)

@@ -15,7 +15,7 @@ from .._channels.draws import Draws
 from .._channels.model import Model
 from .._channels.source import Source
 from .._warnings import warn
-from .own import Inputs, OwnProtocol
+from .own import SELDOM_RANDOM, Inputs, OwnProtocol
 
 T = TypeVar("T")
 
@@ -48,10 +48,7 @@ _MESSAGES = {
         "self-interference, add a variable with a Model"
     ),
 }
-# A search found that a failure did not repeat, where a trial had seen no sign of chance.
-_SELDOM_RANDOM = "seldom random"
-_MESSAGES[_SELDOM_RANDOM] = _MESSAGES["random"]
-ERRATIC = frozenset({"random", _SELDOM_RANDOM, "batch", "memory"})
+_MESSAGES[SELDOM_RANDOM] = _MESSAGES["random"]
 _MAX_DRAWS, _MAX_VALUES = 1024, 2**19
 
 
@@ -113,22 +110,15 @@ class Trial:
 
     def vouch(self, own: OwnProtocol, habits: Collection[str]) -> OwnProtocol:
         """The protocol, fit for searches unless its habits forbid them."""
-        searched = own.but(witness=self._ordinary(own).take([0, 0]))
-        return searched.but(**_allowances(own, habits))
-
-
-def vetted(own: OwnProtocol, source: Source, snr: float, harmless: Collection[str]) -> OwnProtocol:
-    """The protocol, ready to be sampled, after a trial at this SNR that warns of its habits."""
-    trial = Trial(source, snr)
-    habits = trial.habits(own)
-    warn_of(own, habits, harmless)
-    return trial.vouch(own, habits)
+        vouched = own.but(witness=self._ordinary(own).take([0, 0]), habits=(), is_vetted=True)
+        vouched.allow_for(*habits)
+        return vouched
 
 
 def habit_of(error: _core.HabitError, own: OwnProtocol) -> str:
     """The habit that a search has found."""
-    masked = (name for name, each in own.variables.by_name.items() if error.args[1] in each.numbers)
-    return next((f"masked:{name}" for name in masked), _SELDOM_RANDOM)
+    masked = (name for name, each in own.variables.by_name.items() if error.args[0] in each.numbers)
+    return next((f"masked:{name}" for name in masked), SELDOM_RANDOM)
 
 
 def heeding_habits(work: Callable[[], T], protocol: str | OwnProtocol) -> T:
@@ -141,12 +131,7 @@ def heeding_habits(work: Callable[[], T], protocol: str | OwnProtocol) -> T:
                 raise
             habits = [habit_of(error, protocol)]
         warn_of(protocol, habits)
-        vars(protocol).update(_allowances(protocol, habits))
-
-
-def _allowances(own: OwnProtocol, habits: Collection[str]) -> dict[str, Any]:
-    masked = own.masked | {habit.partition(":")[2] for habit in habits}
-    return {"masked": masked, **({"witness": None} if ERRATIC.intersection(habits) else {})}
+        protocol.allow_for(*habits)
 
 
 def warn_of(own: OwnProtocol, habits: Iterable[str], harmless: Collection[str] = ()) -> None:

@@ -12,12 +12,18 @@ from .._arguments import Floats, numeric, reals
 from .._channels.draws import Draws
 from .._channels.model import GainsFunction, Model
 from .._channels.variables import Variables
-from .._signature import Signature
+from .._signature import Signature, name_of
 from .._warnings import warn_uncertified
 
 Function = Callable[..., ArrayLike]
 
 MAX_SNR = 1e100
+# A search found that a failure did not repeat, where a trial had seen no sign of chance.
+SELDOM_RANDOM = "seldom random"
+# With any of these habits, a function can only be sampled plainly.
+ERRATIC = frozenset({"random", SELDOM_RANDOM, "batch", "memory"})
+# The transmit SNR of a fingerprint.
+_SNR = 100.0
 
 
 class Inputs(NamedTuple):
@@ -56,8 +62,8 @@ class OwnProtocol:
         self.variables = declared.among(self._signature.names + of_gains)
         # Ordinary draws on which it works. Without them it must be sampled plainly.
         self.witness: Inputs | None = None
-        # The variables that the user has been told never matter.
-        self.masked: frozenset[str] = frozenset()
+        self.habits: tuple[str, ...] = ()
+        self.is_vetted = False
         self.sees_diagonal = False
 
     def but(self, **changes: Any) -> "OwnProtocol":
@@ -65,11 +71,33 @@ class OwnProtocol:
         vars(other).update(changes)
         return other
 
+    def allow_for(self, *habits: str) -> None:
+        self.habits += habits
+        self.witness = None if ERRATIC.intersection(habits) else self.witness
+
     def to_core(self) -> "_core._Protocol":
         lenient = None if self.witness is None else self._explore
-        return self, lenient, self.variables.to_core(self.masked)
+        # The user has been told that these variables never matter.
+        masked = {habit.partition(":")[2] for habit in self.habits}
+        return self._checked, lenient, self.variables.to_core(masked)
 
-    def __call__(self, received: Floats, rows: Floats, snr: float, _: bool = False) -> Floats:
+    def fingerprint(self, nodes: int) -> str | list[float]:
+        """Its rates on fixed channels.
+
+        Unlike a name or its source text, those follow a change to any value that it closes over.
+        """
+        if "random" in self.habits:
+            return f"the random function {name_of(self.function)}"
+        steps = np.arange(1, 64 * nodes * nodes + 1, dtype=np.int64).reshape(64, nodes, nodes)
+        spread = (steps * steps * 7919 % 10007) / 10007
+        received = 10 ** (np.linspace(-3, 7, 64)[:, None, None] + 3 * spread) * (1 - np.eye(nodes))
+        rates = self.lenient(received, self.variables.sample(64, seed=0), _SNR)
+        return list(np.nan_to_num(np.maximum(rates, 0), nan=-1).tolist())
+
+    def __call__(self, received: Floats, rows: Floats, snr: float) -> Floats:
+        return np.maximum(self._checked(received, rows, snr), 0)
+
+    def _checked(self, received: Floats, rows: Floats, snr: float, _: bool = False) -> Floats:
         inputs = Inputs(received, rows, snr)
         rates = self._rates(inputs, strict=True)
         for draw in np.flatnonzero(np.isnan(rates) | (rates == np.inf))[:1]:
@@ -81,7 +109,7 @@ class OwnProtocol:
                 f"{self._name} is {'NaN' if np.isnan(rates[draw]) else 'infinite'} at draw {draw}; "
                 f"return a finite rate also for {', '.join(shown)}"
             )
-        return np.maximum(rates, 0)
+        return rates
 
     def lenient(self, received: Floats, rows: Floats, snr: float) -> Floats:
         """Rates of draws that may be absurd: NaN where the function gives that or raises.

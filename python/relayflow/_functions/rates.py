@@ -9,8 +9,8 @@ from .._arguments import Flags, Floats, linear
 from .._channels.draws import Draws
 from .._progress import Progress
 from .._warnings import warn
-from .habits import ERRATIC, Trial, warn_of
-from .own import MAX_SNR, Inputs, OwnProtocol
+from .habits import Trial, warn_of
+from .own import ERRATIC, MAX_SNR, Inputs, OwnProtocol
 
 _CHUNK_VALUES = 2**22
 # The strongest link's received SNRs in dB, among which the first to carry the rate is sought.

@@ -1,1 +1,1 @@
-"""Running an outage study: here or on an executor, with checkpoints."""
+"""Running a study: here or on an executor, with checkpoints."""

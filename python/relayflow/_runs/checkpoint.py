@@ -1,4 +1,7 @@
-"""Checkpoints: a study's settings and ledger in one JSON file."""
+"""Checkpoints: a study's settings and ledger in one JSON file.
+
+The `settings` and `habits` of its first call stand at the top, and those of any others in `more`.
+"""
 
 import time
 from pathlib import Path
@@ -11,6 +14,7 @@ from .._channels.laws.distribution import Foreign
 from .._io import documents
 from .._io.atomic import FilePath, persistently, writable
 from .._warnings import warn
+from .study import Study
 
 _FORMAT = documents.Format("relayflow.checkpoint", version=3, noun="checkpoint")
 _REMEDY = "it is left untouched, so choose another path, or delete it to start again"
@@ -31,7 +35,8 @@ class Checkpoint:
     def __init__(self, path: FilePath) -> None:
         self._path: Path = writable(path, "checkpoint")
         self._stored: dict[str, Any] | None = None
-        self._header: dict[str, Any] = {}
+        self._study = Study([], 0)
+        self._settings: list[dict[str, Any]] = []
         self._due = 0.0
         self._failures = 0
         if self._path.exists():
@@ -41,28 +46,23 @@ class Checkpoint:
                 raise ValueError(f"{error}; {_REMEDY}") from None
             if self._stored.get("sha256") != documents.digest(self._stored):
                 raise self._refusal("is damaged: its checksum is wrong")
+        self._calls = [self._stored, *self._stored.get("more", [])] if self._stored else []
 
     @property
     def seed(self) -> int | None:
         return None if self._stored is None else int(self._stored["settings"]["seed"])
 
-    @property
-    def habits(self) -> dict[str, list[str]]:
-        """Those of each function, as they were found when the study began."""
-        return {} if self._stored is None else dict(self._stored.get("habits", {}))
+    def habits(self, call: int) -> dict[str, list[str]]:
+        """Those of each of a call's functions, as they were found before."""
+        return dict(self._calls[call].get("habits", {})) if call < len(self._calls) else {}
 
-    def resume(
-        self,
-        settings: dict[str, Any],
-        habits: dict[str, list[str]],
-        study: _core.Study,
-        ledger: _core.Ledger,
-    ) -> None:
-        """Takes up the stored work, which must be of these settings."""
-        written = {**settings, "laws": _sketches(settings["laws"])}
-        self._header = {"settings": written, "habits": habits}
+    def resume(self, study: Study, core: _core.Study, ledger: _core.Ledger) -> None:
+        """Takes up the stored work, which must be of this study."""
+        identities = [call.identity(study.seed) for call in study.calls]
+        self._study = study
+        self._settings = [{**each, "laws": _sketches(each["laws"])} for each in identities]
         if self._stored is None:
-            if (size := study.stored_bytes()) > documents.MAX_BYTES:
+            if (size := core.stored_bytes()) > documents.MAX_BYTES:
                 raise ValueError(
                     f"checkpoint {self._path} could grow to {size / 2**20:,.0f} MiB, past the "
                     f"limit of {documents.MAX_BYTES // 2**20} MiB; split snr_db or protocols over "
@@ -70,18 +70,17 @@ class Checkpoint:
                 )
             persistently(lambda: self.save(ledger), _PAUSES)
             return
-        stored = self._stored["settings"]
-        changed = dict.fromkeys(
-            "channel" if name in _OF_CHANNEL else name
-            for name in settings
-            if not _same(name, settings[name], stored.get(name))
-        )
-        if changed:
-            raise self._refusal(f"was made with other settings ({', '.join(changed)})")
-        unchecked = dict.fromkeys(law.name for law in settings["laws"] if not law.is_known_by_name)
-        if unchecked and "laws" not in stored:
+        if len(self._calls) != len(identities):
+            raise self._refusal("was made with other settings (the grid)")
+        for call, ours, stored in zip(study.calls, identities, self._calls, strict=True):
+            if changed := ", ".join(_changed(ours, {"estimator": "outage", **stored["settings"]})):
+                place = call.place and f", at {call.place}"
+                raise self._refusal(f"was made with other settings ({changed}{place})")
+        laws = identities[0]["laws"]
+        unchecked = dict.fromkeys(law.name for law in laws if not law.is_known_by_name)
+        if unchecked and "laws" not in self._stored["settings"]:
             # To store these laws now would vouch that the earlier work was of them.
-            del written["laws"]
+            del self._settings[0]["laws"]
             warn(
                 f"checkpoint {self._path} was begun by an earlier release, which kept only the "
                 f"name and quartiles of {', '.join(unchecked)}, so the law cannot be fully "
@@ -89,7 +88,7 @@ class Checkpoint:
                 "start again"
             )
         try:
-            ledger.restore(study, self._stored.pop("points"), self._stored["version"])
+            ledger.restore(core, self._stored.pop("points"), self._stored["version"])
         except ValueError as error:
             raise self._refusal(f"is damaged: {error}") from None
 
@@ -113,7 +112,9 @@ class Checkpoint:
 
     def save(self, ledger: _core.Ledger) -> None:
         started = time.monotonic()
-        content = _FORMAT.stamp({**self._header, "points": ledger.save()})
+        pairs = zip(self._settings, self._study.calls, strict=True)
+        first, *more = ({"settings": each, "habits": call.habits()} for each, call in pairs)
+        content = _FORMAT.stamp({**first, "more": more, "points": ledger.save()})
         documents.write(self._path, {**content, "sha256": documents.digest(content)})
         self._due = started + max(_INTERVAL_SECONDS, _WRITING_SHARE * (time.monotonic() - started))
         self._failures = 0
@@ -131,6 +132,13 @@ def _sketches(laws: list[Foreign]) -> dict[str, Any]:
     numbers: dict[tuple[float, ...], int] = {}
     uses = [numbers.setdefault(law.sketch, len(numbers)) for law in laws]
     return {"sketches": list(numbers), "uses": uses}
+
+
+def _changed(ours: dict[str, Any], stored: dict[str, Any]) -> list[str]:
+    if ours["estimator"] != stored["estimator"]:
+        return [f"by {stored['estimator']}"]
+    names = (name for name in ours if not _same(name, ours[name], stored.get(name)))
+    return list(dict.fromkeys("channel" if name in _OF_CHANNEL else name for name in names))
 
 
 def _same(name: str, ours: Any, stored: Any) -> bool:

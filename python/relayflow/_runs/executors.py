@@ -15,12 +15,15 @@ from .study import Study
 JOB_SECONDS = 0.5
 
 
-def check_executor(executor: object, protocols: object) -> None:
+def check_executor(executor: object) -> None:
     if not (isinstance(executor, futures.Executor) or _is_dask(executor)):
         raise TypeError(
             f"executor is {executor!r}; give a Dask Client or a concurrent.futures.Executor"
         )
-    if not isinstance(executor, futures.ThreadPoolExecutor):
+
+
+def check_protocols(executor: object, protocols: object) -> None:
+    if executor is not None and not isinstance(executor, futures.ThreadPoolExecutor):
         pickled(protocols, "protocols")
 
 

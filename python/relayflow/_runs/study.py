@@ -1,9 +1,8 @@
 """A study as plain Python data, which can travel to another process."""
 
-from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from .. import _core
 from .._arguments import Floats, linear
@@ -12,55 +11,98 @@ from .._channels.model import Model
 from .._channels.source import Source
 from .._functions.own import OwnProtocol
 from .._protocols import to_core
-from .._signature import name_of
 
-# The transmit SNR of a fingerprint.
-_SNR = 100.0
+# For a point of plain draws, of weighted draws, and of repeated searches.
+MAX_SAMPLES = (10**8, 2 * 10**7, 2 * 10**6)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What is sought at each point, by the name of its public function, and when to stop."""
+
+    statistic: str
+    tolerance: float
+    # The draws to take, whatever their precision.
+    samples: int | None = None
+    cap: tuple[int, int, int] = MAX_SAMPLES
+    probability: float | None = None
+    method: str = "auto"
+
+    @property
+    def most_draws(self) -> tuple[int, int, int]:
+        return self.cap if self.samples is None else (self.samples,) * 3
+
+
+@dataclass(frozen=True, eq=False)
+class Call:
+    """The checked arguments of one call of an estimator. Each protocol runs at each SNR."""
+
+    source: Source
+    protocols: Mapping[str, str | OwnProtocol]
+    snr_db: Floats
+    rates: Floats
+    goal: Goal
+    # The arguments that `rates` come from.
+    demand: Mapping[str, float | None] = field(default_factory=dict)
+    # Names it among the points of a sweep.
+    place: str = ""
+
+    def settings(self, seed: int) -> dict[str, Any]:
+        channel, goal = self.source._describe(), self.goal
+        how = {"seed": seed, "method": goal.method, "samples": goal.samples}
+        return {"channel": channel, **self.demand, **how}
+
+    def habits(self) -> dict[str, list[str]]:
+        protocols = self.protocols.items()
+        return {label: [*p.habits] for label, p in protocols if isinstance(p, OwnProtocol)}
+
+    def identity(self, seed: int) -> dict[str, Any]:
+        """All that a checkpoint must share with this call."""
+        source, is_random = self.source, any("random" in each for each in self.habits().values())
+        return {
+            "estimator": self.goal.statistic,
+            **self.settings(seed),
+            "probability": self.goal.probability,
+            "snr_db": self.snr_db.tolist(),
+            "protocols": {
+                label: each if isinstance(each, str) else each.fingerprint(source.nodes)
+                for label, each in self.protocols.items()
+            },
+            "laws": [] if isinstance(source, Draws) else source._foreign_laws(),
+            "gains": source._fingerprint() if isinstance(source, Model) and not is_random else [],
+        }
+
+
+class CoreCurve(NamedTuple):
+    """One protocol of a call, as the core reads it."""
+
+    source: int
+    protocol: "_core._Protocol"
+    family: int
+    points: list[tuple[float, float]]
+    goal: Goal
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
     """All that decides which draws are made, and what each of them counts for."""
 
-    source: Source
-    protocols: dict[str, str | OwnProtocol]
-    snr_db: Floats
-    rates: Floats
+    calls: Sequence[Call]
     seed: int
-    method: str
+
+    def curves(self) -> list[tuple[Call, str | OwnProtocol]]:
+        """Each curve's call and protocol, in the core's order."""
+        return [(call, each) for call in self.calls for each in call.protocols.values()]
 
     def to_core(self) -> _core.Study:
-        points = list(zip(linear(self.snr_db).tolist(), self.rates.tolist(), strict=True))
-        protocols = list(map(to_core, self.protocols.values()))
-        return _core.Study(self.source._to_core(), protocols, points, self.seed, self.method)
-
-    def identity(self, settings: dict[str, Any], habits: dict[str, list[str]]) -> dict[str, Any]:
-        """`settings`, with all else that a checkpoint must share with this study."""
-        source, is_random = self.source, any("random" in each for each in habits.values())
-        return {
-            **settings,
-            "snr_db": self.snr_db.tolist(),
-            "protocols": self.fingerprints(habits),
-            "laws": [] if isinstance(source, Draws) else source._foreign_laws(),
-            "gains": source._fingerprint() if isinstance(source, Model) and not is_random else [],
-        }
-
-    def fingerprints(self, habits: dict[str, list[str]]) -> dict[str, Any]:
-        """Each protocol's name or, for a function, its rates on fixed channels.
-
-        Unlike a name or its source text, those follow a change to any value that it closes over.
-        """
-        nodes = self.source.nodes
-        steps = np.arange(1, 64 * nodes * nodes + 1).reshape(64, nodes, nodes)
-        spread = (steps * steps * 7919 % 10007) / 10007
-        received = 10 ** (np.linspace(-3, 7, 64)[:, None, None] + 3 * spread) * (1 - np.eye(nodes))
-
-        def fingerprint(label: str, protocol: str | OwnProtocol) -> Any:
-            if isinstance(protocol, str):
-                return protocol
-            if "random" in habits[label]:
-                return f"the random function {name_of(protocol.function)}"
-            rates = protocol.lenient(received, protocol.variables.sample(64, seed=0), _SNR)
-            return np.nan_to_num(np.maximum(rates, 0), nan=-1).tolist()
-
-        return {label: fingerprint(label, each) for label, each in self.protocols.items()}
+        sources = {id(call.source): call.source for call in self.calls}
+        places = {key: place for place, key in enumerate(sources)}
+        curves, families = [], dict[object, int]()
+        for call in self.calls:
+            points = list(zip(linear(call.snr_db).tolist(), call.rates.tolist(), strict=True))
+            source = places[id(call.source)]
+            for each in call.protocols.values():
+                key = each if isinstance(each, str) else (id(each.function), each.habits)
+                family = families.setdefault((source, key), len(families))
+                curves.append(CoreCurve(source, to_core(each), family, points, call.goal))
+        return _core.Study([source._to_core() for source in sources.values()], curves, self.seed)

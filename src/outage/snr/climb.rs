@@ -1,6 +1,6 @@
 //! Finds the lowest SNR at which rough readings pass the target, or else the floor.
 
-use super::curve::{Curve, ROUGH, Reading, height};
+use super::curve::{LoggedCurve, ROUGH, Reading, height};
 use crate::error::{Result, invalid};
 use crate::rare::Estimate;
 
@@ -29,7 +29,7 @@ pub enum Ascent {
 }
 
 /// Goes down from `start_db` to where outage is common, and climbs from there.
-pub fn climb(curve: &mut Curve, start_db: f64) -> Result<Ascent> {
+pub fn climb(curve: &mut LoggedCurve, start_db: f64) -> Result<Ascent> {
     let [bottom, start, mut top] =
         [-RANGE_DB, 0.0, RANGE_DB].map(|offset| (start_db + offset).clamp(-LIMIT_DB, LIMIT_DB));
     let (target, mut lowest, mut step) = (curve.target, curve.glance(start)?, 5.0);
@@ -74,14 +74,14 @@ pub fn climb(curve: &mut Curve, start_db: f64) -> Result<Ascent> {
 }
 
 /// The first two readings between which the estimate passes the target, once one is surely below it.
-pub fn passing(curve: &Curve) -> Option<Ascent> {
+pub fn passing(curve: &LoggedCurve) -> Option<Ascent> {
     let (above, below) = curve.first(|estimate| estimate.probability <= curve.target);
-    let is_sure = !curve.is_drawn() || curve.bracket().1.is_finite();
+    let is_sure = !curve.is_drawn || curve.bracket().1.is_finite();
     is_sure.then_some(Ascent::Between(above?, below?))
 }
 
 /// The lowest reading, and the nearest SNRs on either side of all that may be as low.
-fn trough(curve: &Curve) -> (Reading, f64, f64) {
+fn trough(curve: &LoggedCurve) -> (Reading, f64, f64) {
     let readings = &curve.readings;
     let by_outage =
         |a: &&Reading, b: &&Reading| a.estimate.probability.total_cmp(&b.estimate.probability);
@@ -93,7 +93,7 @@ fn trough(curve: &Curve) -> (Reading, f64, f64) {
 }
 
 /// Looks closer at the lowest readings: the curve may dip between them, or lie below them by their error.
-fn floor(curve: &mut Curve) -> Result<Ascent> {
+fn floor(curve: &mut LoggedCurve) -> Result<Ascent> {
     let (mut error, mut width) = (f64::INFINITY, f64::INFINITY);
     while passing(curve).is_none() {
         let (lowest, from, to) = trough(curve);
@@ -106,7 +106,7 @@ fn floor(curve: &mut Curve) -> Result<Ascent> {
         }
         if to - from > 0.6 * width || width < DIP_DB {
             let is_clear = probability - curve.target > CLEAR * (probability - lower);
-            if is_clear || error < LEAST_ERROR || !curve.is_drawn() {
+            if is_clear || error < LEAST_ERROR || !curve.is_drawn {
                 return Ok(Ascent::Floor(lowest));
             }
             error = error.min(ROUGH) / 3.0;

@@ -1,15 +1,15 @@
 //! The crossing of measured draws, which are counted again at each SNR.
 
-use super::SnrEstimate;
 use super::climb::LIMIT_DB;
-use super::curve::{Curve, PARTS};
+use super::curve::{LoggedCurve, PARTS, summary};
 use crate::error::Result;
+use crate::outage::Summary;
 
 /// The last bracket's width in dB, for the estimate and for the interval's ends.
 const RESOLUTIONS_DB: [f64; 2] = [1e-5, 1e-3];
 
 /// Bisects the outage of measured draws, and each end of its interval.
-pub fn count(curve: &mut Curve, tolerance_db: f64) -> Result<SnrEstimate> {
+pub fn count(curve: &mut LoggedCurve, tolerance_db: f64) -> Result<Summary> {
     let (target, mut snrs_db) = (curve.target, [0.0; 3]);
     // An end may lie far beyond the readings so far, or in a dip between them.
     let near =
@@ -36,5 +36,5 @@ pub fn count(curve: &mut Curve, tolerance_db: f64) -> Result<SnrEstimate> {
     }
     let is_trusted = curve.readings.iter().all(|reading| reading.estimate.trusted);
     let converged = is_trusted && 0.5 * (snrs_db[2] - snrs_db[1]) <= tolerance_db;
-    Ok(SnrEstimate::new(snrs_db, converged))
+    Ok(summary(snrs_db, converged))
 }

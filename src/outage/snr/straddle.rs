@@ -3,10 +3,10 @@
 //! The last pair gives the slope, and a precise point at its crossing the level. The interval holds
 //! the SNRs at which that point's own interval, carried along the slope, holds the probability.
 
-use super::SnrEstimate;
 use super::climb::{Ascent, passing};
-use super::curve::{Curve, PARTS, Reading};
+use super::curve::{LoggedCurve, PARTS, Reading, summary};
 use crate::error::Result;
+use crate::outage::Summary;
 
 /// A pair lies this many half-widths either side of the crossing, which fixes its slope to about a sixth.
 const REACH: f64 = 4.0;
@@ -23,14 +23,18 @@ const SLACK: f64 = 0.03;
 const MAX_PAIRS: usize = 40;
 
 /// Where the line through two readings meets the target, and its fall in one dB.
-fn secant(curve: &Curve, [a, b]: [Reading; 2]) -> (f64, f64) {
+fn secant(curve: &LoggedCurve, [a, b]: [Reading; 2]) -> (f64, f64) {
     let excess = curve.excess(a.estimate.probability);
     let slope = (excess - curve.excess(b.estimate.probability)) / (b.snr_db - a.snr_db);
     (a.snr_db + excess / slope, slope)
 }
 
 /// Narrows a rough pair until a line through it is a fair guess. Returns its crossing and its slope.
-fn narrow(curve: &mut Curve, mut pair: [Reading; 2], tolerance_db: f64) -> Result<(f64, f64)> {
+fn narrow(
+    curve: &mut LoggedCurve,
+    mut pair: [Reading; 2],
+    tolerance_db: f64,
+) -> Result<(f64, f64)> {
     loop {
         let ((crossing, slope), width) = (secant(curve, pair), pair[1].snr_db - pair[0].snr_db);
         if width * slope < 2.5 || width < 0.01 * tolerance_db {
@@ -64,7 +68,7 @@ struct Guess {
 impl Guess {
     /// Follows a pair that lay `reach` either side of it and showed the slope `seen`, as far as the
     /// pair can be trusted to point, and within what all readings prove.
-    fn follow(&mut self, curve: &Curve, pair: [Reading; 2], reach: f64, seen: f64) {
+    fn follow(&mut self, curve: &LoggedCurve, pair: [Reading; 2], reach: f64, seen: f64) {
         if !seen.is_nan() {
             self.slope = seen.clamp(self.slope / 3.0, self.slope * 3.0);
         }
@@ -82,11 +86,11 @@ impl Guess {
 
 /// Reads the crossing of a pair precisely. `None` if the curve bends too much between the two.
 fn finish(
-    curve: &mut Curve,
+    curve: &mut LoggedCurve,
     pair: [Reading; 2],
     error: f64,
     tolerance_db: f64,
-) -> Result<Option<SnrEstimate>> {
+) -> Result<Option<Summary>> {
     let (crossing, slope) = secant(curve, pair);
     let [middle] = curve.read([crossing], (0.8 * slope * tolerance_db).min(0.5 * error))?;
     let halves = [[pair[0], middle], [middle, pair[1]]].map(|half| secant(curve, half).1);
@@ -100,11 +104,15 @@ fn finish(
     let is_inside = pair[0].snr_db < snrs_db[1] && snrs_db[2] < pair[1].snr_db;
     let is_narrow = snrs_db[2] - snrs_db[1] <= 2.0 * tolerance_db;
     let is_final = is_straight && is_inside && (is_narrow || !middle.converged);
-    Ok(is_final.then(|| SnrEstimate::new(snrs_db, is_narrow && middle.estimate.trusted)))
+    Ok(is_final.then(|| summary(snrs_db, is_narrow && middle.estimate.trusted)))
 }
 
 /// Closes in on the crossing between two `rough` readings.
-pub fn straddle(curve: &mut Curve, rough: [Reading; 2], tolerance_db: f64) -> Result<SnrEstimate> {
+pub fn straddle(
+    curve: &mut LoggedCurve,
+    rough: [Reading; 2],
+    tolerance_db: f64,
+) -> Result<Summary> {
     let (centre, slope) = narrow(curve, rough, tolerance_db)?;
     let last_margin = LAST_MARGIN * tolerance_db;
     let mut guess = Guess { centre, slope, margin: FIRST_MARGIN_DB.max(last_margin), care: 1.0 };
@@ -114,7 +122,7 @@ pub fn straddle(curve: &mut Curve, rough: [Reading; 2], tolerance_db: f64) -> Re
         // The curve may be a step, or end at one.
         let (lower, upper) = curve.bracket();
         if upper - lower <= 0.02 * tolerance_db {
-            return Ok(SnrEstimate::new([0.5 * (lower + upper), lower, upper], true));
+            return Ok(summary([0.5 * (lower + upper), lower, upper], true));
         }
         let error = (guess.slope * guess.margin).min(most);
         let reach = REACH * error / guess.slope;
@@ -140,5 +148,5 @@ pub fn straddle(curve: &mut Curve, rough: [Reading; 2], tolerance_db: f64) -> Re
         }
     }
     let (lower, upper) = curve.bracket();
-    Ok(SnrEstimate::new([guess.centre.clamp(lower, upper), lower, upper], false))
+    Ok(summary([guess.centre.clamp(lower, upper), lower, upper], false))
 }

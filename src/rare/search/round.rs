@@ -213,10 +213,7 @@ impl Round<'_> {
             let all = || self.found.iter().map(|found| &found.recipe).chain([recipe]);
             let is_seen = |v: usize| all().any(|recipe| recipe.tails[v] != Tail::Idle);
             if let Some(variable) = search.event.shape().masked(is_seen) {
-                return Err(Error::Habit(
-                    shared.curve,
-                    Some(search.event.shape().arrays[variable] - 1),
-                ));
+                return Err(Error::Habit(Some(search.event.shape().arrays[variable] - 1)));
             }
         }
         if snr != own {

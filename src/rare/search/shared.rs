@@ -28,7 +28,7 @@ type Entry = (usize, Key, Box<dyn Any + Send>, usize);
 #[derive(Clone, Default)]
 pub struct Shared {
     /// The curve's number.
-    pub curve: usize,
+    curve: usize,
     /// From the least recently used.
     entries: Arc<Mutex<VecDeque<Entry>>>,
 }

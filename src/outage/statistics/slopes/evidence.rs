@@ -3,7 +3,9 @@
 //! Each independent unit of draws has a weight `b` of failing, and for each question a term `a`.
 //! The slope is the ratio of their sums.
 
-use super::Question;
+use serde::{Deserialize, Serialize};
+
+use crate::outage::summary::Slope;
 use crate::rare::{Tally, Z_95};
 
 /// A count of zero allows for this many.
@@ -16,7 +18,7 @@ const TABLE_ERROR: f64 = 1e-3;
 const MINOR_MODE: f64 = 0.6;
 
 /// The sums of `a`, `a^2` and `a b`.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Moments([f64; 3]);
 
 impl Moments {
@@ -28,20 +30,21 @@ impl Moments {
     }
 }
 
-/// A slope of `-ln P` in the logarithm of a mean gain.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Slope {
-    /// The estimate.
-    pub value: f64,
-    /// The half-width of its 95% interval.
-    pub margin: f64,
+/// The slope of the outage in the mean gain of some links, which share one variable.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Question {
+    /// The variable.
+    pub variable: usize,
+    /// The links that move. A score answers only for all of the variable's.
+    pub links: Vec<(usize, usize)>,
+    /// The half-width of a central difference on common draws, in the logarithm of the mean gain.
+    /// Without one, the law's score gives the answer.
+    pub step: Option<f64>,
 }
 
 /// What some blocks showed.
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Evidence {
-    /// Their failures.
-    pub tally: Tally,
     /// For each question, and then for the sum of all.
     pub(super) moments: Vec<Moments>,
     /// The weights of the failing draws that were kept.
@@ -51,8 +54,7 @@ pub struct Evidence {
 }
 
 impl Evidence {
-    pub(super) fn merge(&mut self, other: Self) {
-        self.tally.merge(&other.tally);
+    pub(in crate::outage) fn merge(&mut self, other: Self) {
         self.moments.resize(other.moments.len(), Moments::default());
         for (own, other) in self.moments.iter_mut().zip(other.moments) {
             own.0 = std::array::from_fn(|power| own.0[power] + other.0[power]);
@@ -63,16 +65,21 @@ impl Evidence {
     }
 
     /// The answer to each question, and then their sum. The draws are worth `inflation` times fewer.
-    pub fn slopes(&self, questions: &[Question], inflation: f64) -> Vec<Slope> {
-        let total = self.tally.mean() * self.tally.draws as f64;
-        let hits = self.tally.effective_hits();
+    pub(super) fn slopes(
+        &self,
+        tally: &Tally,
+        questions: &[Question],
+        inflation: f64,
+    ) -> Vec<Slope> {
+        let total = tally.mean() * tally.draws as f64;
+        let hits = tally.effective_hits();
         // A draw of a kind not yet seen would add a typical score, or one over its two steps.
         let reach = |question: &Question| question.step.map_or(1.0, |step| 0.5 / step);
         let widest = questions.iter().map(reach).fold(0.0, f64::max);
         let slope = |(Moments([sum, squares, cross]), reach): (&Moments, f64)| {
             let value = sum / total;
             let variance = (squares - 2.0 * value * cross) / (total * total) + value * value / hits;
-            let unseen = UNSEEN * reach * self.tally.largest_share();
+            let unseen = UNSEEN * reach * tally.largest_share();
             let spread = Z_95 * (inflation * variance.max(0.0)).sqrt();
             let doubt = TABLE_ERROR.hypot(MINOR_MODE / hits.sqrt());
             Slope { value, margin: spread.hypot(unseen).hypot(doubt * value) }

@@ -1,5 +1,7 @@
 //! Finds a rate that fails a few times too often. Its outages include all that a quantile rests on.
 
+use serde::{Deserialize, Serialize};
+
 use crate::channel::{MAX_SNR, MIN_SNR};
 use crate::error::Result;
 use crate::numeric::roots::rising_root;
@@ -9,6 +11,8 @@ use crate::parallel::Watch;
 use crate::rare::search::{self, Aim};
 use crate::rare::{self, Estimate, Plan, Scale, Tally};
 
+/// From this outage probability on, plain draws of the whole law find its rate.
+pub const COMMON: f64 = 0.05;
 /// How many times too often a ceiling should fail, by a rough search and by a plan.
 const AIMS: [(f64, f64); 2] = [(2.0, 5.0), (1.4, 20.0)];
 /// Rates this close, in their logarithm, lie on either side of a step.
@@ -16,19 +20,23 @@ const RESOLUTION: f64 = 1e-4;
 /// The first move, in the logarithm of the rate, away from a ceiling that a plan rejects.
 const NUDGE: f64 = 0.02;
 
-/// A plan for the rates below a ceiling, and what is known of the quantile already.
+/// The rate below which draws are kept, and the bounds on the quantile that are known already.
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Ceiling {
     pub rate: f64,
-    pub plan: Plan,
-    pub bounds: (f64, f64),
+    pub least: f64,
+    pub most: Option<f64>,
 }
 
-impl Default for Ceiling {
-    /// Plain draws of all rates.
-    fn default() -> Self {
-        let plan = Plan::plain(Tally::default());
-        Self { rate: f64::INFINITY, plan, bounds: (0.0, f64::INFINITY) }
+impl Ceiling {
+    fn at(rate: f64) -> Self {
+        Self { rate, least: 0.0, most: None }
     }
+}
+
+/// Plain draws of all rates.
+pub fn none() -> (Plan, Ceiling) {
+    (Plan::plain(Tally::default()), Ceiling::at(f64::MAX))
 }
 
 /// The nearest rates on either side of an aim, each with what was found there.
@@ -62,20 +70,20 @@ fn bracket<T>(
     Ok(found)
 }
 
-/// The ceiling for the quantile at `probability`.
+/// The ceiling for the quantile at `probability`, with a plan for the rates below it.
 pub fn find(
     event: &mut Outage,
-    snr: f64,
     probability: f64,
     seed: u64,
     watch: &Watch,
-) -> Result<Ceiling> {
+) -> Result<(Plan, Ceiling)> {
+    let snr = event.condition().snr;
     let rough = bracket((0.0, 1.0), AIMS[0], |rate| {
         event.aim(Condition { snr, rate });
         let found = search::likeliest(&search::round(event, seed, u64::MAX - 1, Aim::Size, watch)?);
         Ok((event.given() * found / probability, ()))
     })?;
-    let Some((start, ())) = rough.above else { return Ok(Ceiling::default()) };
+    let Some((start, ())) = rough.above else { return Ok(none()) };
     let mut planned = |rate: f64| {
         event.aim(Condition { snr, rate });
         let plan = rare::plan(event, seed, true, 0, watch)?;
@@ -94,15 +102,15 @@ pub fn find(
         }
         _ => bracket((libm::log(start), NUDGE), AIMS[1], planned)?,
     };
-    let Some((rate, (plan, estimate, _))) = above else { return Ok(Ceiling::default()) };
+    let Some((rate, (plan, estimate, _))) = above else { return Ok(none()) };
     // Draws below a tall step would hardly be seen beside those on it, so its foot speaks for them.
     Ok(match below.filter(|_| estimate > AIMS[1].1 * probability) {
         Some((foot, (_, _, upper))) if upper <= probability => {
-            Ceiling { rate, plan, bounds: (foot, f64::INFINITY) }
+            (plan, Ceiling { least: foot, ..Ceiling::at(rate) })
         }
         Some((foot, (under, estimate, _))) if estimate > 0.0 => {
-            Ceiling { rate: foot, plan: under, bounds: (0.0, rate) }
+            (under, Ceiling { most: Some(rate), ..Ceiling::at(foot) })
         }
-        _ => Ceiling { rate, plan, ..Ceiling::default() },
+        _ => (plan, Ceiling::at(rate)),
     })
 }

@@ -1,49 +1,46 @@
 //! What one block of an estimate's draws shows of the slopes of the outage.
 
-use super::evidence::{Evidence, Moments};
-use super::{Question, Survey};
+use super::evidence::{Evidence, Moments, Question};
 use crate::error::Result;
 use crate::numeric::{capacity, exp};
-use crate::outage::Source;
 use crate::outage::event::Outage;
 use crate::parallel::Watch;
-use crate::rare::{Event, Points, Sampler};
+use crate::rare::{Drawing, Event, Points, Sampler};
 use crate::streams::BLOCK_DRAWS;
 
-/// One thread's working memory.
-pub struct Probe<'a> {
-    survey: &'a Survey<'a>,
-    event: Outage<'a>,
-    sampler: Sampler,
-    picked: Points,
+/// A sampler's last block, with the event that it was drawn for.
+pub struct Probe<'a, 'b> {
+    event: &'a mut Outage<'b>,
+    sampler: &'a Sampler,
+    drawing: &'a Drawing,
+    unit: f64,
+    /// The probability of the event that the block was conditioned on.
+    given: f64,
     outcomes: Vec<f64>,
 }
 
 /// Draws of the block, by their places.
 type Draws = Vec<usize>;
 
-impl<'a> Probe<'a> {
-    pub fn new(survey: &'a Survey<'a>) -> Self {
-        let event = Outage::new(Source::Network(survey.network), survey.rule, survey.condition);
-        let picked = Points::new(event.shape().lanes.len(), BLOCK_DRAWS);
-        Self { survey, sampler: event.sampler(), event, picked, outcomes: Vec::new() }
+impl<'a, 'b> Probe<'a, 'b> {
+    pub fn new(
+        event: &'a mut Outage<'b>,
+        sampler: &'a mut Sampler,
+        drawing: &'a Drawing,
+        unit: f64,
+    ) -> Self {
+        sampler.gather_hits(drawing);
+        Self { given: event.given(), event, sampler, drawing, unit, outcomes: Vec::new() }
     }
 
-    /// Draws a block and answers the questions on it. It keeps its failures if it `keeps`.
-    pub fn block(
-        &mut self,
-        block: u64,
+    /// Answers the questions on the block. It keeps its failures if it `keeps`.
+    pub fn answer(
+        mut self,
         questions: &[Question],
         keeps: bool,
         watch: &Watch,
     ) -> Result<Evidence> {
-        let Survey { drawing, plan, seed, .. } = self.survey;
         let mut evidence = Evidence::default();
-        self.event.boost(Vec::new());
-        evidence.tally.uncertified =
-            self.event.draw(&mut self.sampler, drawing, (*seed, block), u64::MAX, watch)?;
-        self.sampler.count(drawing, 0..BLOCK_DRAWS, plan.unit, &mut evidence.tally);
-        self.sampler.gather_hits(drawing);
         if keeps {
             self.keep_failures(&mut evidence);
         }
@@ -51,9 +48,9 @@ impl<'a> Probe<'a> {
         self.sampler
             .hits
             .iter()
-            .for_each(|hit| base[self.unit_of(hit.draw)] += hit.weight / plan.unit);
+            .for_each(|hit| base[self.unit_of(hit.draw)] += hit.weight / self.unit);
         let is_stepped = questions.iter().any(|question| question.step.is_some());
-        let weights = if is_stepped { self.sampler.weights(drawing) } else { Vec::new() };
+        let weights = if is_stepped { self.sampler.weights(self.drawing) } else { Vec::new() };
         let sides = [-1.0, 1.0];
         let suspects = [
             self.suspects(questions, sides[0], watch)?,
@@ -68,7 +65,7 @@ impl<'a> Probe<'a> {
                         for (draw, change) in
                             self.changes(question, side * step, suspects, watch)?
                         {
-                            let weight = weights[draw] / plan.unit;
+                            let weight = weights[draw] / self.unit;
                             column[self.unit_of(draw)] -= weight * change / (2.0 * side * step);
                         }
                     }
@@ -78,6 +75,7 @@ impl<'a> Probe<'a> {
             evidence.moments.push(Moments::of(&column, &base));
         }
         evidence.moments.push(Moments::of(&total, &base));
+        self.event.boost(Vec::new());
         Ok(evidence)
     }
 
@@ -88,27 +86,26 @@ impl<'a> Probe<'a> {
 
     /// The draws of a search depend on each other, so they count as one.
     fn unit_of(&self, draw: usize) -> usize {
-        if self.survey.drawing.splitting.is_some() { 0 } else { draw }
+        if self.drawing.splitting.is_some() { 0 } else { draw }
     }
 
     /// The odds of a variable's quantile in each hit, within its whole law.
     fn odds(&self, variable: usize) -> impl Iterator<Item = f64> {
-        let given = self.survey.given_for(variable);
+        let given = if self.event.is_direct(variable) { self.given } else { 1.0 };
         let row = self.sampler.hit_points.row(variable).iter();
         row.map(move |odds| given * odds / (1.0 + (1.0 - given) * odds))
     }
 
     fn keep_failures(&self, evidence: &mut Evidence) {
-        evidence.weights =
-            self.sampler.hits.iter().map(|hit| hit.weight / self.survey.plan.unit).collect();
+        evidence.weights = self.sampler.hits.iter().map(|hit| hit.weight / self.unit).collect();
         let levels = |variable| self.odds(variable).map(capacity).collect();
-        evidence.levels = (0..self.survey.variables.all.len()).map(levels).collect();
+        evidence.levels = (0..self.event.variables.all.len()).map(levels).collect();
     }
 
     fn add_scores(&self, variable: usize, column: &mut [f64]) {
-        let law = self.survey.law(variable);
+        let law = self.event.law(variable);
         for (hit, odds) in self.sampler.hits.iter().zip(self.odds(variable)) {
-            column[self.unit_of(hit.draw)] += hit.weight / self.survey.plan.unit * law.score(odds);
+            column[self.unit_of(hit.draw)] += hit.weight / self.unit * law.score(odds);
         }
     }
 
@@ -119,7 +116,7 @@ impl<'a> Probe<'a> {
         if !self.event.shape().monotone {
             return Ok(draws);
         }
-        let stepped = questions.iter().filter(|question| !self.survey.is_direct(question.variable));
+        let stepped = questions.iter().filter(|question| !self.event.is_direct(question.variable));
         let boosts = stepped.filter_map(|question| Some(boosts(question, side * question.step?)));
         let boosts: Vec<_> = boosts.flatten().collect();
         draws.retain(|&draw| !boosts.is_empty() && self.failed(draw) == (side > 0.0));
@@ -140,10 +137,10 @@ impl<'a> Probe<'a> {
     ) -> Result<Vec<(usize, f64)>> {
         // The direct link keeps its quantile within the conditioned law, which moves with it.
         let all: Draws = (0..BLOCK_DRAWS).collect();
-        let draws = if self.survey.is_direct(question.variable) { &all } else { suspects };
+        let draws = if self.event.is_direct(question.variable) { &all } else { suspects };
         self.event.boost(boosts(question, step).collect());
         self.evaluate(draws, watch)?;
-        let (scale, threshold) = (self.event.given() / self.survey.given, self.event.threshold());
+        let (scale, threshold) = (self.event.given() / self.given, self.event.threshold());
         let change = |(&draw, &outcome): (&usize, &f64)| {
             (draw, scale * f64::from(outcome < threshold) - f64::from(self.failed(draw)))
         };
@@ -158,8 +155,9 @@ impl<'a> Probe<'a> {
         watch.check()?;
         self.outcomes.resize(draws.len(), 0.0);
         if !draws.is_empty() {
-            self.picked.gather(&self.sampler.points, draws);
-            self.event.evaluate(&self.picked, &mut self.outcomes, watch)?;
+            let mut picked = Points::new(self.sampler.points.variables(), draws.len());
+            picked.gather(&self.sampler.points, draws);
+            self.event.evaluate(&picked, &mut self.outcomes, watch)?;
         }
         Ok(())
     }
