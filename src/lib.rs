@@ -5,6 +5,7 @@
 //! [`channel`], to `numeric`. Of those, the estimator [`rare`] needs `numeric` alone.
 
 pub mod channel;
+pub mod decoding;
 pub mod design;
 pub mod error;
 mod numeric;

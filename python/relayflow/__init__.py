@@ -14,6 +14,7 @@ from ._channels.laws.shadowed_rician import ShadowedRician
 from ._channels.model import Model
 from ._channels.network import Network
 from ._channels.variables import ComplexNormal
+from ._decoding import bit_error, block_error, symbol_error
 from ._design.design import Design, OutageEstimate
 from ._design.placement import place_relays
 from ._design.powers import allocate_power
@@ -54,6 +55,8 @@ __all__ = [
     "SnrEstimate",
     "allocate_power",
     "best_relay",
+    "bit_error",
+    "block_error",
     "dmt",
     "ergodic_rate",
     "exact_outage",
@@ -67,4 +70,5 @@ __all__ = [
     "required_snr_db",
     "schedule",
     "sensitivity",
+    "symbol_error",
 ]

@@ -3,6 +3,7 @@
 pub mod chebyshev;
 pub mod crossing;
 mod elementary;
+pub mod gaussian_tail;
 pub mod linear;
 mod lookahead;
 pub mod normal;

@@ -4,6 +4,7 @@
 //! that a size beyond memory is a `MemoryError`.
 
 mod channel;
+mod decoding;
 mod design;
 mod laws;
 mod outage;
@@ -69,6 +70,8 @@ mod extension {
     use super::HabitError;
     #[pymodule_export]
     use super::channel::{PyDraws, PyNetwork};
+    #[pymodule_export]
+    use super::decoding::{block_errors, modulation_errors};
     #[pymodule_export]
     use super::design::{allocate_power, outage_snr, place_relays, sensitivity};
     #[pymodule_export]
