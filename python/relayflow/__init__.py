@@ -8,6 +8,7 @@ from . import _core
 from ._channels.laws.distribution import Distribution
 from ._channels.laws.log_normal import LogNormal
 from ._channels.laws.nakagami import Nakagami
+from ._channels.laws.no_fading import NoFading
 from ._channels.laws.rayleigh import Rayleigh
 from ._channels.laws.rician import Rician
 from ._channels.laws.shadowed_rician import ShadowedRician
@@ -42,6 +43,7 @@ __all__ = [
     "Model",
     "Nakagami",
     "Network",
+    "NoFading",
     "OutageCurve",
     "OutageCurves",
     "OutageEstimate",

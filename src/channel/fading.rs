@@ -28,6 +28,10 @@ const CUBIC_SHIFT: u32 = 49;
 const FIRST_CUBIC: u64 = (1023 - 100) << 3;
 const CUBICS: usize = 1024;
 
+/// Steps in a link's mean gain are measured in spreads. A constant gain moves the outage through the
+/// fading of the other links, so it takes a spread near theirs instead of 0.
+const CONSTANT_SPREAD: f64 = 0.5;
+
 /// A law with its inverse.
 pub struct Fading {
     law: Box<dyn Law>,
@@ -58,20 +62,29 @@ impl Fading {
         self.law.support()
     }
 
+    /// Whether the gain is always the same.
+    pub fn is_constant(&self) -> bool {
+        self.support().0 == self.support().1
+    }
+
     /// Whether the law is a table, and so may have any shape.
     pub fn is_tabulated(&self) -> bool {
-        self.law.quantile(1.0).is_some()
+        self.law.quantile(1.0).is_some() && !self.is_constant()
     }
 
     /// The width of the law between its quartiles, in `ln gain`, over that of Rayleigh fading.
     pub fn spread(&self) -> f64 {
+        if self.is_constant() {
+            return CONSTANT_SPREAD;
+        }
         let (first, third) = (libm::log(4.0 / 3.0), libm::log(4.0));
         libm::log(self.gain(third) / self.gain(first)) / libm::log(third / first)
     }
 
     /// Whether its [scores](Self::score) show the whole slope of a probability.
     pub fn is_smooth(&self) -> bool {
-        self.law.is_exponential() || self.scores.get_or_init(|| Scores::new(self)).is_smooth
+        let has_scores = || self.scores.get_or_init(|| Scores::new(self)).is_smooth;
+        self.law.is_exponential() || (!self.law.is_discrete() && has_scores())
     }
 
     /// The slope of the logarithm of the density of `ln gain`, at the quantile with these odds.
@@ -100,6 +113,14 @@ impl Fading {
             return vectorized!(for (gain, odds) in gains.iter_mut().zip(odds) {
                 *gain = ln_1p_ratio(given * odds, 1.0 + (1.0 - given) * odds);
             });
+        }
+        if self.is_constant() {
+            return gains.fill(self.support().0);
+        }
+        if self.law.is_discrete() {
+            let lower = odds.iter().map(|odds| given * odds / (1.0 + (1.0 - given) * odds));
+            let values = lower.filter_map(|odds| self.law.quantile(odds));
+            return gains.iter_mut().zip(values).for_each(|(gain, value)| *gain = value);
         }
         let cubics =
             self.cubics.get_or_init(|| Box::new(std::array::from_fn(|span| self.cubic(span))));

@@ -12,7 +12,7 @@ use pyo3::prelude::*;
 
 use super::Run;
 use crate::channel::Fading;
-use crate::channel::laws::{self, Foreign, Law, Unit};
+use crate::channel::laws::{self, Discrete, Foreign, Law, Unit};
 use crate::error::Result;
 use crate::numeric::chebyshev::Values;
 use crate::numeric::exp;
@@ -71,6 +71,13 @@ impl PyLaw {
             Foreign { density: &density, tails: [&below, &above], support, quartiles, mean };
         let (law, limits) = foreign.tabulate(unit)?;
         Ok((law.into(), limits))
+    }
+
+    /// A law of these values, with these probabilities.
+    #[staticmethod]
+    fn discrete(values: Vec<f64>, masses: Vec<f64>) -> PyResult<Self> {
+        let law: Box<dyn Law> = Box::new(Discrete::new(values, masses)?);
+        Ok(law.into())
     }
 
     /// The values that a sampler gets at the quantiles with these odds.

@@ -62,6 +62,7 @@ class Model:
 
     ``variables`` maps names to a law, or to ``(law, shape)``. A law is one of relayflow's, or a
     frozen SciPy law taken as it is. All are independent, and each arrives as ``(draws, *shape)``.
+    A discrete law on the integers gives integers, so compare it, as in ``up == 1``, for a mask.
     ``gains`` is a `Network`, or a function that takes variables by name and returns a channel
     ``(draws, N, N)``. A protocol takes them by name too, after its received SNRs.
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._arguments import Floats, whole
 from .laws.base import Fading, build
+from .laws.discrete import Discrete
 from .laws.distribution import Foreign
 from .laws.rayleigh import Rayleigh
 
@@ -51,7 +52,7 @@ class Variable:
             if self._is_complex
             else law
             if isinstance(law, Fading)
-            else Foreign(law, None, argument)
+            else (Discrete if Discrete.accepts(law) else Foreign)(law, None, argument)
         )
         self.numbers = range(first, first + math.prod(self.shape) * (1 + self._is_complex))
 
@@ -60,11 +61,14 @@ class Variable:
 
     def read(self, rows: Floats) -> NDArray[Any]:
         """A new array ``(draws, *shape)``, from a row of draws for each of its numbers."""
-        values = _core.complex_normals(rows) if self._is_complex else rows.T.copy()
+        dtype = self._law.dtype if isinstance(self._law, Foreign) else np.float64
+        values = _core.complex_normals(rows) if self._is_complex else rows.T.astype(dtype, "C")
         return values.reshape(-1, *self.shape)
 
     def to_core(self, is_masked: bool) -> "list[_core._Input]":
         law, first, parts = self.law(), self.numbers.start, 1 + self._is_complex
+        # A constant never changes a rate, and that hides nothing.
+        is_masked |= self._law._is_constant
         places = ((number, (number - first) % parts) for number in self.numbers)
         return [
             (n, law, None if is_masked else first + part, part < parts - 1) for n, part in places

@@ -9,13 +9,17 @@ from collections.abc import Callable
 from .._channels.laws.base import Fading
 from .._channels.laws.log_normal import LogNormal
 from .._channels.laws.nakagami import Nakagami
+from .._channels.laws.no_fading import NoFading
 from .._channels.laws.rayleigh import Rayleigh
 from .._channels.laws.rician import Rician
 from .._channels.laws.shadowed_rician import ShadowedRician
 
-LAWS_HELP = "rayleigh, rician:K, nakagami:M, lognormal:SIGMA_DB[,median] or shadowed-rician:K,M"
+LAWS_HELP = (
+    "rayleigh, rician:K, nakagami:M, lognormal:SIGMA_DB[,median], shadowed-rician:K,M or no-fading"
+)
 _LAWS: dict[str, Callable[..., Fading]] = {
-    law.__name__.lower(): law for law in (Rayleigh, Rician, Nakagami, LogNormal, ShadowedRician)
+    law.__name__.lower(): law
+    for law in (Rayleigh, Rician, Nakagami, LogNormal, ShadowedRician, NoFading)
 }
 
 

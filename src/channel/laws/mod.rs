@@ -1,5 +1,6 @@
 //! Laws of the power gain. A new one is a file that implements [`Law`], and a line in [`named`].
 
+mod discrete;
 mod foreign;
 mod log_normal;
 mod nakagami;
@@ -11,6 +12,7 @@ mod table;
 
 use crate::error::{Result, invalid};
 use crate::streams::Stream;
+pub use discrete::Discrete;
 pub use foreign::{Foreign, Function};
 pub use product::product;
 pub use rayleigh::Rayleigh;
@@ -40,12 +42,18 @@ pub trait Law: Send + Sync {
     fn is_exponential(&self) -> bool {
         false
     }
+
+    /// Whether its [quantiles](Self::quantile) rise in steps, which no table may interpolate.
+    fn is_discrete(&self) -> bool {
+        false
+    }
 }
 
 /// The law with a Python class's name and parameters within that class's ranges.
 pub fn named(name: &str, parameters: &[f64]) -> Result<Box<dyn Law>> {
     Ok(match (name, parameters) {
         ("Rayleigh", []) | ("Rician", [0.0]) | ("Nakagami", [1.0]) => Box::new(Rayleigh),
+        ("NoFading", []) => Box::new(Discrete::new(vec![1.0], vec![1.0])?),
         ("Rician", &[k_factor]) if k_factor > 0.0 => Box::new(rician::Rician { k_factor }),
         ("Nakagami", &[m]) if m > 0.0 => Box::new(nakagami::Nakagami { m }),
         ("LogNormal", &[sigma_db, by_median]) if sigma_db > 0.0 => {

@@ -15,9 +15,18 @@ use crate::parallel::Watch;
 const MAX_STEPS: usize = 1 << 17;
 
 pub fn outage(links: &Links, rate: f64, watch: &Watch) -> Result<f64> {
-    let threshold = exp_m1(rate);
-    let mut terms: Vec<_> = links.relays.iter().map(|hops| hops[1]).chain([links.direct]).collect();
-    terms.retain(|link| link.mean > 0.0);
+    let mut threshold = exp_m1(rate);
+    let all = links.relays.iter().map(|hops| hops[1]).chain([links.direct]);
+    let (constants, mut terms): (Vec<_>, Vec<_>) =
+        all.filter(|link| link.mean > 0.0).partition(Link::is_constant);
+    // Constant SNRs lower what the others must add up to.
+    if let Some(mut sum) = constants.first().copied() {
+        sum.mean = constants.iter().map(|link| link.mean).sum();
+        if sum.below(threshold) == 0.0 {
+            return Ok(0.0);
+        }
+        threshold -= sum.mean;
+    }
     // The widest law closes the sum, as its distribution function is the smoothest.
     let width = |link: &Link| link.at_level(2.0) - link.at_level(0.1);
     terms.sort_by(|a, b| width(a).total_cmp(&width(b)));

@@ -1,13 +1,15 @@
 //! The law of a link's received SNR, and integrals against it.
 
 use crate::channel::{Fading, Network};
-use crate::error::Result;
+use crate::error::{Result, invalid};
 use crate::numeric::quadrature::integrate;
 
 /// Levels whose gains mark where a law has its mass, however narrow it is. The last leaves 4e-18.
 const LANDMARKS: [f64; 9] = [1e-290, 1e-200, 1e-100, 1e-30, 1e-10, 1e-3, 0.5, 5.0, 40.0];
 /// A relative change of an SNR that is too small to matter, even in the tail of the narrowest law.
 pub const NEAREST: f64 = 1e-11;
+/// A constant SNR this near to a threshold, relative to it, meets it but for rounding.
+const TIE: f64 = 1e-13;
 /// The longest first piece of an integral, in the logarithm of the SNR.
 const LONGEST_PIECE: f64 = 6.0;
 
@@ -26,13 +28,24 @@ impl PartialEq for Link<'_> {
 }
 
 impl Link<'_> {
+    /// Whether the SNR is always its mean.
+    pub fn is_constant(&self) -> bool {
+        self.fading.is_constant()
+    }
+
     /// The probability of an SNR below `snr > 0`.
     pub fn below(&self, snr: f64) -> f64 {
+        if self.is_constant() {
+            return f64::from(self.mean < snr * (1.0 - TIE));
+        }
         self.fading.at(snr / self.mean).below
     }
 
-    /// The probability of an SNR above `snr > 0`.
+    /// The probability of an SNR of `snr > 0` or more.
     pub fn above(&self, snr: f64) -> f64 {
+        if self.is_constant() {
+            return 1.0 - self.below(snr);
+        }
         self.fading.at(snr / self.mean).above
     }
 
@@ -53,7 +66,11 @@ impl Link<'_> {
 
     /// Where the integral of a falling function may end.
     pub fn top(&self) -> f64 {
-        self.at_level(LANDMARKS[LANDMARKS.len() - 1])
+        if self.is_constant() {
+            f64::INFINITY
+        } else {
+            self.at_level(LANDMARKS[LANDMARKS.len() - 1])
+        }
     }
 
     /// Where the integral of a rising function up to `threshold` may start.
@@ -86,6 +103,12 @@ impl Link<'_> {
         base: f64,
         tolerance: f64,
     ) -> Result<f64> {
+        if self.is_constant() {
+            let is_inside = self.between(from, to) > 0.0;
+            return Ok(
+                base + if is_inside { function(self.mean.max(from + nearest))? } else { 0.0 }
+            );
+        }
         let base = base + self.between(from, from + nearest) * function(from + nearest)?;
         let landmarks = LANDMARKS.map(|level| self.at_level(level) - from);
         let farthest = to.min(self.end()) - from;
@@ -144,6 +167,18 @@ impl<'a> Links<'a> {
     /// The relays that have both hops.
     pub fn connected(&self) -> impl Iterator<Item = [Link<'a>; 2]> {
         self.relays.iter().copied().filter(|hops| hops.iter().all(|hop| hop.mean > 0.0))
+    }
+
+    /// Refuses constant gains on these hops, of which 0 is from the source and 1 to the destination.
+    /// They would make ties between relays, or steps in a table.
+    pub fn need_fading(&self, hops: &[usize]) -> Result<()> {
+        if self.connected().any(|relay| hops.iter().any(|&hop| relay[hop].is_constant())) {
+            invalid!(
+                "this protocol has no exact outage where a relay's link has NoFading(); estimate it \
+                 with outage()"
+            );
+        }
+        Ok(())
     }
 
     /// The distinct kinds of connected relay, each with its number.

@@ -8,6 +8,7 @@ use crate::parallel::Watch;
 
 /// With `T = e^(2R) - 1`, an outage needs `g_sd < T`, and `g_sb < T` or `g_sd + g_bd < T`.
 pub fn outage(links: &Links, rate: f64, watch: &Watch) -> Result<f64> {
+    links.need_fading(&[0, 1])?;
     let (threshold, kinds) = (exp_m1(2.0 * rate), links.kinds());
     let direct_fails = links.direct.below(threshold);
     if kinds.is_empty() {

@@ -12,6 +12,7 @@ use crate::numeric::exp_m1;
 use crate::parallel::Watch;
 
 pub fn outage(links: &Links, rate: f64, watch: &Watch) -> Result<f64> {
+    links.need_fading(&[1])?;
     let threshold = exp_m1(2.0 * rate);
     let least = NEAREST * threshold.min(1.0);
     let tolerance = TOLERANCE / links.relays.len().max(1) as f64;

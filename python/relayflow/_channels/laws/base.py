@@ -51,6 +51,7 @@ class Fading:
     """
 
     _parameters: tuple[Parameter, ...] = ()
+    _is_constant = False
 
     def _take(self, value: ArrayLike, name: str, low: float, high: float, unit: str = "") -> None:
         values = reals(value, name)
@@ -79,7 +80,11 @@ class Fading:
         return []
 
     def __mul__(self, other: "Fading") -> "Fading":
-        return Product(self, other) if isinstance(other, Fading) else NotImplemented
+        if not isinstance(other, Fading):
+            return NotImplemented
+        if self._is_constant or other._is_constant:
+            return other if self._is_constant else self
+        return Product(self, other)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Fading) or self._describe() != other._describe():

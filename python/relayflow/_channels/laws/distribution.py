@@ -19,24 +19,43 @@ _UNITS = ("power", "amplitude", "db")
 class Foreign:
     """A continuous SciPy law in some unit, or with none as it is. `argument` names it in errors."""
 
+    _KINDS = frozenset({"rv_continuous", "ContinuousDistribution", "Mixture"})
+    _DISCRETE_KINDS = frozenset({"rv_discrete", "DiscreteDistribution"})
+    _REMEDY = "SciPy needs an accurate pdf there"
+    _is_constant = False
+    # The type in which its values reach a user's function.
+    dtype: type = np.float64
+
     def __init__(self, frozen: Any, unit: str | None, argument: str) -> None:
         self.frozen, self.unit = frozen, unit
         self.name = _name(frozen)
         self._law: _core.Law | None = None
-        kinds = {kind.__name__ for kind in type(getattr(frozen, "dist", frozen)).__mro__}
-        is_continuous = kinds & {"rv_continuous", "ContinuousDistribution", "Mixture"}
-        missing_parameters: int = getattr(frozen, "numargs", 0)
-        if not is_continuous or missing_parameters:
+        if unit and _kinds(frozen) & self._DISCRETE_KINDS:
             raise TypeError(
-                f"{argument} is {self.name}; give a continuous SciPy law with its parameters, such "
-                "as scipy.stats.gamma(2)"
+                f"{argument} is {self.name}; give a continuous SciPy law. A discrete one can be a "
+                "variable of a Model, whose gains function then applies it to the link"
+            )
+        missing_parameters: int = getattr(frozen, "numargs", 0)
+        if not self.accepts(frozen) or missing_parameters:
+            raise TypeError(
+                f"{argument} is {self.name}; give a {'continuous ' if unit else ''}SciPy law with "
+                "its parameters, such as scipy.stats.gamma(2)"
             )
         try:
-            self._support, self.quartiles = self._outline()
-            self._law, limits = self._tabulate()
+            limits = self._prepare()
         except (ValueError, TypeError) as error:
             raise ValueError(f"{argument} {self.name} cannot be used: {error}") from None
-        warn_of_tails(self.name, limits, "SciPy needs an accurate pdf there")
+        warn_of_tails(self.name, limits, self._REMEDY)
+
+    @classmethod
+    def accepts(cls, frozen: Any) -> bool:
+        return bool(_kinds(frozen) & cls._KINDS)
+
+    def _prepare(self) -> list[float]:
+        """Reads the law, and returns the limits of its tails."""
+        self._support, self.quartiles = self._outline()
+        self._law, limits = self._tabulate()
+        return limits
 
     def _outline(self) -> tuple[tuple[float, float], list[float]]:
         quantile = getattr(self.frozen, "ppf", None) or self.frozen.icdf
@@ -105,6 +124,11 @@ class Foreign:
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_law": None}
+
+
+def _kinds(frozen: Any) -> set[str]:
+    """The names of its classes, which tell SciPy's laws apart without importing SciPy."""
+    return {kind.__name__ for kind in type(getattr(frozen, "dist", frozen)).__mro__}
 
 
 def _name(frozen: Any) -> str:
