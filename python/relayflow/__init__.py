@@ -8,12 +8,14 @@ from . import _core
 from ._channels.laws.distribution import Distribution
 from ._channels.laws.log_normal import LogNormal
 from ._channels.laws.nakagami import Nakagami
+from ._channels.laws.no_fading import NoFading
 from ._channels.laws.rayleigh import Rayleigh
 from ._channels.laws.rician import Rician
 from ._channels.laws.shadowed_rician import ShadowedRician
 from ._channels.model import Model
 from ._channels.network import Network
 from ._channels.variables import ComplexNormal
+from ._decoding import bit_error, block_error, symbol_error
 from ._design.design import Design, OutageEstimate
 from ._design.placement import place_relays
 from ._design.powers import allocate_power
@@ -42,6 +44,7 @@ __all__ = [
     "Model",
     "Nakagami",
     "Network",
+    "NoFading",
     "OutageCurve",
     "OutageCurves",
     "OutageEstimate",
@@ -56,6 +59,8 @@ __all__ = [
     "Sweep",
     "allocate_power",
     "best_relay",
+    "bit_error",
+    "block_error",
     "dmt",
     "ergodic_rate",
     "exact_outage",
@@ -69,4 +74,5 @@ __all__ = [
     "required_snr_db",
     "schedule",
     "sensitivity",
+    "symbol_error",
 ]
