@@ -9,13 +9,23 @@ from functools import partial
 
 import numpy as np
 from scipy.optimize import brentq
-from truths import decisions, everyday, functions, hard, networks, recipes, rewritten, verdicts
+from truths import (
+    decisions,
+    errors,
+    everyday,
+    functions,
+    hard,
+    networks,
+    recipes,
+    rewritten,
+    verdicts,
+)
 
 import relayflow as rf
 from relayflow._paper.scenarios import case
 
 GENERATED = ("networks", "functions", "laws", "models")
-PARTS = ("gls", "hard", "everyday", *GENERATED, "rewritten", "decisions")
+PARTS = ("gls", "hard", "everyday", *GENERATED, "rewritten", "errors", "decisions")
 FIXED = {"hard": hard.CASES, "everyday": everyday.CASES}
 NETWORKS = {f"{nodes} nodes": rf.Network.uniform(nodes) for nodes in (3, 4, 5)} | {
     "case B": case("B")
@@ -114,6 +124,12 @@ def rewritten_jobs(options):
             yield rewritten.case, index, options.seed
 
 
+def error_jobs(options):
+    for index in range(options.errors):
+        if options.only in errors.kind_of(index):
+            yield errors.case, index, options.seed
+
+
 def suite_table(title, jobs, pool, options):
     futures = [pool.submit(judge_generated, *job) for job in jobs(options)]
     found = [future.result() for future in futures]
@@ -164,6 +180,7 @@ def parse(words):
     )
     add("--instances", type=int, default=4, help="instances of each kind of function")
     add("--rewritten", type=int, default=500, help="rewritten problems")
+    add("--errors", type=int, default=252, help="error rates")
     add("--seed", type=int, default=0, help="another number gives other problems and other runs")
     add("--only", default="", help="only the cases and kinds with this in their name")
     add("--skip-slow", action="store_true", help="leave out the cases marked slow")
@@ -183,6 +200,7 @@ def main(words=None):
         partial(fixed_table, "everyday", of_slow=(10, 0.8)): {"everyday"},
         partial(suite_table, "the generated suite", generated_jobs): set(GENERATED),
         partial(suite_table, "the rewritten suite", rewritten_jobs): {"rewritten"},
+        partial(suite_table, "the error rates", error_jobs): {"errors"},
         decisions_table: {"decisions"},
     }
     pool = ProcessPoolExecutor(options.processes, multiprocessing.get_context("spawn"))

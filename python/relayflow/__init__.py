@@ -20,10 +20,10 @@ from ._design.design import Design, OutageEstimate
 from ._design.placement import place_relays
 from ._design.powers import allocate_power
 from ._design.sensitivity import Sensitivity, sensitivity
-from ._design.snr import SnrEstimate, outage_snr_db
 from ._estimates.exact import Diversity, dmt, exact_outage
-from ._estimates.outage import outage
+from ._estimates.outage import error_rate, outage
 from ._estimates.rate_statistics import RateEstimate, ergodic_rate, outage_rate
+from ._estimates.snr import SnrEstimate, outage_snr_db
 from ._io.gains import load_gains
 from ._rates.batches import best_relay, rate, rate_gradient, required_snr_db
 from ._rates.schedule import Schedule, Slot, schedule
@@ -63,6 +63,7 @@ __all__ = [
     "block_error",
     "dmt",
     "ergodic_rate",
+    "error_rate",
     "exact_outage",
     "load_gains",
     "outage",

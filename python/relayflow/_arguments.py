@@ -131,6 +131,18 @@ def single(values: Floats, name: str) -> float:
     return float(values)
 
 
+def refuse_lists(estimator: str, **values: object) -> None:
+    """Shows the sweep to write, where one of these arguments is a list."""
+    for name, value in values.items():
+        if value is not None and (listed := reals(value, name)).ndim == 1:
+            shown = ", ".join([*(f"{each:g}" for each in listed[:6]), *["..."] * (len(listed) > 6)])
+            snrs = "" if estimator == "outage_snr_db" else ", 'snr_db': [...]"
+            raise ValueError(
+                f"{name} has shape {listed.shape}; give a single number, or sweep it: "
+                f"rf.sweep(rf.{estimator}, {{{name!r}: [{shown}]{snrs}}}, channel=..., ...)"
+            )
+
+
 def fraction(value: object, name: str) -> float:
     values = reals(value, name)
     require((values > 0) & (values < 1), values, name, "give a number above 0 and below 1")

@@ -37,7 +37,8 @@ __all__ = [
 _Floats: TypeAlias = NDArray[np.float64]
 _Run: TypeAlias = tuple[int, Callable[[float], None]]
 _Batch: TypeAlias = tuple[str, Draws, NDArray[np.uintp] | None, _Floats]
-_Function: TypeAlias = Callable[[_Floats, _Floats, float, bool], _Floats | None]
+# With whether it gives error probabilities.
+_Function: TypeAlias = tuple[Callable[[_Floats, _Floats, float, bool], _Floats | None], bool]
 # A model's number, its law, the first number of its array, and whether a phase follows it.
 _Input: TypeAlias = tuple[int, Law, int | None, bool]
 _Protocol: TypeAlias = str | tuple[_Function, _Function | None, Sequence[_Input]]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from . import _core
 from ._channels.model import GainsFunction, Model
 from ._channels.source import Source
-from ._functions.own import Function, OwnProtocol
+from ._functions.own import ErrorFunction, Function, OwnProtocol
 from ._signature import name_of
 
 Protocol = str | Function
@@ -40,21 +40,41 @@ def single(protocol: object) -> list[object]:
 
 def labelled(protocols: object, source: Source) -> dict[str, str | OwnProtocol]:
     """The `protocols` argument as a dict from labels."""
-    if isinstance(protocols, Mapping):
-        pairs = list(protocols.items())
+    given = by_label(protocols, "protocols", "['fo', 'gls']")
+    return {label: resolve(protocol, source, label) for label, protocol in given.items()}
+
+
+def error_functions(errors: object, source: Source) -> dict[str, ErrorFunction]:
+    """The `errors` argument as a dict from labels."""
+    example = "lambda g: rf.bit_error(g[:, 0, -1], 'bpsk')"
+    found, model = {}, source if isinstance(source, Model) else None
+    for label, function in by_label(errors, "errors", example).items():
+        if not callable(function):
+            raise TypeError(
+                f"errors has {function!r}; give a function from received SNRs to error "
+                f"probabilities, such as {example}"
+            )
+        found[label] = ErrorFunction(label, function, model)
+    return found
+
+
+def by_label(given: object, name: str, example: str) -> dict[str, object]:
+    """One protocol or function, a list or a dict of them, as a dict."""
+    if isinstance(given, Mapping):
+        pairs = list(given.items())
     else:
-        if isinstance(protocols, str) or not isinstance(protocols, Iterable):
-            protocols = [protocols]
-        pairs = [(name_of(protocol), protocol) for protocol in protocols]
+        if isinstance(given, str) or not isinstance(given, Iterable):
+            given = [given]
+        pairs = [(name_of(each), each) for each in given]
     if not pairs:
-        raise ValueError("protocols is empty; give at least one, such as ['fo', 'gls']")
-    found: dict[str, str | OwnProtocol] = {}
-    for label, protocol in pairs:
+        raise ValueError(f"{name} is empty; give at least one, such as {example}")
+    found: dict[str, object] = {}
+    for label, each in pairs:
         if not isinstance(label, str):
-            raise TypeError(f"protocols has the label {label!r}; labels must be strings")
+            raise TypeError(f"{name} has the label {label!r}; labels must be strings")
         if label in found:
             raise ValueError(
-                f"protocols has {label!r} twice; drop one, or give a dict from labels to protocols"
+                f"{name} has {label!r} twice; drop one, or give a dict from labels to {name}"
             )
-        found[str(label)] = resolve(protocol, source, label)
+        found[str(label)] = each
     return found

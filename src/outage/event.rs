@@ -3,6 +3,8 @@
 use super::{Condition, Input, Rule, Source};
 use crate::channel::{Block, Fading, Variables, in_range};
 use crate::error::{Error, Result};
+use crate::numeric::larger;
+use crate::numeric::simd::vectorized;
 use crate::parallel::Watch;
 use crate::protocols::Evaluator;
 use crate::rare::search::Shared;
@@ -13,11 +15,16 @@ use crate::streams::{BLOCK_DRAWS, Lane, Purpose, Streams};
 const FAR_VALUE: f64 = 1e30;
 /// Up to one in this many draws is few enough to be evaluated again whenever it fails.
 const FEW: usize = 8;
+/// The stream of a coin, which no model's variable has.
+const COIN: Lane = Lane::Variable(u16::MAX as usize);
+/// Rounding may leave an error probability this far below 0.
+const ROUNDING: f64 = 1e-14;
 
 /// One protocol's outage at one operating point, with a thread's working memory.
 ///
 /// Its variables are the links' quantiles, and then their phases or the inputs that the protocol needs. The
-/// direct link's quantile lies within its conditioned law. Measured draws have no variables.
+/// direct link's quantile lies within its conditioned law. Measured draws have none of these. An error
+/// is an outage too: a last variable, the coin, falls below the error probability.
 pub struct Outage<'a> {
     pub source: Source<'a>,
     pub rule: Rule<'a>,
@@ -133,9 +140,23 @@ impl<'a> Outage<'a> {
         )
     }
 
-    fn outcomes(&mut self, is_lenient: bool, outcomes: &mut [f64], watch: &Watch) -> Result<u64> {
+    fn outcomes(
+        &mut self,
+        points: &Points,
+        is_lenient: bool,
+        outcomes: &mut [f64],
+        watch: &Watch,
+    ) -> Result<u64> {
         let evaluator = self.lenient.as_mut().filter(|_| is_lenient).unwrap_or(&mut self.strict);
-        if self.needs_rates {
+        if let Some(coin) = self.shape.coin {
+            evaluator.rates(&self.block, outcomes, watch)?;
+            vectorized!(for (outcome, odds) in outcomes.iter_mut().zip(points.row(coin)) {
+                // A draw without a probability fails, like one without a rate.
+                let chance = if *outcome < -ROUNDING { 1.0 } else { larger(*outcome, 0.0) };
+                *outcome = odds / (1.0 + odds) / chance;
+            });
+            Ok(0)
+        } else if self.needs_rates {
             evaluator.rates(&self.block, outcomes, watch)
         } else {
             evaluator.compare(&self.block, self.condition.rate, outcomes, watch)
@@ -147,7 +168,7 @@ impl<'a> Outage<'a> {
         if !outcomes.is_empty() {
             watch.check()?;
             self.load(points, snr, watch)?;
-            self.outcomes(true, &mut outcomes, watch)?;
+            self.outcomes(points, true, &mut outcomes, watch)?;
         }
         Ok(outcomes)
     }
@@ -161,7 +182,7 @@ impl<'a> Outage<'a> {
         outcomes: &[f64],
         watch: &Watch,
     ) -> Result<()> {
-        let (target, draws) = (self.condition.rate, 0..outcomes.len());
+        let (target, draws) = (self.threshold(), 0..outcomes.len());
         let mut failing = Vec::from_iter(draws.filter(|&draw| outcomes[draw] < target));
         if FEW * failing.len() > outcomes.len() {
             failing.retain(|&draw| outcomes[draw] == 0.0);
@@ -235,6 +256,12 @@ fn shape(variables: &Variables, rule: Rule, nodes: usize) -> Shape {
     let mut lanes: Vec<_> = drawn.clone().map(Lane::Gain).collect();
     lanes.extend(drawn.filter(|_| facts.needs_phases).map(Lane::Phase));
     lanes.extend(rule.inputs().iter().map(|input| Lane::Variable(input.number)));
+    let inputs = rule.inputs().iter().zip(lanes.len() - rule.inputs().len()..);
+    let mut arrays = vec![0; lanes.len() - rule.inputs().len()];
+    arrays.extend(rule.inputs().iter().map(|input| input.array.map_or(0, |first| 1 + first)));
+    let coin = rule.gives_errors().then_some(lanes.len());
+    lanes.extend(coin.map(|_| COIN));
+    arrays.resize(lanes.len(), 0);
     let tail = |index| if index < gains { Tail::Lower } else { Tail::Idle };
     let tails = matches!(rule, Rule::BuiltIn(_)).then(|| (0..lanes.len()).map(tail).collect());
     let direct = [variables.of((0, nodes - 1)), None];
@@ -247,9 +274,6 @@ fn shape(variables: &Variables, rule: Rule, nodes: usize) -> Shape {
             .filter(|other| !grouped.contains(other))
             .map(|other| [other, None]),
     );
-    let inputs = rule.inputs().iter().zip(lanes.len() - rule.inputs().len()..);
-    let mut arrays = vec![0; lanes.len() - rule.inputs().len()];
-    arrays.extend(rule.inputs().iter().map(|input| input.array.map_or(0, |first| 1 + first)));
     Shape {
         powers: inputs.filter(|(input, _)| input.is_power).map(|(_, index)| index).collect(),
         arrays,
@@ -258,6 +282,7 @@ fn shape(variables: &Variables, rule: Rule, nodes: usize) -> Shape {
         monotone: facts.monotone && !facts.needs_phases,
         costly: facts.costly,
         groups,
+        coin,
     }
 }
 
@@ -267,7 +292,7 @@ impl Event for Outage<'_> {
     }
 
     fn threshold(&self) -> f64 {
-        self.condition.rate
+        self.shape.coin.map_or(self.condition.rate, |_| 1.0)
     }
 
     fn snr(&self) -> f64 {
@@ -280,7 +305,7 @@ impl Event for Outage<'_> {
 
     fn evaluate(&mut self, points: &Points, outcomes: &mut [f64], watch: &Watch) -> Result<u64> {
         self.load(points, self.condition.snr, watch)?;
-        self.outcomes(false, outcomes, watch)
+        self.outcomes(points, false, outcomes, watch)
     }
 
     fn explore(&mut self, points: &Points, snr: f64, watch: &Watch) -> Result<Vec<f64>> {

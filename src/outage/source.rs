@@ -31,6 +31,8 @@ pub enum Rule<'a> {
         lenient: Option<&'a dyn Protocol>,
         /// The variables that it reads beside the links.
         inputs: &'a [Input],
+        /// Whether it gives error probabilities in place of rates.
+        gives_errors: bool,
     },
 }
 
@@ -58,6 +60,11 @@ impl<'a> Rule<'a> {
     /// Its facts.
     pub fn facts(&self) -> Facts {
         self.protocol().facts()
+    }
+
+    /// Whether it gives error probabilities in place of rates.
+    pub fn gives_errors(&self) -> bool {
+        matches!(self, Self::Function { gives_errors: true, .. })
     }
 
     /// The variables that it reads beside the links.
@@ -99,7 +106,9 @@ impl Source<'_> {
     /// The number of uniform variables in a draw for `rule`.
     pub(super) fn variable_count(&self, rule: Rule) -> usize {
         let links = self.variables(rule).all.len();
-        links * (1 + usize::from(rule.facts().needs_phases)) + rule.inputs().len()
+        links * (1 + usize::from(rule.facts().needs_phases))
+            + rule.inputs().len()
+            + usize::from(rule.gives_errors())
     }
 
     /// Whether draws may be searched and weighted.

@@ -18,8 +18,10 @@ const TILE: usize = 32;
 /// From received SNRs `(draws, N, N)`, inputs `(inputs, draws)` and the transmit SNR to rates
 /// `(draws,)` in bit/s/Hz. NaN counts as less than any rate. It may
 /// give `None` to be called a second time on new arrays, which a last argument then tells it.
+///
+/// With its flag, it gives error probabilities in place of rates.
 #[derive(FromPyObject)]
-pub struct Function(Py<PyAny>);
+pub struct Function(Py<PyAny>, bool);
 
 impl Protocol for Function {
     fn facts(&self) -> Facts {
@@ -54,6 +56,7 @@ impl Evaluator for &Function {
     fn rates(&mut self, block: &Block, out: &mut [f64], _: &Watch) -> Result<u64> {
         let shape = (block.inputs.len() / block.draws(), block.draws());
         let inputs = ArrayView2::from_shape(shape, &block.inputs).expect("each input has a row");
+        let unit = if self.1 { 1.0 } else { LN_2 };
         for is_second in [false, true] {
             let received = received(block);
             let is_done = Python::attach(|py| {
@@ -65,7 +68,7 @@ impl Evaluator for &Function {
                 };
                 for (nats, bits) in out.iter_mut().zip(rates.as_array()) {
                     *nats =
-                        if bits.is_nan() { f64::NEG_INFINITY } else { bits.max(f64::MIN) * LN_2 };
+                        if bits.is_nan() { f64::NEG_INFINITY } else { bits.max(f64::MIN) * unit };
                 }
                 Ok(true)
             })?;
@@ -126,6 +129,7 @@ impl PyProtocol {
                 strict,
                 lenient: lenient.as_ref().map(|lenient| lenient as _),
                 inputs,
+                gives_errors: strict.1,
             },
         })
     }

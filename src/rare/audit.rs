@@ -40,7 +40,8 @@ impl Audit {
     pub fn with(&self, round: &[Found], density: &dyn Density) -> Self {
         let (mut above, reference) = (vec![0.0; STEPS], self.reference);
         for found in round {
-            let weights = weights(found, density);
+            let populations = 0..found.draws.len();
+            let weights = Vec::from_iter(populations.flat_map(|each| found.weights(each, density)));
             let relevance = (DOUBT * found.probability / reference.min(likeliest(round))).min(1.0);
             let mut counts = [0.0; STEPS + 1];
             for weight in &weights {
@@ -81,15 +82,4 @@ impl Audit {
         }
         (least - 1.0).max(0.0)
     }
-}
-
-/// The weights of all of a search's draws.
-fn weights(found: &Found, density: &dyn Density) -> Vec<f64> {
-    let mut all = Vec::new();
-    for points in &found.draws {
-        let first = all.len();
-        all.resize(first + points.count(), 0.0);
-        density.weigh(points, &mut all[first..]);
-    }
-    all
 }

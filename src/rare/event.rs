@@ -41,9 +41,26 @@ pub struct Shape {
     pub arrays: Vec<usize>,
     /// The powers of complex normal numbers. The next variable after each is its phase.
     pub powers: Vec<usize>,
+    /// The last variable, if failure has a chance given the others. The outcome is then this uniform
+    /// number over that chance, and the threshold is 1. Searches move it like any other. Proposals
+    /// leave it out, and a counted draw is weighted by its chance instead.
+    pub coin: Option<usize>,
 }
 
 impl Shape {
+    /// Multiplies the weights of draws by their chances of failure, if it has a coin.
+    pub fn weigh_by_chance(
+        &self,
+        points: &Points,
+        outcomes: impl Iterator<Item = f64>,
+        weights: &mut [f64],
+    ) {
+        let coins = self.coin.map_or(&[][..], |coin| points.row(coin));
+        for ((weight, odds), outcome) in weights.iter_mut().zip(coins).zip(outcomes) {
+            *weight *= (odds / (1.0 + odds) / outcome).min(1.0);
+        }
+    }
+
     /// A variable of a model's array that a function takes, and of which none is `seen` to matter.
     pub fn masked(&self, seen: impl Fn(usize) -> bool) -> Option<usize> {
         let all = 0..self.arrays.len();

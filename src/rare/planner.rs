@@ -20,7 +20,7 @@ pub fn plan(
     watch: &Watch,
 ) -> Result<Plan> {
     let (variables, tails) = (event.shape().lanes.len(), event.shape().tails.clone());
-    let (sampler, pool) = (Sampler::new(variables), Pool::default());
+    let (sampler, pool) = (Sampler::new(variables), Pool::new(event.shape()));
     let mut planner =
         Planner { event, seed, watch, sampler, pool, searches: vec![], blocks: 0, rounds: 0 };
     let mut pilot = Pilot::default();
@@ -186,8 +186,14 @@ impl Planner<'_> {
             self.blocks += 1;
             self.sampler.draw(self.event, drawing, streams, BLOCK_DRAWS, self.watch)?;
             self.sampler.count(drawing, 0..BLOCK_DRAWS, unit, &mut pilot.tally);
-            pilot.blocks.push(self.sampler.hit_points.trimmed());
-            pilot.weights.extend(self.sampler.hits.iter().map(|hit| hit.weight));
+            // With a coin nearly every draw fails by some chance, and most would only slow a fit.
+            let (hits, all) = (&self.sampler.hits, &self.sampler.hit_points);
+            let least = self.event.shape().coin.map_or(0.0, |_| LEAST_WEIGHT * unit);
+            let kept = Vec::from_iter((0..all.count()).filter(|&hit| hits[hit].weight >= least));
+            let mut points = Points::new(all.variables(), kept.len());
+            points.gather(all, &kept);
+            pilot.blocks.push(points);
+            pilot.weights.extend(kept.iter().map(|&hit| hits[hit].weight));
         }
         Ok(())
     }

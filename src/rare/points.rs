@@ -63,13 +63,6 @@ impl Points {
         }
     }
 
-    /// A copy with no room to spare.
-    pub fn trimmed(&self) -> Self {
-        let mut copy = Self::new(self.variables(), self.count);
-        copy.copy(self);
-        copy
-    }
-
     /// Becomes a copy of `source`.
     pub fn copy(&mut self, source: &Self) {
         self.set_count(source.count);

@@ -27,9 +27,15 @@ pub struct Pool {
     weights: Vec<f32>,
     /// Whether any search found that the event reads each variable.
     read: Vec<bool>,
+    coin: Option<usize>,
 }
 
 impl Pool {
+    /// An empty pool.
+    pub fn new(shape: &Shape) -> Self {
+        Self { coin: shape.coin, ..Self::default() }
+    }
+
     /// Takes a search's draws. Its estimate is too rough to weigh it by, so it only loses weight
     /// far below the `likeliest`. Draws with a weight above `usual` under `missed_by` count more.
     pub fn add_search(
@@ -39,11 +45,11 @@ impl Pool {
         missed_by: Option<(&dyn Density, f64)>,
     ) {
         let base = SEARCH_WEIGHT * (4.0 * found.probability / likeliest).sqrt().min(1.0);
-        for points in &found.draws {
+        for (population, points) in found.draws.iter().enumerate() {
             self.blocks.push(Rc::new(points.clone()));
             let mut emphasis = vec![1.0; points.count()];
             if let Some((density, usual)) = missed_by {
-                density.weigh(points, &mut emphasis);
+                emphasis = found.weights(population, density);
                 emphasis.iter_mut().for_each(|w| *w = (*w / usual).sqrt().clamp(1.0, MAX_EMPHASIS));
             }
             self.weights.extend(emphasis.iter().map(|emphasis| (base * emphasis) as f32));
@@ -51,6 +57,7 @@ impl Pool {
         let tails = &found.recipe.tails;
         self.read.resize(tails.len(), false);
         self.read.iter_mut().zip(tails).for_each(|(read, &tail)| *read |= tail != Tail::Idle);
+        self.coin.inspect(|&coin| self.read[coin] = false);
     }
 
     /// Takes the failing draws of a proposal. The largest weights are clipped, so that the fit does

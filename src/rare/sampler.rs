@@ -36,7 +36,7 @@ pub struct Hit {
     pub draw: usize,
     /// Its outcome.
     pub outcome: f64,
-    /// Its likelihood ratio.
+    /// Its likelihood ratio, times its chance of failure.
     pub weight: f64,
 }
 
@@ -83,17 +83,21 @@ impl Sampler {
         if let Some(density) = &drawing.density {
             density.tilt(&mut self.points, streams.get(Lane::Choices(0)));
         }
+        let coin = event.shape().coin;
+        coin.inspect(|&coin| self.points.row_mut(coin).fill(1.0));
         self.points.set_count(count);
         self.outcomes.resize(count, 0.0);
         watch.check()?;
         let mut uncertified = event.evaluate(&self.points, &mut self.outcomes, watch)?;
-        self.failing = below(&self.outcomes, event.threshold());
+        self.failing = below(&self.outcomes, coin.map_or(event.threshold(), |_| f64::INFINITY));
         let mut weights = vec![1.0; self.failing.len()];
         self.hit_points.set_count(0);
-        if let Some(density) = &drawing.density {
+        if drawing.density.is_some() || coin.is_some() {
             self.hit_points.gather(&self.points, &self.failing);
-            density.weigh(&self.hit_points, &mut weights);
         }
+        drawing.density.iter().for_each(|density| density.weigh(&self.hit_points, &mut weights));
+        let outcomes = self.failing.iter().map(|&draw| self.outcomes[draw]);
+        event.shape().weigh_by_chance(&self.hit_points, outcomes, &mut weights);
         self.hits.clear();
         let hit = |(&draw, weight)| Hit { draw, outcome: self.outcomes[draw], weight };
         self.hits.extend(self.failing.iter().zip(weights).map(hit));

@@ -100,6 +100,8 @@ pub mod rounds {
     /// A variable is tried first if this share of the draws have it this far in a tail.
     pub const EXTREME_SHARE: f64 = 0.2;
     pub const EXTREME: f64 = 1e-3;
+    /// A coin is fixed at these odds. That ends a floor, and leaves the modes in which errors are common.
+    pub const FIXED_COIN: f64 = 0.01;
     /// The memory for searches that points share.
     pub const SHARED_BYTES: usize = 256 << 20;
 }
@@ -121,6 +123,8 @@ pub mod planner {
     /// The effective failures that a pilot needs to judge a proposal, and to improve it.
     pub const JUDGING_HITS: f64 = 120.0;
     pub const FITTING_HITS: f64 = 1000.0;
+    /// A fit leaves out the draws whose chance leaves them less than this share of a usual weight.
+    pub const LEAST_WEIGHT: f64 = 0.01;
     pub const SPLIT_PILOT_BLOCKS: usize = 4;
     /// The precision that a new proposal is audited for. Tighter goals bring further audits.
     pub const AUDITED_ERROR: f64 = 0.03;

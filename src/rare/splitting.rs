@@ -32,8 +32,7 @@ fn counted(
     earlier: &[Recipe],
     watch: &Watch,
 ) -> Result<Vec<bool>> {
-    let mut weights = vec![0.0; found.draws[0].count()];
-    density.weigh(&found.draws[0], &mut weights);
+    let weights = found.weights(0, density);
     let mut counts = Vec::from_iter(weights.iter().map(|&weight| weight > limit));
     for recipe in earlier {
         let taken = within(event, recipe, &found.draws[0], watch)?;

@@ -27,7 +27,7 @@ pub struct Tally {
 /// What a tally's weights are.
 #[derive(Clone, Copy)]
 pub enum Weights<'a> {
-    /// All 1. Correlated draws are worth `inflation` times fewer independent ones.
+    /// All 1, or chances of failure. Correlated draws are worth `inflation` times fewer independent ones.
     Counts {
         /// At least 1.
         inflation: f64,
@@ -149,7 +149,11 @@ impl Tally {
         let (hits, draws) = (self.hits as f64, self.draws as f64);
         let (mean, ends, even) = match weights {
             Weights::Counts { inflation } => {
-                (self.mean(), binomial_interval(hits / inflation, draws / inflation), true)
+                // Chances vary less than failures do. The variance allows for a certain one unseen.
+                let (mean, squares) = (self.mean(), (self.squares + 1.0) / draws);
+                let inflation =
+                    inflation * ((squares - mean * mean) / (mean * (1.0 - mean))).min(1.0);
+                (mean, binomial_interval(self.sum / inflation, draws / inflation), true)
             }
             Weights::Ratios { unit, .. } | Weights::Blocks { unit, .. } => {
                 let (mean, variance) = (unit * self.sum / draws, self.variance(weights));

@@ -27,7 +27,8 @@ class Case:
     network: rf.Network | rf.Model
     protocol: str | Callable
     snr_db: float
-    rate: float
+    # None for an error rate, whose protocol gives error probabilities.
+    rate: float | None
     truth: float
     slow: bool = False
     rel_error: float = 0.05

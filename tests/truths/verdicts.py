@@ -4,6 +4,7 @@ import hashlib
 import time
 import warnings
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -57,13 +58,14 @@ def seed_of(case, repeat):
 def judge(case, repeat=0):
     """One run at the default settings, but for the case's own `rel_error`."""
     seed, start = seed_of(case, repeat), time.process_time()
+    estimator = partial(rf.outage, rate=case.rate, protocols={"judged": case.protocol})
+    if case.rate is None:
+        estimator = partial(rf.error_rate, errors={"judged": case.protocol})
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", rf.ConvergenceWarning)
-        curve = rf.outage(
+        curve = estimator(
             case.network,
             snr_db=case.snr_db,
-            rate=case.rate,
-            protocols={"judged": case.protocol},
             seed=seed,
             rel_error=case.rel_error,
             threads=1,

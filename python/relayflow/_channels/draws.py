@@ -1,5 +1,6 @@
 """Arrays of channels, in the form that the core reads."""
 
+import functools
 import hashlib
 from typing import Any
 
@@ -43,10 +44,14 @@ class Draws:
         return _core.Draws(self.gains, self.phases, self.name, self.shape)
 
     def _describe(self) -> dict[str, Any]:
+        return {"nodes": self.nodes, "draws": len(self.gains), "sha256": self._checksum}
+
+    @functools.cached_property
+    def _checksum(self) -> str:
         digest = hashlib.sha256(self.gains.data)
         if self.phases is not None:
             digest.update(self.phases.data)
-        return {"nodes": self.nodes, "draws": len(self.gains), "sha256": digest.hexdigest()}
+        return digest.hexdigest()
 
 
 def _polar(coefficients: NDArray[Any]) -> tuple[Floats, Floats]:

@@ -9,8 +9,15 @@ Source = Network | Model | Draws
 
 
 def random_or_measured(channel: object) -> Source:
-    if isinstance(channel, Network | Model):
+    if isinstance(channel, Network | Model | Draws):
         return channel
+    listed = [*channel.values()] if isinstance(channel, dict) else channel
+    if isinstance(listed, list | tuple) and any(isinstance(x, Network | Model) for x in listed[:1]):
+        raise TypeError(
+            "channel holds several networks; give one, or sweep them: rf.sweep(rf.outage, "
+            "{'index': range(len(networks))}, vary=lambda index: {'channel': networks[index]}, "
+            "snr_db=..., rate=...)"
+        )
     draws = Draws(channel, "channel")
     if not len(draws.gains):
         raise ValueError("channel has no draws; give at least one, or a Network")

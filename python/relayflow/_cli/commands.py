@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from .._arguments import seed_or_fresh
 from .._channels.laws.rayleigh import Rayleigh
 from .._channels.network import Network
-from .._design.snr import outage_snr_db
 from .._estimates.outage import outage
+from .._estimates.snr import outage_snr_db
 from .._io import results
 from .._io.atomic import as_path, writable
 from .._io.gains import load_gains

@@ -1,4 +1,4 @@
-"""Outage probability by sampling."""
+"""Outage probabilities and error rates, by sampling."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal
@@ -12,8 +12,9 @@ from .._channels.draws import Draws
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.source import Source, fixed_draws, random_or_measured
+from .._functions.own import Function
 from .._io.atomic import FilePath
-from .._protocols import Protocol, labelled
+from .._protocols import Protocol, error_functions, labelled
 from .._results.by_label import OutageCurves
 from .._results.curve import OutageCurve, curve_from_columns
 from .._runs.driver import Estimates, estimate
@@ -74,6 +75,56 @@ def outage(
     return _curves(call, seed, RunOptions(threads, executor, checkpoint, progress))
 
 
+def error_rate(
+    channel: Network | Model | ArrayLike,
+    *,
+    snr_db: ArrayLike,
+    errors: Function | Iterable[Function] | Mapping[str, Function],
+    seed: int | None = None,
+    rel_error: float = 0.05,
+    samples: int | None = None,
+    method: Literal["auto", "monte_carlo", "importance"] = "auto",
+    threads: int | None = None,
+    executor: Any = None,
+    checkpoint: FilePath | None = None,
+    progress: bool | None = None,
+    max_samples: int | None = None,
+) -> OutageCurves:
+    """The mean of error probabilities under fading, however small, with 95% intervals.
+
+    ``errors`` is a function, a list of them, or a dict from labels to them. Each is written like a
+    protocol of `outage`, but returns a probability for each draw, as `bit_error`, `symbol_error`
+    and `block_error` do. A value outside [0, 1] or a NaN is a ``ValueError``. The other arguments
+    and the result are those of `outage`, and a curve's ``probability`` is the error rate.
+
+    >>> from relayflow import bit_error
+    >>> def combined(g):
+    ...     return bit_error(g[:, :-1, -1].sum(axis=1), "bpsk")
+    >>> curves = error_rate(Network.uniform(5), snr_db=30, errors=combined, seed=1)
+    >>> print(f"{curves['combined'].probability[0]:.0e}")
+    1e-13
+    """
+    call = error_call(channel, errors, snr_db, rel_error, samples, method, max_samples)
+    return _curves(call, seed, RunOptions(threads, executor, checkpoint, progress))
+
+
+def error_call(
+    channel: object,
+    errors: object,
+    snr_db: object,
+    rel_error: object,
+    samples: int | None,
+    method: str,
+    max_samples: int | None,
+) -> Call:
+    source = random_or_measured(channel)
+    chosen = error_functions(errors, source)
+    snrs_db = _snrs_db(snr_db, len(chosen))
+    goal = _goal("error_rate", source, rel_error, samples, method, max_samples)
+    demand = {"rate": None, "multiplexing_gain": None}
+    return Call(source, chosen, snrs_db, np.ones(snrs_db.size), goal, demand)
+
+
 def outage_call(
     channel: object,
     protocols: object,
@@ -88,6 +139,7 @@ def outage_call(
     source = random_or_measured(channel)
     chosen = labelled(protocols, source)
     snrs_db = _snrs_db(snr_db, len(chosen))
+    arguments.refuse_lists("outage", rate=rate, multiplexing_gain=multiplexing_gain)
     rates = arguments.targets(snrs_db, rate, multiplexing_gain)
     goal = _goal("outage", source, rel_error, samples, method, max_samples)
     given = {"rate": rate, "multiplexing_gain": multiplexing_gain}
@@ -138,6 +190,8 @@ def _curves(call: Call, seed: object, options: RunOptions) -> OutageCurves:
         "relayflow": _core.VERSION,
         "max_samples": None if goal.cap == MAX_SAMPLES else goal.cap[0],
     }
+    if goal.statistic == "error_rate":
+        settings["quantity"] = "error rate"
     warn_of_doubts(outage_doubts(call, estimates))
     return OutageCurves({label: _curve(call, each) for label, each in estimates.items()}, settings)
 

@@ -108,12 +108,13 @@ def rate_call(
     remedy = "split them over several calls"
     arguments.check_count(snrs_db.size, arguments.MAX_POINTS, "snr_db has {} points", remedy)
     fixed = fixed_draws(source, samples)
-    chance = None if probability is ... else arguments.fraction(probability, "probability")
-    if chance is not None and fixed is not None:
+    name, chance = "ergodic_rate", None
+    if probability is not ...:
+        arguments.refuse_lists("outage_rate", probability=probability)
+        name, chance = "outage_rate", arguments.fraction(probability, "probability")
         subject = "channel has {} draws" if samples is None else "samples is {}"
         remedy = "outage_rate keeps and sorts its draws, so give fewer samples"
-        arguments.check_count(fixed, arguments.MAX_VALUES, subject, remedy)
-    name = "ergodic_rate" if chance is None else "outage_rate"
+        arguments.check_count(fixed or 0, arguments.MAX_VALUES, subject, remedy)
     goal = Goal(name, arguments.fraction(rel_error, "rel_error"), fixed, _MAX_SAMPLES, chance)
     return Call(source, chosen, snrs_db, np.ones(snrs_db.size), goal)
 

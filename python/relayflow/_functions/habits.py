@@ -80,7 +80,7 @@ class Trial:
         own = self.vouch(own, [])
 
         def rates(inputs: Inputs, protocol: OwnProtocol = own) -> Floats:
-            return np.maximum(protocol.lenient(*inputs), 0)
+            return own.merit(protocol.lenient(*inputs))
 
         fades = np.triu(np.random.default_rng(0).uniform(-8, 0, ordinary.received.shape))
         faded = ordinary.received * 10 ** (fades + fades.transpose(0, 2, 1))
@@ -99,7 +99,8 @@ class Trial:
             has_memory = has_order and _differ(first, rates(mixed))[1::2].any()
             found.append("memory" if has_memory else "batch")
         is_flag = np.isin(first, (0, 1)).all() and low.mean() > high.mean() + 0.1
-        if is_flag or np.asarray(own.result(ordinary.take([0, 0]), True)).dtype == bool:
+        is_flag |= np.asarray(own.result(ordinary.take([0, 0]), True)).dtype == bool
+        if is_flag and not own.gives_errors:
             found.append("boolean")
         if (self._diagonal.any() or own.gains) and "random" not in found:
             np.einsum("dnn->dn", ordinary.received)[:] = self._diagonal
@@ -135,7 +136,7 @@ def heeding_habits(work: Callable[[], T], protocol: str | OwnProtocol) -> T:
 
 
 def warn_of(own: OwnProtocol, habits: Iterable[str], harmless: Collection[str] = ()) -> None:
-    subject = f"protocol {own.label!r}" + (", or the gains function," if own.gains else "")
+    subject = own.subject + (", or the gains function," if own.gains else "")
     for habit, _, name in (each.partition(":") for each in habits):
         if habit not in harmless:
             warn(f"{subject} {_MESSAGES[habit].format(plainly=_PLAINLY, name=name)}")

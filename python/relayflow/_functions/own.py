@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._arguments import Floats, numeric, reals
+from .._arguments import Flags, Floats, numeric, reals
 from .._channels.draws import Draws
 from .._channels.model import GainsFunction, Model
 from .._channels.variables import Variables
@@ -46,8 +46,11 @@ class Inputs(NamedTuple):
 class OwnProtocol:
     """Calling it gives finite rates, or an error."""
 
+    gives_errors = False
+    _NOUN, _VALUE, _FIT_VALUE = "protocol", "rate", "a finite rate"
+
     def __init__(self, label: str, function: Function | str, model: Model | None = None) -> None:
-        self.label, self.function = label, function
+        self.label, self.function, self.subject = label, function, f"{self._NOUN} {label!r}"
         declared = Variables() if model is None else model._variables
         gains = None if model is None else model._gains
         self.gains = gains if isinstance(gains, GainsFunction) else None
@@ -55,7 +58,7 @@ class OwnProtocol:
             function if callable(function) else lambda _: None,
             1,
             ["snr", *declared.by_name],
-            f"protocol {label!r}",
+            self.subject,
         )
         self.takes_snr = "snr" in self._signature.names
         of_gains = self.gains.signature.names if self.gains else []
@@ -76,10 +79,10 @@ class OwnProtocol:
         self.witness = None if ERRATIC.intersection(habits) else self.witness
 
     def to_core(self) -> "_core._Protocol":
-        lenient = None if self.witness is None else self._explore
+        lenient = None if self.witness is None else (self._explore, self.gives_errors)
         # The user has been told that these variables never matter.
         masked = {habit.partition(":")[2] for habit in self.habits}
-        return self._checked, lenient, self.variables.to_core(masked)
+        return (self._checked, self.gives_errors), lenient, self.variables.to_core(masked)
 
     def fingerprint(self, nodes: int) -> str | list[float]:
         """Its rates on fixed channels.
@@ -92,22 +95,30 @@ class OwnProtocol:
         spread = (steps * steps * 7919 % 10007) / 10007
         received = 10 ** (np.linspace(-3, 7, 64)[:, None, None] + 3 * spread) * (1 - np.eye(nodes))
         rates = self.lenient(received, self.variables.sample(64, seed=0), _SNR)
-        return list(np.nan_to_num(np.maximum(rates, 0), nan=-1).tolist())
+        return list(np.nan_to_num(self.merit(rates), nan=-1).tolist())
 
     def __call__(self, received: Floats, rows: Floats, snr: float) -> Floats:
-        return np.maximum(self._checked(received, rows, snr), 0)
+        return self.merit(self._checked(received, rows, snr))
+
+    def merit(self, values: Floats) -> Floats:
+        """What its values count for. More is better, and 0 is the least."""
+        return np.maximum(values, 0)
+
+    def _unfit(self, values: Floats) -> Flags:
+        return ~(values < np.inf)
 
     def _checked(self, received: Floats, rows: Floats, snr: float, _: bool = False) -> Floats:
         inputs = Inputs(received, rows, snr)
         rates = self._rates(inputs, strict=True)
-        for draw in np.flatnonzero(np.isnan(rates) | (rates == np.inf))[:1]:
+        for draw in np.flatnonzero(self._unfit(rates))[:1]:
             values = self.variables.read(rows[:, [draw]], self.variables.by_name)
             shown = [f"{name}={value[0].tolist()}" for name, value in values.items()]
             if self.gains is None:
                 shown.insert(0, f"these received SNRs: {received[draw].tolist()}")
+            value = f"{rates[draw]:.15g}".replace("nan", "NaN").replace("inf", "infinite")
             raise ValueError(
-                f"{self._name} is {'NaN' if np.isnan(rates[draw]) else 'infinite'} at draw {draw}; "
-                f"return a finite rate also for {', '.join(shown)}"
+                f"{self._name} is {value} at draw {draw}; "
+                f"return {self._FIT_VALUE} also for {', '.join(shown)}"
             )
         return rates
 
@@ -158,7 +169,7 @@ class OwnProtocol:
 
     @property
     def _name(self) -> str:
-        return f"the result of protocol {self.label!r}"
+        return f"the result of {self.subject}"
 
     def _rates(self, inputs: Inputs, strict: bool) -> Floats:
         count, result = len(inputs.received), self.result(inputs, strict)
@@ -173,7 +184,7 @@ class OwnProtocol:
         if rates.shape != (count,):
             raise ValueError(
                 f"{self._name} has shape {rates.shape}; for {count} draws it must be {(count,)}, "
-                "one rate for each draw"
+                f"one {self._VALUE} for each draw"
             )
         return rates
 
@@ -193,3 +204,18 @@ class OwnProtocol:
             if not np.isnan(rates).any():
                 raise  # No draw is to blame.
             return rates
+
+
+class ErrorFunction(OwnProtocol):
+    """A function that gives error probabilities in place of rates."""
+
+    gives_errors = True
+    _NOUN, _VALUE, _FIT_VALUE = "error function", "probability", "a probability from 0 to 1"
+
+    def merit(self, values: Floats) -> Floats:
+        """The decades of an error probability, down to where rounding would show."""
+        return -np.log10(np.clip(values, 0, 1) + 1e-10) + 1
+
+    def _unfit(self, values: Floats) -> Flags:
+        # A sum of probabilities may round to just outside the range.
+        return ~(np.abs(values - 0.5) <= 0.5 + 1e-14)

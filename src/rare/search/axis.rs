@@ -6,10 +6,11 @@
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use super::Path;
+use super::{Fixed, Path};
 use crate::numeric::simd::vectorized;
 use crate::numeric::{exp_m1, larger, ln_1p_ratio, smaller};
-use crate::rare::{BEYOND, Tail};
+use crate::rare::settings::rounds::FIXED_COIN;
+use crate::rare::{BEYOND, Shape, Tail};
 use crate::streams::Stream;
 
 /// The least odds that a variable can take. Values beyond have no probability to speak of.
@@ -44,13 +45,14 @@ impl Axis {
 
     /// The odds of a variable that is fixed on its `safe` side. Widening only needs it out of its
     /// harmful tail. Levels pass through higher outcomes, and subsets through any lower SNR.
-    pub fn safe_odds(path: Path, safe: Tail) -> f64 {
+    pub fn safe_odds(shape: &Shape, path: Path, (variable, safe): Fixed) -> f64 {
         let [low, high] = match path {
             Path::Snr => [1e-30, BEYOND],
             Path::Levels => [1e-12, 1e12],
             _ => [0.5, 2.0],
         };
         match safe {
+            _ if shape.coin == Some(variable) => FIXED_COIN,
             Tail::Lower => low,
             Tail::Upper => high,
             Tail::Idle => 1.0,

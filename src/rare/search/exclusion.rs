@@ -21,15 +21,16 @@ pub fn exclude(
     watch: &Watch,
 ) -> Result<()> {
     let (points, tails) = (&found.draws[found.draws.len() - 1], &found.recipe.tails);
-    let powers = event.shape().powers.clone();
+    let shape = event.shape().clone();
+    let safe_odds = |fixed| Axis::safe_odds(&shape, Path::Snr, fixed);
     let mut trial = Points::new(points.variables(), WITNESSES * CANDIDATES);
     // Those of `draws` that still fail, with each of `candidates` fixed in turn.
     let mut failing = |draws: &[usize], fixed: &[Fixed], candidates: &[Fixed]| {
         trial.gather(points, &draws.repeat(candidates.len().max(1)));
-        fixed.iter().for_each(|&(v, safe)| trial.row_mut(v).fill(Axis::safe_odds(Path::Snr, safe)));
+        fixed.iter().for_each(|&each| trial.row_mut(each.0).fill(safe_odds(each)));
         for (index, &(variable, safe)) in candidates.iter().enumerate() {
             let row = &mut trial.row_mut(variable)[index * draws.len()..][..draws.len()];
-            row.fill(Axis::safe_odds(Path::Snr, safe));
+            row.fill(safe_odds((variable, safe)));
         }
         let (outcomes, level) = (event.explore(&trial, event.snr(), watch)?, event.threshold());
         let left = |part| Vec::from_iter(below(part, level).into_iter().map(|place| draws[place]));
@@ -41,18 +42,19 @@ pub fn exclude(
         let is_open = |&v: &usize| tails[v] != Tail::Idle && fixed.iter().all(|each| each.0 != v);
         let mut open = Vec::from_iter((0..tails.len()).filter(is_open));
         // A phase, or a low value, may only move a thin set aside. A huge value rules it out.
-        open.retain(|variable| !powers.contains(&variable.wrapping_sub(1)));
+        open.retain(|variable| !shape.powers.contains(&variable.wrapping_sub(1)));
         if !takes_first {
             open.reverse();
         }
         // A mode is best ruled out by a variable that it needs far in a tail. Any other may end
         // unseen modes too, as a huge gain does by forcing a selection.
-        let is_extreme = |&variable: &usize| {
+        let is_extreme = |&&variable: &&usize| {
             let row = points.row(variable);
             let far = left.iter().filter(|&&draw| !(EXTREME..1.0 / EXTREME).contains(&row[draw]));
             far.count() as f64 >= EXTREME_SHARE * left.len() as f64
         };
-        let (extreme, usual): (Vec<usize>, _) = open.iter().copied().partition(is_extreme);
+        let (extreme, usual): (Vec<usize>, _) =
+            open.iter().filter(|&&v| shape.coin != Some(v)).partition(is_extreme);
         let at = |variables: &[usize], safe: &[Tail]| {
             Vec::from_iter(variables.iter().flat_map(|&v| safe.iter().map(move |&tail| (v, tail))))
         };
@@ -92,10 +94,9 @@ pub fn within(
     watch: &Watch,
 ) -> Result<Vec<bool>> {
     let (mut trial, stage) = (points.clone(), recipe.stages[recipe.stages.len() - 1]);
-    recipe
-        .fixed
-        .iter()
-        .for_each(|&(v, safe)| trial.row_mut(v).fill(Axis::safe_odds(recipe.path, safe)));
+    recipe.fixed.iter().for_each(|&each| {
+        trial.row_mut(each.0).fill(Axis::safe_odds(event.shape(), recipe.path, each))
+    });
     Ok(event
         .explore(&trial, stage.snr, watch)?
         .iter()

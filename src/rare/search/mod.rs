@@ -16,7 +16,7 @@ mod widening;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Points, Tail};
+use super::{Density, Points, Tail};
 pub use exclusion::within;
 pub use population::Search;
 pub use round::{Aim, likeliest, round};
@@ -74,4 +74,16 @@ pub struct Found {
     pub is_nested: bool,
     /// Its last populations: draws from the law of failure.
     pub draws: Vec<Points>,
+    /// For each of those, its chance of failure given all variables but a coin.
+    pub chances: Vec<Vec<f64>>,
+}
+
+impl Found {
+    /// What the draws of one population would count for, as draws of `density`.
+    pub fn weights(&self, population: usize, density: &dyn Density) -> Vec<f64> {
+        let mut weights = vec![0.0; self.draws[population].count()];
+        density.weigh(&self.draws[population], &mut weights);
+        weights.iter_mut().zip(&self.chances[population]).for_each(|(weight, by)| *weight *= by);
+        weights
+    }
 }

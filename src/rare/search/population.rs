@@ -55,7 +55,8 @@ impl<'a> Search<'a> {
     ) -> Self {
         let Recipe { path, tails, fixed, .. } = recipe;
         let mut axes: Vec<_> = tails.iter().map(|&tail| Axis::new(*path, tail)).collect();
-        fixed.iter().for_each(|&(v, safe)| axes[v] = Axis::Fixed(Axis::safe_odds(*path, safe)));
+        let safe_odds = |each| Axis::safe_odds(event.shape(), *path, each);
+        fixed.iter().for_each(|&each| axes[each.0] = Axis::Fixed(safe_odds(each)));
         let points = || Points::new(tails.len(), size);
         let now = Population {
             recipe: Recipe { stages: Vec::new(), ..recipe.clone() },
@@ -215,12 +216,15 @@ impl<'a> Search<'a> {
 
     /// Once it has concluded, its population now and after each of some further sweeps.
     pub(super) fn harvest(mut self, sweeps: usize) -> Result<Found> {
-        let (mut draws, is_function) =
-            (vec![self.now.odds.clone()], self.event.shape().tails.is_none());
-        for _ in 0..sweeps {
-            self.sweep()?;
-            draws.push(self.now.odds.clone());
+        let (mut draws, mut chances) = (Vec::new(), Vec::new());
+        for sweep in 0..=sweeps {
+            (sweep > 0).then(|| self.sweep()).transpose()?;
+            let (now, mut each) = (&self.now, vec![1.0; self.now.odds.count()]);
+            self.event.shape().weigh_by_chance(&now.odds, now.outcomes.iter().copied(), &mut each);
+            draws.push(now.odds.clone());
+            chances.push(each);
         }
+        let is_function = self.event.shape().tails.is_none();
         let Population { mut recipe, probability, is_nested, tuning, .. } = self.now;
         // A variable that only matters once others are fixed has escaped the survey.
         let idle = recipe.tails.iter_mut().enumerate().filter(|pair| *pair.1 == Tail::Idle);
@@ -228,7 +232,7 @@ impl<'a> Search<'a> {
             .for_each(|(_, tail)| *tail = Tail::Lower);
         recipe.stages.pop();
         recipe.stages.drain(..self.now.start.min(recipe.stages.len() - 1));
-        Ok(Found { recipe, probability, is_nested, draws })
+        Ok(Found { recipe, probability, is_nested, draws, chances })
     }
 
     /// Runs through given stages. `None` if it finds no failure.

@@ -35,17 +35,19 @@ pub fn knee(event: &mut dyn Event, mut rng: Stream, watch: &Watch) -> Result<Opt
         points.row_mut(variable).fill_with(|| 1.0 / (1.0 - rng.random::<f64>()) - 1.0);
     }
     let (mut knee, mut before) = (None, event.explore(&points, LOWEST_SNR, watch)?);
-    let fails_at_first = !below(&before, event.threshold()).is_empty();
+    let at_first = below(&before, event.threshold()).len();
+    // However low the SNR, a bit is wrong only half of the time.
+    let most = event.shape().coin.map_or(DRAWS, |_| at_first);
     for snr in (1..=SNRS).map(|step| LOWEST_SNR * libm::exp10(step as f64)) {
         let outcomes = event.explore(&points, snr, watch)?;
         // Rounding may lower an outcome that has saturated.
         if outcomes.iter().zip(&before).any(|(&now, before)| now < 0.999 * before - 1e-9) {
             return Ok(None);
         }
-        knee = knee.or((2 * below(&outcomes, event.threshold()).len() < DRAWS).then_some(snr));
+        knee = knee.or((2 * below(&outcomes, event.threshold()).len() < most).then_some(snr));
         before = outcomes;
     }
-    Ok(knee.filter(|_| fails_at_first))
+    Ok(knee.filter(|_| at_first > 0))
 }
 
 /// Each variable's tail, by draws at the `snrs` in turn.

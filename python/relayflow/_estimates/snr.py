@@ -75,6 +75,7 @@ def snr_call(
     channel: object, protocols: object, rate: object, probability: object, tolerance_db: object
 ) -> Call:
     source = random_or_measured(channel)
+    arguments.refuse_lists("outage_snr_db", rate=rate, probability=probability)
     bits = arguments.single(arguments.required_rates(rate), "rate")
     chance = arguments.fraction(probability, "probability")
     name = "tolerance_db"
