@@ -24,6 +24,7 @@ from ._estimates.exact import Diversity, dmt, exact_outage
 from ._estimates.outage import error_rate, outage
 from ._estimates.rate_statistics import RateEstimate, ergodic_rate, outage_rate
 from ._estimates.snr import SnrEstimate, outage_snr_db
+from ._estimates.sweep import sweep
 from ._io.gains import load_gains
 from ._rates.batches import best_relay, rate, rate_gradient, required_snr_db
 from ._rates.schedule import Schedule, Slot, schedule
@@ -75,5 +76,6 @@ __all__ = [
     "required_snr_db",
     "schedule",
     "sensitivity",
+    "sweep",
     "symbol_error",
 ]
