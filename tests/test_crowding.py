@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 from support import assert_estimates, only_curve
+from truths import everyday
 
 import relayflow as rf
 
@@ -60,3 +61,10 @@ def test_a_thin_fade_that_a_bounded_gain_hides_at_every_lower_snr():
 def test_a_variable_that_a_bounded_gain_always_hides_is_named():
     with pytest.warns(rf.ConvergenceWarning, match="takes 'h', which changed its rate in none"):
         beside_pointing_loss(1e12, 60)
+
+
+def test_a_lucky_plain_draw_does_not_take_over_the_splitting():
+    """With this seed one of 16,384 plain draws fails, a hundred times too many."""
+    (case,) = (each for each in everyday.CASES if each.name == "zero_forcing")
+    options = {"snr_db": case.snr_db, "rate": 1, "seed": 260301647753996, "rel_error": 0.2}
+    assert_estimates(only_curve(case.network, case.protocol, **options), case.truth)

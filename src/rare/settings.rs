@@ -8,6 +8,8 @@ pub mod search {
     /// shares them. Those also show a function that loses one packet in 1e5 by its own chance.
     pub const FRESH_SETS: usize = 16;
     pub const SHARED_DRAWS: usize = 160_000;
+    /// Where some fresh draws fail, but fewer than the first number, up to so many more are made.
+    pub const CONFIRMING: (usize, usize) = (3, 400_000);
     /// A cliff is a rise of the SNR's logarithm within which most draws stop failing: as a rule, and
     /// where all draws fail or variables are at their medians. Fresh draws start this factor past it.
     pub const CLIFF: [f64; 2] = [1e-9, 0.02];
@@ -142,6 +144,8 @@ pub mod splitting {
     /// usually finds less than the second share of that.
     pub const MATTERS: f64 = 0.01;
     pub const COVERED: f64 = 0.1;
+    /// A search that expects fewer fresh draws to start from could fail in all of a point's blocks.
+    pub const LEAST_FRESH_HITS: f64 = 0.3;
     /// If the last search finds nothing that matters, it runs in one of this many blocks.
     pub const SELDOM: u64 = 8;
 }

@@ -75,7 +75,9 @@ impl Splitting {
             let limit = if index < fitted { 0.0 } else { limit };
             let mass = beyond(found, limit, recipe, &[])?;
             let rank = (is_sound(recipe), steps > 0, recipe.fixed.is_empty(), steps, mass);
-            ranked.push((recipe, rank, found, limit));
+            ranked.extend(
+                (found.fresh_hits >= LEAST_FRESH_HITS).then_some((recipe, rank, found, limit)),
+            );
         }
         ranked.sort_by(|a, b| b.1.partial_cmp(&a.1).expect("probabilities are numbers"));
         let reaches_all =

@@ -72,6 +72,8 @@ pub struct Found {
     pub probability: f64,
     /// False if a draw failed at one stage but not at the one before. The estimate is then too low.
     pub is_nested: bool,
+    /// The fresh draws that a repeat of it can expect to start from.
+    pub fresh_hits: f64,
     /// Its last populations: draws from the law of failure.
     pub draws: Vec<Points>,
     /// For each of those, its chance of failure given all variables but a coin.

@@ -10,7 +10,7 @@ use crate::parallel::Watch;
 use crate::rare::points::below;
 use crate::rare::settings::search::*;
 use crate::rare::{Event, Points, Tail};
-use crate::streams::Stream;
+use crate::streams::{BLOCK_DRAWS, Stream};
 
 /// Draws from the law of a stage.
 #[derive(Clone)]
@@ -24,6 +24,7 @@ pub struct Population {
     /// The last stage that fresh draws fill, or could fill. A repeat starts there.
     pub start: usize,
     pub is_nested: bool,
+    fresh_hits: f64,
     pub rng: Stream,
     pub axes: Vec<Axis>,
     pub depths: Points,
@@ -64,6 +65,7 @@ impl<'a> Search<'a> {
             probability: 0.0,
             start: 0,
             is_nested: true,
+            fresh_hits: 0.0,
             rng,
             depths: points(),
             odds: points(),
@@ -154,7 +156,11 @@ impl<'a> Search<'a> {
             Path::Plain | Path::Levels if is_shared => SHARED_DRAWS,
             _ => FRESH_SETS * self.size,
         };
-        while found < self.size && drawn < most {
+        // A lucky draw or two would make a failure seem a hundred times as likely as it is.
+        let (enough, further) = if self.is_counted { (0, 0) } else { CONFIRMING };
+        while found < self.size
+            && drawn < most + further * usize::from((1..enough).contains(&found))
+        {
             let (outcomes, hits) = self.try_fresh(stage)?;
             let kept = &hits[..hits.len().min(self.size - found)];
             self.now.depths.append(&self.trial.0, kept);
@@ -163,6 +169,7 @@ impl<'a> Search<'a> {
             (drawn, found) = (drawn + self.size, found + hits.len());
         }
         self.now.probability = found as f64 / drawn as f64;
+        self.now.fresh_hits = most.max(FRESH_SETS * BLOCK_DRAWS) as f64 * self.now.probability;
         self.resample(&vec![1.0; found.min(self.size)]);
         Ok(found.min(self.size) as f64 / self.size as f64)
     }
@@ -225,14 +232,14 @@ impl<'a> Search<'a> {
             chances.push(each);
         }
         let is_function = self.event.shape().tails.is_none();
-        let Population { mut recipe, probability, is_nested, tuning, .. } = self.now;
+        let Population { mut recipe, probability, is_nested, fresh_hits, tuning, .. } = self.now;
         // A variable that only matters once others are fixed has escaped the survey.
         let idle = recipe.tails.iter_mut().enumerate().filter(|pair| *pair.1 == Tail::Idle);
         idle.filter(|pair| is_function && tuning.matters(pair.0))
             .for_each(|(_, tail)| *tail = Tail::Lower);
         recipe.stages.pop();
         recipe.stages.drain(..self.now.start.min(recipe.stages.len() - 1));
-        Ok(Found { recipe, probability, is_nested, draws, chances })
+        Ok(Found { recipe, probability, is_nested, fresh_hits, draws, chances })
     }
 
     /// Runs through given stages. `None` if it finds no failure.
