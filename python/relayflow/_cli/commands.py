@@ -3,6 +3,7 @@
 import contextlib
 import sys
 from argparse import Namespace
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +14,18 @@ from .._arguments import seed_or_fresh
 from .._channels.laws.rayleigh import Rayleigh
 from .._channels.network import Network
 from .._estimates.outage import outage
-from .._estimates.snr import outage_snr_db
+from .._estimates.snr import outage_snr_db, snr_call, snr_estimates
+from .._estimates.sweep import sweep
 from .._io import results
 from .._io.atomic import as_path, writable
 from .._io.gains import load_gains
 from .._rates.batches import rate
+from .._results.by_label import OutageCurves
+from .._results.sweep import Sweep, csv_text
+from .._runs.options import RunOptions
 
 _PICTURES = (".png", ".pdf", ".svg", ".eps", ".jpg")
+_SWEPT = ("snr_db", "rate", "probability")
 _CONNECT_SECONDS = 15
 _PRINTED_ROWS = 2**14
 
@@ -50,36 +56,61 @@ def run_rate(flags: Namespace) -> None:
 
 
 def run_outage(flags: Namespace) -> None:
-    _check_outputs(flags)
-    shared = ("snr_db", "rate", "multiplexing_gain", "protocols", "seed", "rel_error", "samples")
-    names = (*shared, "max_samples", "method", "threads", "checkpoint")
-    channel = _channel(flags)
-    with _cluster(flags.scheduler) as executor:
-        curves = outage(
-            channel, executor=executor, **{name: getattr(flags, name) for name in names}
-        )
-    if flags.out:
-        curves.save(flags.out)
-    else:
-        sys.stdout.write(results.csv_text(curves, curves.settings).replace("\r\n", "\n"))
-    if flags.plot:
-        from .._plots import canvas
-
-        canvas.save(curves.plot(canvas.offscreen()), as_path(flags.plot, "--plot"))
+    names = ("snr_db", "rate", "multiplexing_gain", "rel_error", "samples", "max_samples", "method")
+    with _arguments(flags, names) as given:
+        found = _swept(outage, given) if isinstance(flags.rate, list) else outage(**given)
+    _deliver(found, flags)
 
 
 def run_snr(flags: Namespace) -> None:
-    channel, rows = _channel(flags), ["protocol,snr_db,lower,upper,converged,seed"]
-    options = {
-        name: getattr(flags, name)
-        for name in ("rate", "probability", "tolerance_db", "seed", "threads")
+    is_swept = flags.out or flags.plot or list in (type(flags.rate), type(flags.probability))
+    with _arguments(flags, ("rate", "probability", "tolerance_db")) as given:
+        if is_swept:
+            return _deliver(_swept(outage_snr_db, given), flags)
+        channel, protocols, seed = (given.pop(name) for name in ("channel", "protocols", "seed"))
+        aim = (given.pop(name) for name in ("rate", "probability", "tolerance_db"))
+        call = snr_call(channel, {name: name for name in protocols}, *aim)
+        found = snr_estimates(call, seed, RunOptions(**given))
+    print("protocol,snr_db,lower,upper,converged,seed")
+    for name in protocols:
+        snrs_db = (
+            f"{end:.4f}" for end in (found[name].value, found[name].lower, found[name].upper)
+        )
+        print(name, *snrs_db, found[name].converged, found[name].seed, sep=",")
+
+
+@contextlib.contextmanager
+def _arguments(flags: Namespace, names: tuple[str, ...]) -> Iterator[dict[str, Any]]:
+    """An estimator's arguments, while any cluster is connected."""
+    _check_outputs(flags)
+    names += ("protocols", "seed", "threads", "checkpoint")
+    given = {"channel": _channel(flags), **{name: getattr(flags, name) for name in names}}
+    with _cluster(flags.scheduler) as executor:
+        yield given | {"executor": executor}
+
+
+def _swept(estimator: Callable[..., Any], given: dict[str, Any]) -> Sweep:
+    """A sweep over the flags that have several values, or else over the one rate."""
+    listed = {name: np.ravel(given.pop(name)) for name in _SWEPT if name in given}
+    over = {name: each for name, each in listed.items() if len(each) > 1} or {
+        "rate": listed["rate"]
     }
-    for name in flags.protocols:
-        found = outage_snr_db(channel, protocol=name, **options)
-        options["seed"] = found.seed
-        snrs_db = (f"{snr_db:.4f}" for snr_db in (found.value, found.lower, found.upper))
-        rows.append(",".join([name, *snrs_db, str(found.converged), str(found.seed)]))
-    print(*rows, sep="\n")
+    fixed = {name: each[0] for name, each in listed.items() if name not in over}
+    return sweep(estimator, over, **fixed, **given)
+
+
+def _deliver(found: OutageCurves | Sweep, flags: Namespace) -> None:
+    if flags.out:
+        found.save(flags.out)
+    else:
+        text = (
+            csv_text(found) if isinstance(found, Sweep) else results.csv_text(found, found.settings)
+        )
+        sys.stdout.write(text.replace("\r\n", "\n"))
+    if flags.plot:
+        from .._plots import canvas
+
+        canvas.save(found.plot(canvas.offscreen()), as_path(flags.plot, "--plot"))
 
 
 def _check_outputs(flags: Namespace) -> None:

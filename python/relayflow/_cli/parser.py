@@ -12,6 +12,8 @@ from .._io.gains import UNITS
 from . import channel_flags
 
 _MAX_POINTS = 10_000
+_SWEEPS = "a list or a range sweeps it"
+_RATE_HELP = f"the required rate in bit/s/Hz; {_SWEEPS}"
 _NODES_HELP = "the file's nodes to take, the source first and the destination last"
 
 
@@ -65,30 +67,41 @@ def _parser() -> _Parser:
     outage = command("outage", "estimate outage curves")
     _add_channel(outage)
     add = outage.add_mutually_exclusive_group(required=True).add_argument
-    add("--rate", type=float, help="the required rate in bit/s/Hz")
+    add("--rate", type=_one_or_more, help=_RATE_HELP)
     add("--multiplexing-gain", type=float, help="r in the required rate r log2(snr)")
     add = outage.add_argument
-    add("--snr-db", type=_snrs, required=True, help="START:STOP:STEP with both ends, or A,B,C")
+    add("--snr-db", type=_values, required=True, help="START:STOP:STEP with both ends, or A,B,C")
     _add_shared(outage)
     add("--seed", type=int, help="default: a fresh one, which the output records")
     add("--rel-error", type=float, default=0.05, help="half-width over estimate; default: 0.05")
     add("--samples", type=float, help="take exactly this many draws at each point")
     add("--max-samples", type=float, help="the cap on a point's draws")
     add("--method", choices=METHODS, default="auto", help="default: auto")
-    add("--checkpoint", metavar="FILE", help="keep progress here, and resume from it")
-    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
-    add("--out", metavar="FILE", help=".csv, .json or .mat; default: CSV on standard output")
-    add("--plot", metavar="FILE", help="a picture: .png, .pdf or .svg")
+    _add_run(outage)
 
     snr = command("snr", "print the SNR at which the outage is a given probability, as CSV")
     _add_channel(snr)
     add = snr.add_argument
-    add("--rate", type=float, required=True, help="the required rate in bit/s/Hz")
-    add("--probability", type=float, required=True, help="the outage, such as 1e-6")
+    add("--rate", type=_one_or_more, required=True, help=_RATE_HELP)
+    add(
+        "--probability",
+        type=_one_or_more,
+        required=True,
+        help=f"the outage, such as 1e-6; {_SWEEPS}",
+    )
     _add_shared(snr)
     add("--seed", type=int, help="default: a fresh one, which the output records")
     add("--tolerance-db", type=float, default=0.05, help="the interval's half-width; default: 0.05")
+    _add_run(snr)
     return parser
+
+
+def _add_run(parser: _Parser) -> None:
+    add = parser.add_argument
+    add("--checkpoint", metavar="FILE", help="keep progress here, and resume from it")
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
+    add("--out", metavar="FILE", help=".csv, .json or .mat; default: CSV on standard output")
+    add("--plot", metavar="FILE", help="a picture: .png, .pdf or .svg")
 
 
 def _add_channel(parser: _Parser) -> None:
@@ -126,7 +139,12 @@ def _add_shared(parser: _Parser) -> None:
     add("--threads", type=int, help="default: all cores")
 
 
-def _snrs(text: str) -> list[float]:
+def _one_or_more(text: str) -> float | list[float]:
+    values = _values(text)
+    return values if re.search("[,:]", text) else values[0]
+
+
+def _values(text: str) -> list[float]:
     try:
         if ":" not in text:
             return [float(part) for part in text.split(",")]

@@ -1,5 +1,6 @@
 """The arguments of a sweep's estimator at each point of its grid."""
 
+import copy
 import difflib
 import inspect
 import itertools
@@ -70,11 +71,18 @@ def points(
     taken = _taken_by(vary, axes)
     passed = [name for name in axes if name not in taken or (name in known and name not in fixed)]
     _check_names(passed, known, "over has", "; or give a vary that takes it")
+    # Points that get the same function can share its searches.
+    answers: dict[str, Mapping[str, Any]] = {}
     for values in itertools.product(*axes.values()):
         point = dict(zip(axes, values, strict=True))
         place = ", ".join(f"{name}={_shown(value)}" for name, value in point.items())
         with naming(place):
-            varied = vary(**{name: point[name] for name in taken}) if vary else {}
+            key = repr([point[name] for name in axes if name in taken])
+            if key not in answers:
+                answers[key] = (
+                    copy.copy(vary(**{name: point[name] for name in taken})) if vary else {}
+                )
+            varied = answers[key]
             if not isinstance(varied, Mapping):
                 raise TypeError(
                     f"vary returned a {type(varied).__name__}; return a dict of arguments, such "

@@ -63,12 +63,20 @@ def outage_snr_db(
     """
     call = snr_call(channel, single(protocol), rate, probability, tolerance_db)
     options = RunOptions(threads, executor, checkpoint, progress)
-    seed, (estimates,) = estimate("outage SNR", [call], seed, options)
-    ((found,),) = estimates.values()
-    if found.refusal:
-        raise ValueError(found.refusal)
+    return next(iter(snr_estimates(call, seed, options).values()))
+
+
+def snr_estimates(call: Call, seed: object, options: RunOptions) -> dict[str, SnrEstimate]:
+    """The result for each of a call's protocols."""
+    used_seed, (estimates,) = estimate("outage SNR", [call], seed, options)
+    for (found,) in estimates.values():
+        if found.refusal:
+            raise ValueError(found.refusal)
     warn_of_doubts(snr_doubts(call, estimates))
-    return SnrEstimate(found.value, found.lower, found.upper, found.converged, seed)
+    return {
+        label: SnrEstimate(found.value, found.lower, found.upper, found.converged, used_seed)
+        for label, (found,) in estimates.items()
+    }
 
 
 def snr_call(

@@ -4,7 +4,7 @@ import functools
 import math
 from collections.abc import Callable
 
-from .._design.snr import SnrEstimate, outage_snr_db
+from .._estimates.snr import SnrEstimate, outage_snr_db
 from .scenarios import SCENARIOS, Scenario
 
 _PROTOCOLS = ("gls", "fo", "flow_bound", "max_min")
