@@ -2,7 +2,7 @@
 //!
 //! This crate is the core of the Python package `relayflow`, whose interface is the stable one.
 //! Imports run one way: `python` to [`design`], to [`outage`] and [`rates`], to [`protocols`], to `solver`, to
-//! [`channel`], to `numeric`. Of those, the estimator [`rare`] needs `numeric` alone.
+//! [`channel`], to `numeric`. Of those, the estimator [`rare`] needs `numeric` alone, and so does [`decoding`].
 
 pub mod channel;
 pub mod decoding;

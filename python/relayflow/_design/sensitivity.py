@@ -111,8 +111,9 @@ def sensitivity(
             value[each], margin[each] = slope
     if not found.converged:
         warn(
-            f"the sensitivities missed tolerance={tolerance:g} within the cap on draws, or their "
-            "draws are too uneven to trust; see .lower and .upper, and loosen tolerance"
+            f"the sensitivities missed tolerance={tolerance:g} within the cap on draws, their "
+            "draws are too uneven to trust, or the outage jumps at this SNR; see .lower and "
+            ".upper, and loosen tolerance"
         )
     return Sensitivity(
         frozen(value),

@@ -178,7 +178,7 @@ impl Setup {
             Self::None => Sums::None,
             Self::Leap(_) => Sums::Moments(mean::Moments::of(&sampler.hits, event)),
             Self::Ceiling(_) => Sums::Rates(quantile::Rates::of(&sampler.hits, first, unit)),
-            Self::Questions(Questions { all, kept_draws }) => {
+            Self::Questions(Questions { all, kept_draws, .. }) => {
                 let probe = slopes::Probe::new(event, sampler, drawing, unit);
                 Sums::Evidence(probe.answer(all, first < *kept_draws, watch)?)
             }

@@ -31,6 +31,8 @@ const PILOT: (f64, u64) = (200.0, 64);
 const FIRST_PILOT_BLOCK: u64 = 1 << 40;
 /// Each try shortens the steps by half or more.
 const MAX_TRIES: usize = 40;
+/// Only a jump of the outage makes a constant link's step as short as this.
+const JUMP_STEP: f64 = 5e-4;
 /// Plain draws that all fail are taken for an outage of 1 after this many.
 const HOPELESS_DRAWS: u64 = 1 << 16;
 /// The effective failures from which a sensitivity is trusted.
@@ -51,6 +53,8 @@ pub struct Questions {
     pub all: Vec<Question>,
     /// The failures among so many draws are kept.
     pub kept_draws: u64,
+    /// Whether a constant link lies next to a jump of the outage, which no step can pass.
+    pub is_at_jump: bool,
 }
 
 /// Shortens the steps, by pilots, until none would change `ln P` by more than its reach at the
@@ -66,7 +70,7 @@ pub(super) fn prepare(
     let mut all = inquiry.map_or_else(|| of_all_links(event), |given| given.questions.clone());
     let is_needless = inquiry.is_none() && all.iter().all(|question| question.step.is_none());
     if is_needless || found_nothing(plan) {
-        return Ok(Questions { all, kept_draws: 0 });
+        return Ok(Questions { all, kept_draws: 0, is_at_jump: false });
     }
     let (drawing, mut block) = (plan.drawing(), FIRST_PILOT_BLOCK);
     let (mut tally, mut slopes) = (Tally::default(), Vec::new());
@@ -90,8 +94,10 @@ pub(super) fn prepare(
             break;
         }
     }
+    let is_cramped =
+        |each: &Question| each.step < Some(JUMP_STEP) && event.law(each.variable).is_constant();
     if inquiry.is_none() {
-        return Ok(Questions { all, kept_draws: 0 });
+        return Ok(Questions { is_at_jump: all.iter().any(is_cramped), all, kept_draws: 0 });
     }
     for (question, slope) in all.iter_mut().zip(&slopes) {
         let spread = event.law(question.variable).spread();
@@ -99,7 +105,11 @@ pub(super) fn prepare(
             question.step.get_or_insert(LONG_STEP * spread.min(1.0 / steepest(&slopes)));
         }
     }
-    Ok(Questions { all, kept_draws: (KEPT * tally.draws as f64 / tally.hits as f64) as u64 })
+    Ok(Questions {
+        all,
+        is_at_jump: false,
+        kept_draws: (KEPT * tally.draws as f64 / tally.hits as f64) as u64,
+    })
 }
 
 fn of_all_links(event: &Outage) -> Vec<Question> {
@@ -124,7 +134,7 @@ fn found_nothing(plan: &Plan) -> bool {
 /// within `tolerance`, times the steepest slope if that is above 1.
 pub(super) fn judge(
     is_for_design: bool,
-    Questions { all, .. }: &Questions,
+    Questions { all, is_at_jump, .. }: &Questions,
     evidence: &Evidence,
     Drawn { plan, tally, scale, .. }: Drawn,
     tolerance: f64,
@@ -166,7 +176,7 @@ pub(super) fn judge(
     let is_sound = is_for_design || !is_split || all.iter().all(|each| each.step.is_none());
     let (is_final, lower, upper) = (excess <= 1.0 && trusted, value - margin, value + margin);
     let slopes = all.iter().map(|question| question.links[0]).zip(slopes).collect();
-    let converged = is_final && is_sound;
+    let converged = is_final && is_sound && !is_at_jump;
     Summary {
         value,
         lower,
