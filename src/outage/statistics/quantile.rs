@@ -20,6 +20,8 @@ pub struct Rates {
     window: (f64, f64),
     within: Vec<Hit>,
     below: Tally,
+    /// The draws at its last sorting. To narrow the window twice would change a resumed run.
+    sorted_at: u64,
 }
 
 impl Rates {
@@ -31,7 +33,7 @@ impl Rates {
             weight: weight / unit,
         };
         let within = hits.iter().map(shifted).collect();
-        Self { window: (0.0, f64::MAX), within, below: Tally::default() }
+        Self { window: (0.0, f64::MAX), within, below: Tally::default(), sorted_at: 0 }
     }
 
     /// Adds draws that have no window yet.
@@ -55,6 +57,9 @@ impl Rates {
 
     /// Sorts the draws, and narrows the window if they are independent.
     pub fn sort(&mut self, probability: f64, drawn: Drawn) -> Result<()> {
+        if std::mem::replace(&mut self.sorted_at, drawn.tally.draws) == drawn.tally.draws {
+            return Ok(());
+        }
         // A stable sort borrows room for half of what it sorts, or for all of a short list.
         let bytes = size_of_val(&self.within[..]);
         memory::require((bytes / 2).max(bytes.min(8 << 20)), KEPT_RATES)?;
