@@ -12,6 +12,7 @@ import bench_outage
 import bench_rates
 import bench_scaling
 import bench_searches
+import bench_sweeps
 import bench_tails
 
 BENCHMARKS = {
@@ -28,6 +29,9 @@ BENCHMARKS = {
         bench_searches.shared,
         bench_searches.variables,
         bench_searches.slow,
+        bench_sweeps.errors,
+        bench_sweeps.averaging,
+        bench_sweeps.sweeps,
         bench_tails.networks,
         bench_tails.laws,
         bench_tails.distributions,
