@@ -154,3 +154,20 @@ def test_outage_takes_a_law_and_positions(run, flags, places, fading):
 def test_a_bad_law_or_position_is_one_line(run, flags, message):
     code, out, err = run(f"outage {flags} --rate 1 --snr-db 0")
     assert (code in (1, 2), out, err.count("\n"), message in err) == (True, "", 1, True)
+
+
+def test_a_list_or_a_range_of_rates_is_swept(run, tmp_path):
+    code, out, err = run("outage --nodes 3 --rate 1:2:0.5 --snr-db 10,20 --protocols gls --seed 1")
+    rows, network = frame(out), rf.Network.uniform(3)
+    assert (code, err, list(rows)[:3], len(rows)) == (0, "", ["label", "snr_db", "rate"], 6)
+    exact = [
+        rf.exact_outage(network, snr_db=row.snr_db, rate=row.rate) for row in rows.itertuples()
+    ]
+    assert_allclose(rows.value, exact, rtol=0.1)
+    line = "snr --nodes 3 --rate 1 --probability 1e-2,1e-6 --protocols gls --seed 1"
+    assert run(f"{line} --out snrs.json --plot snrs.png --checkpoint run") == (0, "", "")
+    found = rf.Sweep.load(tmp_path / "snrs.json")
+    assert_allclose(
+        rf.exact_outage(network, snr_db=found.value[0], rate=1), [1e-2, 1e-6], rtol=0.05
+    )
+    assert (tmp_path / "snrs.png").stat().st_size > 0

@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from functools import partial
 
 import pytest
-from truths import everyday, functions, hard, networks, rewritten, verdicts
+from truths import errors, everyday, functions, hard, networks, rewritten, verdicts
 
 from relayflow._io import documents
 
@@ -16,6 +16,7 @@ PROBLEMS = {
     **{name: partial(networks.case, index) for index, name in enumerate(networks.PROTOCOLS)},
     **{f"mixed laws {index}": partial(networks.mixed, index) for index in range(4)},
     **{f"rewritten {index}": partial(rewritten.case, index) for index in range(16)},
+    **{f"errors {index}": partial(errors.case, index) for index in range(18)},
 }
 
 

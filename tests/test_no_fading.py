@@ -155,3 +155,13 @@ def test_the_command_line_names_it(name, capsys):
     line = "snr --nodes 2 --rate 2 --probability 1e-3 --protocols direct --seed 1 --fading"
     assert main([*line.split(), name]) == 0
     assert ",4.77" in capsys.readouterr().out
+
+
+def test_a_sensitivity_at_a_jump_does_not_converge():
+    means = [[0, 1, 1e-3], [1, 0, 1], [1e-3, 1, 0]]
+    network = rf.Network(means, link_fading={"S-D": rf.NoFading()})
+    with pytest.warns(rf.ConvergenceWarning, match="jumps at this SNR"):
+        found = rf.sensitivity(
+            network, snr_db=29.999, rate=1, protocol="gls", tolerance=0.3, seed=1
+        )
+    assert not found.converged
