@@ -164,3 +164,14 @@ def far(loss):
 )
 def test_every_other_part_of_a_channel_counts(tmp_path, first, other):
     assert_told_apart(first, first, other, tmp_path / "run")
+
+
+def test_settings_may_differ_in_their_last_bits_as_on_another_processor(tmp_path):
+    def run(scale):
+        network = rf.Network(scale * (1 - np.eye(3)))
+        point = {"snr_db": 20 * scale, "rate": scale, "protocols": "gls"}
+        return rf.outage(network, **point, checkpoint=tmp_path / "run")["gls"].probability
+
+    assert run(1.0) == pytest.approx(run(1 + 4e-16), rel=1e-12)
+    with pytest.raises(ValueError, match=r"other settings \(channel, rate, snr_db\)"):
+        run(1 + 1e-10)

@@ -3,6 +3,7 @@
 The `settings` and `habits` of its first call stand at the top, and those of any others in `more`.
 """
 
+import math
 import time
 from pathlib import Path
 from typing import Any
@@ -138,7 +139,9 @@ def _changed(ours: dict[str, Any], stored: dict[str, Any]) -> list[str]:
     if ours["estimator"] != stored["estimator"]:
         return [f"by {stored['estimator']}"]
     names = (name for name in ours if not _same(name, ours[name], stored.get(name)))
-    return list(dict.fromkeys("channel" if name in _OF_CHANNEL else name for name in names))
+    shown = dict.fromkeys(_OF_CHANNEL, "channel")
+    shown["protocols"] = "errors" if ours["estimator"] == "error_rate" else "protocols"
+    return list(dict.fromkeys(shown.get(name, name) for name in names))
 
 
 def _same(name: str, ours: Any, stored: Any) -> bool:
@@ -153,13 +156,23 @@ def _same(name: str, ours: Any, stored: Any) -> bool:
         return not (ours and stored) or np.allclose(ours, stored, rtol=1e-7, atol=0)
     if name == "channel":
         # The order of a model's variables decides which draws each of them gets.
-        return bool(ours == stored) and [*ours.get("variables", ())] == [
-            *stored.get("variables", ())
-        ]
+        same_order = [*ours.get("variables", ())] == [*stored.get("variables", ())]
+        return same_order and _close(ours, stored)
     if name != "protocols":
-        return bool(ours == stored)
+        return _close(ours, stored)
     # A function's rates may differ in their last bits between machines.
     return list(ours) == list(stored) and all(
         a == b if str in (type(a), type(b)) else np.allclose(a, b, rtol=1e-9, atol=1e-12)
         for a, b in zip(ours.values(), stored.values(), strict=True)
     )
+
+
+def _close(ours: Any, stored: Any) -> bool:
+    """Equal but for the last bits, in which a power or a logarithm differs between processors."""
+    if isinstance(ours, dict) and isinstance(stored, dict):
+        return ours.keys() == stored.keys() and all(_close(ours[key], stored[key]) for key in ours)
+    if isinstance(ours, list) and isinstance(stored, list):
+        return len(ours) == len(stored) and all(map(_close, ours, stored))
+    if isinstance(ours, float) and isinstance(stored, float):
+        return math.isclose(ours, stored, rel_tol=1e-13)
+    return bool(ours == stored)
