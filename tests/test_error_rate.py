@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import integrate, special, stats
 from support import assert_estimates, rayleigh
 
 import relayflow as rf
@@ -66,6 +66,42 @@ def test_models_of_variables_and_of_gains():
     assert_estimates(curve_of(model, direct, snr_db=100, seed=3), bpsk(1e10))
 
 
+def interferer_anywhere():
+    """Errors round to 0 in most channels, but not near the interferer."""
+    side, snr = 5000, 1e3
+
+    def error(g, x, y, snr):
+        return rf.bit_error(g[:, :-1, -1].sum(axis=1) / (1 + snr / (x * x + y * y) ** 2), "bpsk")
+
+    def added(log_share):
+        """By an interferer on the circle that holds this share of the square."""
+        squared = np.exp(log_share) * side**2 / np.pi
+        return np.exp(log_share) * (bpsk(snr / (1 + snr / squared**2), 4) - bpsk(snr, 4))
+
+    truth = bpsk(snr, 4) + integrate.quad(added, -35, -1, epsabs=0, limit=200)[0]
+    place = stats.uniform(-side / 2, side)
+    return rf.Model(FIVE, variables={"x": place, "y": place}), error, 30, truth
+
+
+def propagated_errors():
+    """The relay forwards above a threshold, where its errors are tiny but not its channel rare."""
+    threshold, snr = 11.5, 1e7
+
+    def error(g):
+        wrong = rf.bit_error(g[:, 0, 1], "bpsk")
+        return np.where(g[:, 0, 1] > threshold, wrong / 2 + (1 - wrong) * combined(g), direct(g))
+
+    wrong = integrate.quad(lambda x: special.erfc(np.sqrt(x)) / 2, threshold, 60, epsabs=0)[0] / snr
+    truth = threshold / snr * bpsk(snr) + wrong / 2 + bpsk(snr, 2)
+    return rf.Network.uniform(3), error, 70, truth
+
+
+@pytest.mark.parametrize("case", [interferer_anywhere, propagated_errors])
+def test_modes_that_only_error_probabilities_have(case):
+    channel, function, snr_db, truth = case()
+    assert_estimates(curve_of(channel, function, snr_db=snr_db, seed=9), truth)
+
+
 def test_measured_draws_give_their_mean_and_allow_for_fades_not_seen():
     draws = rayleigh(2, 4000, seed=4)
     curve = curve_of(draws, direct, snr_db=[0, 70])
@@ -107,7 +143,7 @@ def test_a_protocols_name_is_no_error_function():
 def test_a_checkpoint_tells_a_floor_and_an_outage_apart(tmp_path):
     options = {"snr_db": 0, "checkpoint": tmp_path / "run"}
     rf.error_rate(TWO, errors=lambda g: direct(g) + 1e-13, **options)
-    with pytest.raises(ValueError, match=r"other settings \(protocols\)"):
+    with pytest.raises(ValueError, match=r"other settings \(errors\)"):
         rf.error_rate(TWO, errors=lambda g: direct(g) + 1e-14, **options)
     with pytest.raises(ValueError, match=r"other settings \(by error_rate\)"):
         rf.outage(TWO, rate=1, **options)
@@ -133,6 +169,28 @@ def test_an_ergodic_rate_that_rare_draws_carry_points_to_error_rate(
         found = rf.ergodic_rate(channel, snr_db=snr_db, protocol=function, samples=10**5, seed=6)
     assert found.lower <= truth <= found.upper
     assert not found.converged
+
+
+def test_an_ergodic_rate_allows_for_a_thin_smooth_peak():
+    place = stats.uniform(-2500, 5000)
+    model = rf.Model(TWO, variables={"x": place, "y": place})
+
+    def harvested(g, x, y):
+        return 1e-7 + g[:, 0, 1] / (1 + (x * x + y * y) ** 2)
+
+    with pytest.warns(rf.ConvergenceWarning, match="rare draws"):
+        found = rf.ergodic_rate(model, snr_db=0, protocol=harvested, samples=10**5, seed=6)
+    assert found.lower <= 1e-7 + np.pi**2 / 2 / 5000**2 <= found.upper
+
+
+def test_rare_draws_that_carry_little_leave_the_interval_narrow():
+    def delay(g):
+        return 1 / np.log2(1 + g[:, 0, -1] + g[:, 1, -1])
+
+    truth = integrate.quad(lambda x: stats.gamma.pdf(x, 2) / np.log2(1 + 100 * x), 0, 50)[0]
+    found = rf.ergodic_rate(FIVE, snr_db=20, protocol=delay, rel_error=0.02, seed=6)
+    assert found.converged
+    assert abs(found.value - truth) < found.upper - found.lower
 
 
 def test_an_ergodic_rate_that_falls_with_the_snr_still_converges():

@@ -149,7 +149,7 @@ def test_a_product_of_bounded_laws():
 def test_the_mean_rate_allows_for_a_rare_strong_mode():
     law = stats.Mixture([stats.Normal(), stats.Normal(mu=60)], weights=[1 - 1e-6, 1e-6])
     network = rf.Network.uniform(2, fading=rf.Distribution(law, unit="db"))
-    with pytest.warns(rf.ConvergenceWarning, match="too few"):
+    with pytest.warns(rf.ConvergenceWarning, match="rare draws"):
         found = rf.ergodic_rate(network, snr_db=-60, protocol="direct", samples=10_000, seed=4)
     assert not found.converged
 

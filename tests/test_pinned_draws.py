@@ -26,7 +26,7 @@ PINNED = {
     "plain": (FOUR, "gls", 10, "monte_carlo", 36864, 0.004119994596750449),
     "weighted": (FOUR, "gls", 30, "importance", 7168, 2.8945775208069216e-09),
     "a function, plain": (THREE, crossed, 10, "monte_carlo", 15360, 1444 / 15360),
-    "a function, weighted": (THREE, crossed, 70, "importance", 4096, 2.0297470078226682e-07),
+    "a function, weighted": (THREE, crossed, 70, "importance", 3072, 2.0086159488263258e-07),
     "a model's variable": (MODEL, faded, 10, "monte_carlo", 6144, 1377 / 6144),
 }
 

@@ -102,10 +102,22 @@ pub mod rounds {
     /// A variable is tried first if this share of the draws have it this far in a tail.
     pub const EXTREME_SHARE: f64 = 0.2;
     pub const EXTREME: f64 = 1e-3;
-    /// A coin is fixed at these odds. That ends a floor, and leaves the modes in which errors are common.
-    pub const FIXED_COIN: f64 = 0.01;
+    /// The odds at which a coin is fixed: to end a floor and leave the modes in which errors are common,
+    /// and to bring out the modes in which they are rare.
+    pub const FIXED_COIN: [f64; 2] = [0.01, 1e-12];
     /// The memory for searches that points share.
     pub const SHARED_BYTES: usize = 256 << 20;
+}
+
+/// On the interferers among the error rates of the coverage suite.
+pub mod underflow {
+    pub const DRAWS: usize = 64;
+    /// A variable moves an error probability much if it changes it by this share in so many draws.
+    pub const STRONG: (f64, usize) = (0.01, 3);
+    /// The SNR is sought within these factors of the knee, for errors of this chance.
+    pub const SNRS: (f64, f64) = (1e-2, 1e8);
+    pub const BISECTIONS: usize = 14;
+    pub const USUAL_CHANCE: f64 = 1e-6;
 }
 
 /// On `paper` and `shared`.

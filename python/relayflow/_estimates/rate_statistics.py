@@ -127,9 +127,9 @@ def rate_doubts(call: Call, estimates: Estimates) -> Doubts:
         missed = [point for point in points if point.trusted and not point.converged]
         if any(point.rests_on_rare_draws for point in missed):
             yield (
-                f"rare draws may carry much of the mean of {label!r}, so it missed "
-                f"rel_error={tolerance:g} and may be far too low; see .converged. For the mean of "
-                "an error probability, use error_rate"
+                f"rare draws may carry much of the mean of {label!r}, and it missed "
+                f"rel_error={tolerance:g}; see .lower and .upper, and loosen rel_error or give more "
+                "samples. For the mean of an error probability, use error_rate"
             )
         elif missed and fixed is None:
             yield (

@@ -23,8 +23,14 @@ const RARE_BLOCKS: usize = 4;
 const FADES: [f64; 4] = [1.0, 1e-2, 1e-5, 1e-12];
 /// Rare draws that carry less than this share of the mean do not matter.
 const NEGLIGIBLE: f64 = 1e-4;
-/// After so many searches, the highest rate of all is taken to matter.
-const MAX_SEARCHES: usize = 4;
+/// Once so many levels matter, the highest rate of all is taken to.
+const MAX_LEVELS: usize = 4;
+/// An SNR at which no receiver does better than guess.
+const NO_SNR: f64 = 1e-30;
+/// A climb ends at this probability. If it passes its level before, the peak is taken to be this
+/// many times as high.
+const LEAST_PROBABILITY: f64 = 1e-14;
+const BEYOND_LEVEL: f64 = 1e12;
 
 /// The highest rate that may matter to the mean, or 0 if only usual ones do.
 pub fn leap(event: &mut Outage, seed: u64, watch: &Watch) -> Result<f64> {
@@ -52,26 +58,40 @@ pub fn leap(event: &mut Outage, seed: u64, watch: &Watch) -> Result<f64> {
     if !is_function {
         return Ok(leap);
     }
-    let (usual, deep) = (rates(&plain(variables, &mut rng), snr)?, all_deep(variables, &mut rng));
+    let (ordinary, deep) = (plain(variables, &mut rng), all_deep(variables, &mut rng));
+    let (usual, at_no_snr) = (rates(&ordinary, snr)?, rates(&ordinary, NO_SNR)?);
     let mut highest = leap;
     for fade in FADES {
         highest = highest.max(top(&rates(&deep, fade * snr)?));
     }
-    let negligible = NEGLIGIBLE * usual.iter().sum::<f64>() / BLOCK_DRAWS as f64;
     let mut level = MAX_LEAP * top(&usual);
-    for _ in 0..MAX_SEARCHES * usize::from(level > 0.0) {
-        if level >= highest {
-            return Ok(leap);
-        }
-        let round = search::round(&mut Exceeds::new(event, level), seed, 0, Aim::Size, watch)?;
-        let probability = search::likeliest(&round);
+    // An error probability is the same for all draws without a signal. It rounds to 0 wherever it
+    // is small, so no search could vouch for it.
+    let is_error = highest <= 1.0 && at_no_snr.iter().all(|&value| 2.0 * value > highest);
+    if level == 0.0 || (is_error && level < highest) {
+        return Ok(highest);
+    }
+    // A peak in no tail, as near an interferer, shows only to a climb.
+    let mut exceeds = Exceeds::new(event, level);
+    if search::reaches_by_levels(&mut exceeds, LEAST_PROBABILITY, rng, watch)? {
+        highest = highest.max(BEYOND_LEVEL * level);
+    }
+    let (negligible, mut matters) =
+        (NEGLIGIBLE * usual.iter().sum::<f64>() / BLOCK_DRAWS as f64, 0);
+    while level < highest {
+        exceeds.level = level;
+        let probability =
+            search::likeliest(&search::round(&mut exceeds, seed, 0, Aim::Size, watch)?);
         if MAX_LEAP * level * probability > negligible {
-            leap = leap.max(highest.min(MAX_LEAP * level));
+            (leap, matters) = (leap.max(highest.min(MAX_LEAP * level)), matters + 1);
+        }
+        if matters == MAX_LEVELS {
+            return Ok(highest);
         }
         // No level below the second can matter, since it is no likelier than this one.
         level = (MAX_LEAP * level).max(negligible / probability);
     }
-    Ok(if level < highest { highest } else { leap })
+    Ok(leap)
 }
 
 fn plain(variables: usize, rng: &mut Stream) -> Points {

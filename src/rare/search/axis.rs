@@ -52,7 +52,7 @@ impl Axis {
             _ => [0.5, 2.0],
         };
         match safe {
-            _ if shape.coin == Some(variable) => FIXED_COIN,
+            _ if shape.coin == Some(variable) => FIXED_COIN[usize::from(safe == Tail::Lower)],
             Tail::Lower => low,
             Tail::Upper => high,
             Tail::Idle => 1.0,

@@ -12,6 +12,7 @@ mod round;
 mod shared;
 mod subsets;
 mod survey;
+mod underflow;
 mod widening;
 
 use serde::{Deserialize, Serialize};
@@ -21,6 +22,7 @@ pub use exclusion::within;
 pub use population::Search;
 pub use round::{Aim, likeliest, round};
 pub use shared::Shared;
+pub use subsets::reaches_by_levels;
 
 /// What changes from one stage to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

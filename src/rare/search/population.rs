@@ -1,6 +1,7 @@
 //! The draws that a search moves, and their way from stage to stage.
 
 use rand::RngExt;
+use rand::distr::Open01;
 
 use super::axis::Axis;
 use super::moves::Tuning;
@@ -9,7 +10,7 @@ use crate::error::Result;
 use crate::parallel::Watch;
 use crate::rare::points::below;
 use crate::rare::settings::search::*;
-use crate::rare::{Event, Points, Tail};
+use crate::rare::{Event, Points, Tail, Tally};
 use crate::streams::{BLOCK_DRAWS, Stream};
 
 /// Draws from the law of a stage.
@@ -215,10 +216,40 @@ impl<'a> Search<'a> {
             Axis::Outwards.draw(1.0, &mut now.rng, now.depths.row_mut(variable));
             Axis::Outwards.odds(now.depths.row(variable), now.odds.row_mut(variable));
         }
+        let coin = self
+            .event
+            .shape()
+            .coin
+            .filter(|&coin| now.recipe.fixed.iter().any(|each| each.0 == coin));
         let stale = !now.recipe.fixed.is_empty() || self.stage().snr != failure.snr;
-        let share = self.select(failure, stale)?;
+        let share = match coin {
+            Some(coin) => self.release(coin)?,
+            None => self.select(failure, stale)?,
+        };
         self.now.recipe.stages.push(failure);
         Ok(share)
+    }
+
+    /// Resamples the draws by their chances of failure, and draws each coin below its chance. Returns
+    /// the effective share of the draws.
+    fn release(&mut self, coin: usize) -> Result<f64> {
+        self.now.odds.row_mut(coin).fill(1.0);
+        self.now.outcomes = self.event.explore(&self.now.odds, self.event.snr(), self.watch)?;
+        let chance = |outcome: &f64| (0.5 / outcome).min(1.0);
+        let (chances, mut tally) =
+            (Vec::from_iter(self.now.outcomes.iter().map(chance)), Tally::of(self.size as u64));
+        chances.iter().for_each(|&chance| tally.hit(chance));
+        self.now.probability *= tally.mean();
+        self.resample(&chances);
+        let now = &mut self.now;
+        for (draw, outcome) in now.outcomes.iter_mut().enumerate().filter(|_| tally.mean() > 0.0) {
+            let uniform = chance(outcome) * now.rng.sample::<f64, _>(Open01);
+            let odds = uniform / (1.0 - uniform);
+            *outcome *= 2.0 * uniform;
+            now.odds.row_mut(coin)[draw] = odds;
+            now.depths.row_mut(coin)[draw] = Axis::outwards(odds);
+        }
+        Ok(tally.effective_hits() / self.size as f64)
     }
 
     /// Once it has concluded, its population now and after each of some further sweeps.

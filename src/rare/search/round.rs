@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use super::exclusion::exclude;
 use super::population::Population;
 use super::shared::Key;
-use super::{Fixed, Found, Path, Recipe, Search, survey};
+use super::{Fixed, Found, Path, Recipe, Search, survey, underflow};
 use crate::error::{Error, Result};
 use crate::parallel::Watch;
 use crate::rare::settings::rounds::*;
@@ -102,7 +102,40 @@ impl Round<'_> {
                 break;
             }
         }
-        Ok(())
+        match self.event.shape().coin {
+            Some(coin) => self.search_with_coin_fixed(coin, knee, &fixed),
+            None => Ok(()),
+        }
+    }
+
+    /// Seeks the modes that only error probabilities have. In one kind they are tiny but the
+    /// channels are likely, and the other lies where they round to 0.
+    fn search_with_coin_fixed(
+        &mut self,
+        coin: usize,
+        knee: Option<f64>,
+        excluded: &[Fixed],
+    ) -> Result<()> {
+        self.search(Path::Snr, &[(coin, Tail::Lower)], 0.0)?;
+        let Some(knee) = knee else { return Ok(()) };
+        let (known, tails) =
+            (Vec::from_iter(excluded.iter().map(|each| each.0)), self.tails.clone());
+        let recipe =
+            Recipe { path: Path::Plain, tails, fixed: excluded.into(), stages: Vec::new() };
+        let (key, shared) = (self.key(0.0, Some(recipe)), self.event.shared());
+        let rng = self.streams.get(Lane::Choices(1));
+        let prepared = match shared.take(&key) {
+            Some(prepared) => prepared,
+            None => underflow::prepare(
+                self.event,
+                (&self.tails, &known),
+                (coin, knee),
+                rng,
+                self.watch,
+            )?,
+        };
+        shared.keep(key, prepared.clone(), 0);
+        prepared.map_or(Ok(()), |(fixed, snr)| self.search(Path::Levels, &fixed, snr))
     }
 
     /// Finds the tails, and the knee if outcomes rise with the SNR. The points then share a survey.

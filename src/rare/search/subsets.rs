@@ -3,11 +3,14 @@
 //! A set that is thin at a high SNR is wide at a low one, where plain draws see it, so subsets in
 //! the SNR need no slope of the outcome. Levels follow that slope to sets that no SNR widens.
 
-use super::{Search, Stage};
+use super::{Path, Recipe, Search, Stage};
 use crate::error::Result;
-use crate::rare::Tail;
+use crate::parallel::Watch;
 use crate::rare::points::below;
+use crate::rare::settings::rounds::DRAWS;
 use crate::rare::settings::search::*;
+use crate::rare::{Event, Tail};
+use crate::streams::Stream;
 
 /// The stage that keeps about the share that it should, or else one past a cliff in the SNR.
 pub fn higher_snr(search: &mut Search) -> Result<Stage> {
@@ -58,4 +61,25 @@ pub fn lower_level(search: &Search) -> Option<Stage> {
     let level = candidates.iter().copied().find(|&outcome| outcome > sorted[0]).unwrap_or(0.0);
     let level = level.max(search.event.threshold());
     (sorted[0] < level && level < now.level).then_some(Stage { level, ..now })
+}
+
+/// Whether levels alone lead to a failure before their probability falls to `least`.
+pub fn reaches_by_levels(
+    event: &mut dyn Event,
+    least: f64,
+    rng: Stream,
+    watch: &Watch,
+) -> Result<bool> {
+    let (tails, snr) = (vec![Tail::Lower; event.shape().lanes.len()], event.snr());
+    let recipe = Recipe { path: Path::Levels, tails, fixed: Vec::new(), stages: Vec::new() };
+    let mut search = Search::new(event, &recipe, DRAWS, rng, watch);
+    search.look_ahead(snr)?;
+    while let Some(stage) = search.now.next {
+        search.advance(stage)?;
+        if search.now.probability < least {
+            return Ok(false);
+        }
+        search.look_ahead(snr)?;
+    }
+    Ok(search.conclude()? > 0.0)
 }
