@@ -8,7 +8,7 @@ use crate::numeric::capacity;
 use crate::numeric::simd::vectorized;
 use crate::parallel::Watch;
 use crate::solver::lanes::{Method, Request, Stage};
-use crate::solver::{Bounds, CERTIFIED_GAP, Goal, Slopes, Slots, Solver};
+use crate::solver::{Bounds, CERTIFIED_GAP, Goal, OneMessage, Slopes, Slots, Solver};
 
 /// A family of slots that includes those of GLS.
 pub trait Family {
@@ -41,7 +41,7 @@ pub trait Family {
 pub struct Priced<const M: usize, S> {
     screen: Box<dyn Evaluator>,
     stages: Vec<Box<dyn Stage>>,
-    solver: Solver<M, S>,
+    solver: Solver<M, OneMessage<M, S>>,
     ceilings: Vec<f64>,
     /// The draws that are not yet settled.
     open: Vec<usize>,
@@ -54,7 +54,7 @@ impl<const M: usize, S: Slots<M> + Family> Priced<M, S> {
         Self {
             screen: LinkSelection.evaluator(nodes),
             stages: S::methods(nodes).iter().map(|method| method.stage(nodes)).collect(),
-            solver: Solver::default(),
+            solver: Solver::new(OneMessage::default()),
             ceilings: Vec::new(),
             open: Vec::new(),
             passed_on: Vec::new(),

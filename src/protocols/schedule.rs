@@ -10,7 +10,7 @@ use crate::error::{Result, invalid};
 use crate::numeric::capacity;
 use crate::parallel::Watch;
 use crate::solver::broadcast::{layer_power, layer_rate};
-use crate::solver::{Goal, MAX_SIZE, Origin, Solver, multiple_access};
+use crate::solver::{Goal, MAX_SIZE, OneMessage, Origin, Solver, multiple_access};
 
 /// A flow below this share of the rate only breaks ties in the solver.
 const TRACE: f64 = 1e-11;
@@ -120,9 +120,9 @@ fn link_selection(channel: Channel) -> (Vec<Slot>, f64) {
 }
 
 fn flow_optimized(channel: Channel, watch: &Watch) -> Result<(Vec<Slot>, f64)> {
-    let mut solver = Box::<Solver<MAX_SIZE, FlowSlots>>::default();
+    let mut solver = Box::new(Solver::new(OneMessage::<MAX_SIZE, FlowSlots>::default()));
     let bounds = solver.solve(channel, Goal::Schedule, watch)?;
-    let (links, mut slots) = (&solver.links, Vec::<Slot>::new());
+    let (links, mut slots) = (&solver.routing.links, Vec::<Slot>::new());
     for (column, amount) in solver.record.mix.iter().filter(|(_, amount)| *amount > 0.0) {
         let (is_broadcast, index) = match column.origin {
             Origin::Broadcast(sender) => (true, usize::from(sender)),

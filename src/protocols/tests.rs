@@ -8,7 +8,7 @@ use super::fo::FlowSlots;
 use crate::channel::{Block, Reach};
 use crate::parallel::{Watch, Workers};
 use crate::solver::lanes::{Method, Request};
-use crate::solver::{Bounds, CERTIFIED_GAP, Goal, Slots, Solver};
+use crate::solver::{Bounds, CERTIFIED_GAP, Goal, OneMessage, Slots, Solver};
 
 fn watched(work: impl Fn(&Watch) + Sync) {
     let work = |watch: &Watch| {
@@ -34,7 +34,7 @@ fn uneven(nodes: usize, draws: usize, decades: f64) -> Block {
 }
 
 fn by_price_loop<S: Slots<12>>(block: &Block, watch: &Watch) -> Vec<Bounds> {
-    let mut solver = Box::<Solver<12, S>>::default();
+    let mut solver = Box::new(Solver::new(OneMessage::<12, S>::default()));
     let solve = |draw| solver.solve(block.channel(draw), Goal::Rate, watch).unwrap();
     (0..block.draws()).map(solve).collect()
 }

@@ -6,19 +6,19 @@
 use super::{Links, Prices};
 use crate::numeric::{Real, capacity, exp_m1, ln_1p_ratio};
 
-/// The best net flows of a broadcast, and their earning: each level `u` goes to the listener with the largest
-/// `w / (n + u)`, where `w` is the rise in price. `None` if no listener is dearer than the sender.
+/// Passes on the listeners of the best broadcast with their rates, from the weakest. Each level `u`
+/// goes to the listener with the largest `w / (n + u)`, where `w` is its price less the sender's `own`.
+/// At most `M` listeners come `by_strength`, from the strongest.
 #[inline(always)]
-pub fn best<const M: usize>(
-    links: &Links<M>,
-    sender: usize,
-    prices: &Prices<M>,
-) -> Option<([f64; M], f64)> {
-    let (snr, own) = (&links.snr[sender], prices.of_sender(sender));
+pub fn best_layers<const M: usize>(
+    (by_strength, snr): (&[u8], &[f64]),
+    (prices, own): (&[f64], f64),
+    mut take: impl FnMut(usize, f64),
+) {
     let (mut owners, mut starts, mut layers) = ([0u8; M], [0.0; M], 0);
     let mut dearest = own;
-    for &listener in &links.by_strength[sender][..links.size] {
-        let (price, weak) = (prices.of[usize::from(listener)], snr[usize::from(listener)]);
+    for &listener in by_strength {
+        let (price, weak) = (prices[usize::from(listener)], snr[usize::from(listener)]);
         // A weaker listener wins a level only by paying more, and then it wins all those above.
         if price <= dearest || weak == 0.0 {
             continue;
@@ -27,8 +27,8 @@ pub fn best<const M: usize>(
         let mut start = 0.0;
         while layers > 0 {
             let top = usize::from(owners[layers - 1]);
-            let lead = (prices.of[top] - own) * snr[top] - (price - own) * weak;
-            let crossing = lead / ((price - prices.of[top]) * snr[top] * weak);
+            let lead = (prices[top] - own) * snr[top] - (price - own) * weak;
+            let crossing = lead / ((price - prices[top]) * snr[top] * weak);
             if crossing > starts[layers - 1] {
                 start = crossing;
                 break;
@@ -40,21 +40,38 @@ pub fn best<const M: usize>(
             layers += 1;
         }
     }
-    if layers == 0 {
-        return None;
-    }
-    let (mut net, mut end, mut sent, mut earning) = ([0.0; M], 1.0, 0.0, 0.0);
+    let mut end = 1.0;
     for layer in (0..layers).rev() {
         let listener = usize::from(owners[layer]);
-        net[listener] = layer_rate(snr[listener], starts[layer], end);
-        sent += net[listener];
-        earning += net[listener] * (prices.of[listener] - own);
+        take(listener, layer_rate(snr[listener], starts[layer], end));
         end = starts[layer];
     }
+}
+
+/// The best net flows of one message's broadcast, and their earning. `None` if no listener is dearer
+/// than the sender.
+#[inline(always)]
+pub fn best<const M: usize>(
+    links: &Links<M>,
+    sender: usize,
+    prices: &Prices<M>,
+) -> Option<([f64; M], f64)> {
+    let own = prices.of_sender(sender);
+    let (mut net, mut sent, mut earning, mut is_used) = ([0.0; M], 0.0, 0.0, false);
+    best_layers::<M>(
+        (&links.by_strength[sender][..links.size], &links.snr[sender]),
+        (&prices.of, own),
+        #[inline(always)]
+        |listener, rate| {
+            (net[listener], is_used) = (rate, true);
+            sent += rate;
+            earning += rate * (prices.of[listener] - own);
+        },
+    );
     if sender != 0 {
         net[sender] = -sent;
     }
-    Some((net, earning))
+    is_used.then_some((net, earning))
 }
 
 /// The rate of the layer `[start, end]` at a listener that receives `snr` at full power.

@@ -1,6 +1,6 @@
 //! A point on the boundary of a broadcast region, which Newton's method moves along it.
 
-use super::Links;
+use super::Routing;
 use super::broadcast::{layer_power, layer_rate};
 use crate::numeric::{larger, smaller};
 
@@ -9,8 +9,8 @@ use crate::numeric::{larger, smaller};
 pub struct Layers<const M: usize> {
     sender: usize,
     count: usize,
-    /// Each layer's listener, from the strongest.
-    owners: [u8; M],
+    /// Each layer's arc, from the strongest.
+    owners: [u16; M],
     /// Where each layer ends; the last ends at 1.
     ends: [f64; M],
 }
@@ -19,29 +19,30 @@ pub struct Layers<const M: usize> {
 ///
 /// The border's coordinate is the rate of the layer below. One more nat there takes
 /// `(n_below + u) / (n_above + u)` nats from the layer above, and the sender supplies the rest.
-pub struct Border {
-    /// That change of the net flows, as listener indices with values.
-    pub tangent: [(usize, f64); 3],
+pub struct Border<T> {
+    /// That change of the net flows.
+    pub tangent: T,
     /// The stiffness: the border's best move is its marginal earning over this.
     pub curvature: f64,
 }
 
 impl<const M: usize> Layers<M> {
-    /// The layers that carry `flows` in `time`, which is feasible. Spare power goes to the last.
+    /// The layers that carry the `net` flows in `time`, which is feasible. Spare power goes to the last.
     #[inline(always)]
-    pub fn carrying(links: &Links<M>, sender: usize, flows: &[f64; M], time: f64) -> Self {
+    pub fn carrying(routing: &impl Routing<M>, sender: usize, net: &[f64; M], time: f64) -> Self {
         let mut layers = Self { sender, count: 0, owners: [0; M], ends: [1.0; M] };
         let mut level = 0.0;
-        for &owner in &links.by_strength[sender][..links.size] {
-            let listener = usize::from(owner);
-            if flows[listener] > 0.0 {
-                level +=
-                    layer_power(1.0 / links.snr[sender][listener], level, flows[listener] / time);
-                layers.owners[layers.count] = owner;
+        routing.split(
+            sender,
+            net,
+            #[inline(always)]
+            |arc, flow| {
+                level += layer_power(1.0 / routing.snr(sender, arc), level, flow / time);
+                layers.owners[layers.count] = arc as u16;
                 layers.ends[layers.count] = smaller(level, 1.0);
                 layers.count += 1;
-            }
-        }
+            },
+        );
         layers.ends[layers.count.saturating_sub(1)] = 1.0;
         layers
     }
@@ -54,46 +55,47 @@ impl<const M: usize> Layers<M> {
 
     /// The net flows.
     #[inline(always)]
-    pub fn net(&self, links: &Links<M>) -> [f64; M] {
-        let (mut net, mut start, mut sent) = ([0.0; M], 0.0, 0.0);
-        for layer in 0..self.count {
-            let listener = usize::from(self.owners[layer]);
-            net[listener] = layer_rate(links.snr[self.sender][listener], start, self.ends[layer]);
-            sent += net[listener];
-            start = self.ends[layer];
-        }
-        if self.sender != 0 {
-            net[self.sender] = -sent;
-        }
-        net
+    pub fn net(&self, routing: &impl Routing<M>) -> [f64; M] {
+        let mut start = 0.0;
+        let flows = self.owners[..self.count].iter().zip(&self.ends).map(
+            #[inline(always)]
+            |(&arc, &end)| {
+                let snr = routing.snr(self.sender, arc.into());
+                (arc.into(), layer_rate(snr, std::mem::replace(&mut start, end), end))
+            },
+        );
+        routing.join(self.sender, flows)
     }
 
     /// The border above layer `index`, at the prices `duals`.
     #[inline(always)]
-    pub fn border(&self, links: &Links<M>, index: usize, duals: &[f64; M]) -> Border {
-        let owners = [usize::from(self.owners[index]), usize::from(self.owners[index + 1])];
-        let (strong, weak) = (links.snr[self.sender][owners[0]], links.snr[self.sender][owners[1]]);
+    pub fn border<R: Routing<M>>(
+        &self,
+        routing: &R,
+        index: usize,
+        duals: &[f64; M],
+    ) -> Border<R::Tangent> {
+        let arcs = [usize::from(self.owners[index]), usize::from(self.owners[index + 1])];
+        let (strong, weak) = (routing.snr(self.sender, arcs[0]), routing.snr(self.sender, arcs[1]));
         let scale = 1.0 / (strong * (1.0 + weak * self.ends[index]));
         let ratio = weak * (1.0 + strong * self.ends[index]) * scale;
-        let (own, sent) =
-            if self.sender == 0 { (0.0, 0.0) } else { (duals[self.sender], ratio - 1.0) };
-        let bend = ratio * (strong - weak) * scale * (duals[owners[1]] - own);
-        let tangent = [(owners[0], 1.0), (owners[1], -ratio), (self.sender, sent)];
-        Border { tangent, curvature: larger(bend, 1e-9 * duals[0]) }
+        let bend = ratio * (strong - weak) * scale * routing.worth(self.sender, arcs[1], duals);
+        let curvature = larger(bend, routing.least_curvature(arcs[1], duals));
+        Border { tangent: routing.tangent(self.sender, arcs, ratio), curvature }
     }
 
     /// Moves each border as the step from the prices `old` to `new` asks, and drops the layers that
     /// vanish. Returns the longest move, in nats.
     #[inline(always)]
-    pub fn follow(&mut self, links: &Links<M>, old: &[f64; M], new: &[f64; M]) -> f64 {
+    pub fn follow(&mut self, routing: &impl Routing<M>, old: &[f64; M], new: &[f64; M]) -> f64 {
         let mut longest = 0.0;
         for index in 0..self.borders() {
-            let Border { tangent, curvature } = self.border(links, index, old);
+            let Border { tangent, curvature } = self.border(routing, index, old);
             let step =
-                tangent.iter().map(|&(row, change)| change * new[row]).sum::<f64>() / curvature;
+                tangent.into_iter().map(|(row, change)| change * new[row]).sum::<f64>() / curvature;
             longest = larger(step.abs(), longest);
             let step = smaller(larger(step, -3.0), 3.0);
-            let snr = links.snr[self.sender][tangent[0].0];
+            let snr = routing.snr(self.sender, self.owners[index].into());
             self.ends[index] += layer_power(1.0 / snr, self.ends[index], step);
         }
         let (mut kept, mut start) = (0, 0.0);

@@ -1,14 +1,14 @@
 //! The slopes of the price loop's solution.
 
 use super::slopes::{IDLE_TIME, Layer};
-use super::{Origin, Slopes, Slots, Solver};
+use super::{OneMessage, Origin, Slopes, Slots, Solver};
 use crate::numeric::exp_m1;
 use crate::numeric::linear::add_scaled;
 
-impl<const M: usize, S: Slots<M>> Solver<M, S> {
+impl<const M: usize, S: Slots<M>> Solver<M, OneMessage<M, S>> {
     /// Writes the slopes of the last channel, which was solved for a schedule of this `rate`.
     pub fn write_slopes(&mut self, rate: f64, slopes: &mut Slopes) {
-        let (links, record) = (&self.links, &self.record);
+        let (links, record) = (&self.routing.links, &self.record);
         let used = record.mix.iter().filter(|(_, amount)| *amount > 0.0);
         let used = used.filter(|(column, _)| column.origin != Origin::Waste);
         let total: f64 = used.clone().map(|(column, amount)| amount * column.time).sum();
@@ -39,7 +39,9 @@ impl<const M: usize, S: Slots<M>> Solver<M, S> {
                 Origin::Access(index) => {
                     slopes.add_access(links.listener_node(index.into()), |_| true, time)
                 }
-                Origin::State(state) => self.slots.add_state_slopes(state.into(), time, slopes),
+                Origin::State(state) => {
+                    self.routing.slots.add_state_slopes(state.into(), time, slopes)
+                }
                 _ => {}
             }
         }

@@ -6,16 +6,17 @@
 //! response of the broadcasts to `y`, a step solves
 //!
 //! ```text
-//! H y + A t = (1, 0, .., 0),      A' y = times
+//! H y + A t = demand,      A' y = times
 //! ```
 //!
 //! A wrong guess at the slots does no harm: the result is only a feasible mix and a price to try.
 
 use super::layers::Layers;
 use super::simplex::Simplex;
-use super::{Column, Links, Origin};
+use super::{Column, Origin, Routing};
+use crate::channel::MAX_NODES;
 use crate::numeric::larger;
-use crate::numeric::linear::{BlockSystem, Equation, add_scaled};
+use crate::numeric::linear::{BlockSystem, Equation, add_scaled, dot};
 
 const MAX_STEPS: usize = 7;
 /// The error after a move is about its square.
@@ -36,21 +37,21 @@ pub struct Newton<const M: usize> {
 impl<const M: usize> Newton<M> {
     /// Tries to improve on the simplex's mix, and returns the prices of the result.
     #[inline(always)]
-    pub fn polish(&mut self, links: &Links<M>, simplex: &Simplex<M>) -> Option<[f64; M]> {
-        self.merge(links, simplex);
+    pub fn polish(&mut self, routing: &impl Routing<M>, simplex: &Simplex<M>) -> Option<[f64; M]> {
+        self.merge(routing, simplex);
         if self.curved.is_empty() {
             return None;
         }
-        let mut duals = simplex.duals;
+        let (mut duals, demand) = (simplex.duals, &simplex.demand.by_row);
         for _ in 0..MAX_STEPS {
-            self.assemble(links, &duals);
-            let solution = self.system.solve(links.size, self.columns.len());
-            let [next, amounts] = solution.filter(|[duals, _]| duals[0] > 0.0)?;
+            self.assemble(routing, demand, &duals);
+            let solution = self.system.solve(routing.size(), self.columns.len());
+            let [next, amounts] = solution.filter(|[duals, _]| dot(demand, duals) > 0.0)?;
             let mut longest = 0.0;
             for (place, layers) in &mut self.curved {
-                longest = larger(layers.follow(links, &duals, &next), longest);
+                longest = larger(layers.follow(routing, &duals, &next), longest);
                 let column = &mut self.columns[*place];
-                column.net = layers.net(links);
+                column.net = layers.net(routing);
                 column.net.iter_mut().for_each(|flow| *flow *= column.time);
             }
             duals = next;
@@ -67,7 +68,8 @@ impl<const M: usize> Newton<M> {
                 None => {}
             }
         }
-        Some(duals.map(|dual| dual / duals[0]))
+        let time = dot(demand, &duals);
+        Some(duals.map(|dual| dual / time))
     }
 
     fn remove(&mut self, unwanted: usize) {
@@ -79,11 +81,11 @@ impl<const M: usize> Newton<M> {
 
     /// Takes the basis, with one column for each broadcast.
     #[inline(always)]
-    fn merge(&mut self, links: &Links<M>, simplex: &Simplex<M>) {
+    fn merge(&mut self, routing: &impl Routing<M>, simplex: &Simplex<M>) {
         self.columns.clear();
         self.amounts.clear();
         self.curved.clear();
-        let mut places = [u8::MAX; M];
+        let mut places = [u8::MAX; MAX_NODES];
         let (columns, amounts) = simplex.mix();
         for (column, &amount) in columns.iter().zip(amounts) {
             // A column that meets only traces fixes a price and stays as it is.
@@ -102,13 +104,13 @@ impl<const M: usize> Newton<M> {
             self.columns.push(*column);
             self.amounts.push(amount);
         }
-        for (sender, &place) in places[..links.size].iter().enumerate() {
+        for (sender, &place) in places[..routing.senders()].iter().enumerate() {
             let place = usize::from(place);
             let Some(column) = self.columns.get_mut(place) else { continue };
-            let layers = Layers::carrying(links, sender, &column.net, column.time);
+            let layers = Layers::carrying(routing, sender, &column.net, column.time);
             if layers.borders() > 0 {
                 let time = self.amounts[place] * column.time;
-                *column = Column::new(&layers.net(links), column.origin, column.round);
+                *column = Column::new(&layers.net(routing), column.origin, column.round);
                 self.amounts[place] = time / column.time;
                 self.curved.push((place, layers));
             }
@@ -116,10 +118,11 @@ impl<const M: usize> Newton<M> {
     }
 
     #[inline(always)]
-    fn assemble(&mut self, links: &Links<M>, duals: &[f64; M]) {
-        let (balance, earning) = self.system.rows.split_at_mut(links.size);
-        balance.fill(Equation { coefficients: [[0.0; M]; 2], value: 0.0 });
-        balance[0].value = 1.0;
+    fn assemble(&mut self, routing: &impl Routing<M>, demand: &[f64; M], duals: &[f64; M]) {
+        let (balance, earning) = self.system.rows.split_at_mut(routing.size());
+        for (equation, &value) in balance.iter_mut().zip(demand) {
+            *equation = Equation { coefficients: [[0.0; M]; 2], value };
+        }
         for (place, column) in self.columns.iter().enumerate() {
             earning[place] = Equation { coefficients: [column.net, [0.0; M]], value: column.time };
             for (row, equation) in balance.iter_mut().enumerate() {
@@ -129,7 +132,7 @@ impl<const M: usize> Newton<M> {
         for (place, layers) in &self.curved {
             let time = self.amounts[*place] * self.columns[*place].time;
             for index in 0..layers.borders() {
-                let border = layers.border(links, index, duals);
+                let border = layers.border(routing, index, duals);
                 let weight = time / border.curvature;
                 for (row, left) in border.tangent {
                     for (column, right) in border.tangent {

@@ -1,14 +1,14 @@
-//! The loop between prices and the linear program. It takes any family of slots and any size.
+//! The loop between prices and the linear program. It takes any messages, slots and size.
 
 use super::bounds::TARGET_GAP;
 use super::newton::Newton;
 use super::simplex::Simplex;
 use super::steering::{Steering, TOLLS};
-use super::{Bounds, Column, Goal, Links, Prices, Slots, certified_rate};
+use super::{Bounds, Column, Goal, Prices, Routing};
 use crate::channel::Channel;
 use crate::error::Result;
+use crate::numeric::larger;
 use crate::numeric::simd::vectorized;
-use crate::numeric::{capacity, larger};
 use crate::parallel::Watch;
 
 const ROUNDS_BETWEEN_CHECKS: u32 = 32;
@@ -55,8 +55,12 @@ impl<const M: usize> Record<M> {
 
     /// Returns the rate of the mix.
     #[inline(always)]
-    fn offer_mix(&mut self, (columns, amounts): (&[Column<M>], &[f64])) -> f64 {
-        let rate = certified_rate(columns, amounts);
+    fn offer_mix(
+        &mut self,
+        routing: &impl Routing<M>,
+        (columns, amounts): (&[Column<M>], &[f64]),
+    ) -> f64 {
+        let rate = routing.certified_rate(columns, amounts);
         if rate > self.lower {
             self.lower = rate;
             if self.keeps_schedule {
@@ -69,19 +73,23 @@ impl<const M: usize> Record<M> {
 }
 
 /// The solver and its working memory, which serves any number of channels of one size.
-#[derive(Default)]
-pub struct Solver<const M: usize, S> {
-    /// The last channel.
-    pub links: Links<M>,
+pub struct Solver<const M: usize, R> {
+    /// The messages on the last channel.
+    pub routing: R,
     /// Its solution.
     pub record: Record<M>,
-    pub(super) slots: S,
     simplex: Simplex<M>,
     newton: Newton<M>,
     rounds_run: u32,
 }
 
-impl<const M: usize, S: Slots<M>> Solver<M, S> {
+impl<const M: usize, R: Routing<M>> Solver<M, R> {
+    /// A solver for the messages of `routing`.
+    pub fn new(routing: R) -> Self {
+        let (record, simplex, newton) = Default::default();
+        Self { routing, record, simplex, newton, rounds_run: 0 }
+    }
+
     /// Bounds the rate of a channel. The caller checks that they [settle](Bounds::settle).
     pub fn solve(&mut self, channel: Channel, goal: Goal, watch: &Watch) -> Result<Bounds> {
         vectorized!(self.run(channel, goal, watch))
@@ -89,57 +97,46 @@ impl<const M: usize, S: Slots<M>> Solver<M, S> {
 
     #[inline(always)]
     fn run(&mut self, channel: Channel, goal: Goal, watch: &Watch) -> Result<Bounds> {
-        let Some(slow_rate) = self.load(channel, goal) else {
+        self.record.reset(goal);
+        let Some(demand) = self.routing.load(channel) else {
             return Ok(Bounds { lower: 0.0, upper: 0.0 });
         };
-        let (mut steering, mut mixed_rate) = (Steering::new(&self.links), 0.0);
+        let size = self.routing.size();
+        self.simplex.reset(size, demand, TOLLS[0]);
+        let (mut steering, mut mixed_rate) =
+            (Steering::new(size, self.routing.first_prices()), 0.0);
         for round in 0..self.max_rounds() {
             self.check_now_and_then(watch)?;
-            self.gather_columns(&steering.prices(), mixed_rate, round);
+            self.gather_columns(&self.routing.prices(&steering.wanted), mixed_rate, round);
             if self.record.bounds().settle(goal, TARGET_GAP) {
                 break;
             }
             let improved = self.mix_columns(round);
-            mixed_rate = self.record.offer_mix(self.simplex.mix());
+            mixed_rate = self.record.offer_mix(&self.routing, self.simplex.mix());
             if self.record.bounds().settle(goal, TARGET_GAP) {
                 break;
             }
             let gap = self.record.upper - self.record.lower;
             if steering.is_stalled(&self.simplex, mixed_rate, improved, gap)
-                && !steering.recover(&mut self.simplex, slow_rate)
+                && !steering.recover(&mut self.simplex)
             {
                 break;
             }
             steering.follow_duals(&self.simplex, &self.record.prices, improved);
             if improved
                 && steering.is_due_for_newton(mixed_rate, self.record.upper)
-                && let Some(prices) = self.newton.polish(&self.links, &self.simplex)
+                && let Some(prices) = self.newton.polish(&self.routing, &self.simplex)
             {
-                steering.jump_to(prices);
-                self.record.offer_mix(self.newton.mix());
+                steering.wanted = prices;
+                self.record.offer_mix(&self.routing, self.newton.mix());
             }
         }
         Ok(self.record.bounds())
     }
 
-    /// Returns the rate of the path that the simplex starts from, or `None` if there is no path.
-    #[inline(always)]
-    fn load(&mut self, channel: Channel, goal: Goal) -> Option<f64> {
-        self.links.load(channel);
-        self.slots.load(channel);
-        self.record.reset(goal);
-        // Hop by hop, the widest path is over twice this fast, so no optimum uses the slow one.
-        let slow_rate = capacity(self.links.bottleneck()) / (2 * self.links.size) as f64;
-        if slow_rate == 0.0 {
-            return None;
-        }
-        self.simplex.reset(self.links.size, slow_rate, TOLLS[0]);
-        Some(slow_rate)
-    }
-
     /// Far more than any channel that converges has needed.
     fn max_rounds(&self) -> u32 {
-        (500 + 10 * self.links.size.pow(2)) as u32
+        (500 + 10 * self.routing.size().pow(2)) as u32
     }
 
     #[inline(always)]
@@ -152,8 +149,7 @@ impl<const M: usize, S: Slots<M>> Solver<M, S> {
     #[inline(always)]
     fn gather_columns(&mut self, prices: &Prices<M>, mixed_rate: f64, round: u32) {
         let (simplex, mut best) = (&mut self.simplex, 0.0);
-        self.slots.respond(
-            &self.links,
+        self.routing.respond(
             prices,
             #[inline(always)]
             |origin, net, earning| {

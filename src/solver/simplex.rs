@@ -1,7 +1,7 @@
-//! The small linear program: the least time in which known columns deliver one unit.
+//! The small linear program: the least time in which known columns meet a demand.
 //!
-//! There is one row for each listener index. Its duals, over the destination's, are prices. The
-//! method is a revised simplex with a dense inverse, which goes on from its last basis.
+//! Its duals, over that time, are prices. The method is a revised simplex with a dense inverse,
+//! which goes on from its last basis.
 
 use super::{Column, Origin};
 use crate::numeric::larger;
@@ -17,6 +17,26 @@ pub struct Tolls {
     pub traffic: f64,
 }
 
+/// What the rows must receive, and the slow paths that can always bring it.
+#[derive(Clone, Copy)]
+pub struct Demand<const M: usize> {
+    /// At most 1.
+    pub by_row: [f64; M],
+    /// The rate at which a slow path feeds a row.
+    pub slow_rate: f64,
+    /// Whether no price needs to exceed the first row's.
+    pub first_is_dearest: bool,
+}
+
+impl<const M: usize> Demand<M> {
+    /// Every row gets at least a trace, which breaks the ties of a degenerate program.
+    #[inline(always)]
+    fn with_trace(&self, row: usize) -> f64 {
+        let trace = 1e-13 * (1.0 + (row * 37 % 64) as f64 / 67.0 + (row / 64) as f64 / 150.0);
+        if row == 0 { larger(self.by_row[0], trace) } else { self.by_row[row] + trace }
+    }
+}
+
 fn sparse<const M: usize>(origin: Origin, time: f64, entries: &[(usize, f64)]) -> Column<M> {
     let mut net = [0.0; M];
     entries.iter().for_each(|&(row, value)| net[row] = value);
@@ -25,18 +45,20 @@ fn sparse<const M: usize>(origin: Origin, time: f64, entries: &[(usize, f64)]) -
 
 /// What a column earns beyond its time and beyond rounding errors.
 #[inline(always)]
-fn profit<const M: usize>(column: &Column<M>, duals: &[f64; M], toll: f64) -> f64 {
-    dot(&column.net, duals) - toll - column.time * (1.0 + 1e-10) - 1e-13 * duals[0]
+fn profit<const M: usize>(column: &Column<M>, duals: &[f64; M], toll: f64, time: f64) -> f64 {
+    dot(&column.net, duals) - toll - column.time * (1.0 + 1e-10) - 1e-13 * time
 }
 
 /// The linear program and its basis.
 pub struct Simplex<const M: usize> {
     size: usize,
+    /// What the rows must receive.
+    pub demand: Demand<M>,
     /// The basic column of each position.
     basis: [Column<M>; M],
     /// How much of each basic column is used.
     amounts: [f64; M],
-    /// The time that one more unit takes to reach each listener.
+    /// The time that one more unit takes to reach each row.
     pub duals: [f64; M],
     /// `inverse[row][position]`: the columns of the basis's inverse.
     inverse: [[f64; M]; M],
@@ -49,6 +71,7 @@ impl<const M: usize> Default for Simplex<M> {
     fn default() -> Self {
         Self {
             size: 0,
+            demand: Demand { by_row: [0.0; M], slow_rate: 0.0, first_is_dearest: false },
             basis: [sparse(Origin::Waste, 0.0, &[]); M],
             amounts: [0.0; M],
             duals: [0.0; M],
@@ -59,33 +82,38 @@ impl<const M: usize> Default for Simplex<M> {
     }
 }
 
-/// What each row must receive. Relays keep a trace, which breaks the ties of a degenerate program.
-#[inline(always)]
-fn demand(row: usize) -> f64 {
-    if row == 0 { 1.0 } else { 1e-13 * (1.0 + (row * 37 % 64) as f64 / 67.0) }
-}
-
 impl<const M: usize> Simplex<M> {
-    /// Starts from a path of rate `slow_rate`, with every price at 1.
+    /// Starts from the slow paths, with all prices equal.
     #[inline(always)]
-    pub fn reset(&mut self, size: usize, slow_rate: f64, tolls: Tolls) {
-        (self.size, self.toll) = (size, tolls.traffic / slow_rate);
+    pub fn reset(&mut self, size: usize, demand: Demand<M>, tolls: Tolls) {
+        let slow_rate = demand.slow_rate;
+        (self.size, self.demand, self.toll) = (size, demand, tolls.traffic / slow_rate);
         self.idle.clear();
-        let waste = tolls.waste / slow_rate;
-        self.basis[0] = sparse(Origin::SlowPath, 1.0 / slow_rate, &[(0, 1.0)]);
-        for relay in 1..size {
-            self.basis[relay] = sparse(Origin::Waste, waste, &[(relay, 1.0), (0, -1.0)]);
-            self.idle.push(sparse(Origin::Waste, waste, &[(relay, -1.0)]));
-        }
+        let (waste, slow) = (tolls.waste / slow_rate, 1.0 / slow_rate);
         self.amounts = [0.0; M];
         self.duals = [0.0; M];
         for row in 0..size {
             self.inverse[row] = [0.0; M];
-            (self.inverse[row][0], self.inverse[row][row]) = (1.0, 1.0);
-            add_scaled(&mut self.amounts, demand(row), &self.inverse[row]);
-            self.duals[row] =
-                self.basis[0].time + self.toll + if row == 0 { 0.0 } else { waste + self.toll };
+            self.inverse[row][row] = 1.0;
+            self.duals[row] = slow + self.toll;
+            if demand.first_is_dearest && row > 0 {
+                self.basis[row] = sparse(Origin::Waste, waste, &[(row, 1.0), (0, -1.0)]);
+                self.inverse[row][0] = 1.0;
+                self.duals[row] += waste + self.toll;
+            } else {
+                self.basis[row] = sparse(Origin::SlowPath, slow, &[(row, 1.0)]);
+            }
+            if row > 0 || !demand.first_is_dearest {
+                self.idle.push(sparse(Origin::Waste, waste, &[(row, -1.0)]));
+            }
+            add_scaled(&mut self.amounts, demand.with_trace(row), &self.inverse[row]);
         }
+    }
+
+    /// The time that the demand takes, by the duals.
+    #[inline(always)]
+    pub fn time(&self) -> f64 {
+        dot(&self.demand.by_row, &self.duals)
     }
 
     /// Makes a column known.
@@ -99,9 +127,9 @@ impl<const M: usize> Simplex<M> {
     pub fn optimise(&mut self) -> usize {
         let limit = 20 + 10 * self.size;
         for pivots in 0..limit {
-            let (mut entering, mut best) = (usize::MAX, 0.0);
+            let (mut entering, mut best, time) = (usize::MAX, 0.0, self.time());
             for (index, column) in self.idle.iter().enumerate() {
-                let gain = profit(column, &self.duals, self.toll);
+                let gain = profit(column, &self.duals, self.toll, time);
                 if gain > best {
                     (entering, best) = (index, gain);
                 }
@@ -158,10 +186,10 @@ impl<const M: usize> Simplex<M> {
     pub fn prune(&mut self) {
         let keep = 8 + 2 * self.size;
         if self.idle.len() > keep + self.size {
-            let (duals, toll) = (&self.duals, self.toll);
+            let (duals, toll, time) = (&self.duals, self.toll, self.time());
             let loss = |column: &Column<M>| match column.origin {
                 Origin::Waste => f64::NEG_INFINITY,
-                _ => -profit(column, duals, toll) / column.time,
+                _ => -profit(column, duals, toll, time) / column.time,
             };
             self.idle.select_nth_unstable_by(keep, |a, b| loss(a).total_cmp(&loss(b)));
             self.idle.truncate(keep);
@@ -177,20 +205,21 @@ impl<const M: usize> Simplex<M> {
             slack[position] = column.time + self.toll - dot(&column.net, &self.duals);
         }
         for row in 0..self.size {
-            add_scaled(&mut self.amounts, demand(row) + shortfall[row], &self.inverse[row]);
+            let wanted = self.demand.with_trace(row) + shortfall[row];
+            add_scaled(&mut self.amounts, wanted, &self.inverse[row]);
             self.duals[row] += dot(&self.inverse[row], &slack);
         }
         self.amounts.iter_mut().for_each(|amount| *amount = larger(*amount, 0.0));
     }
 
-    /// Starts again from the slow path, keeping the columns. This clears a spoilt inverse.
-    pub fn restart(&mut self, slow_rate: f64, tolls: Tolls) {
+    /// Starts again from the slow paths, keeping the columns. This clears a spoilt inverse.
+    pub fn restart(&mut self, tolls: Tolls) {
         let known = self.basis[..self.size].iter().chain(&self.idle);
         let known: Vec<_> = known
             .filter(|column| !matches!(column.origin, Origin::Waste | Origin::SlowPath))
             .copied()
             .collect();
-        self.reset(self.size, slow_rate, tolls);
+        self.reset(self.size, self.demand, tolls);
         self.idle.extend(known);
     }
 

@@ -1,17 +1,16 @@
 //! Which prices the loop tries next, and what it does when rounding stalls it.
 
+use super::Prices;
 use super::simplex::{Simplex, Tolls};
-use super::{Links, Prices};
-use crate::numeric::{rough_ln, smaller};
 
 /// Newton's method first runs at this relative gap, and again each time that the gap halves.
 const FIRST_NEWTON_GAP: f64 = 0.1;
-/// The best prices weigh `N - 1` in the next ones, and the duals weigh this.
+/// The best prices weigh the number of rows in the next ones, and the duals weigh this.
 const WEIGHT_OF_DUALS: usize = 4;
 /// In a sound basis, the rates by the amounts and by the duals agree to this.
 const SOUND_MISMATCH: f64 = 1e-9;
 /// Pivots that leave the gap above this share of its last value, for so many rounds for each
-/// listener, are going round in a cycle.
+/// row, are going round in a cycle.
 const PROGRESS: f64 = 0.999;
 const IDLE_ROUNDS: usize = 8;
 const STALLS_BEFORE_RESTART: u32 = 3;
@@ -30,7 +29,8 @@ const MAX_STALLS: u32 = 100;
 /// The state of one search.
 pub struct Steering<const M: usize> {
     size: usize,
-    wanted: [f64; M],
+    /// The prices to try.
+    pub wanted: [f64; M],
     /// Whether `wanted` are the simplex's own duals.
     at_duals: bool,
     newton_gap: f64,
@@ -40,21 +40,11 @@ pub struct Steering<const M: usize> {
 }
 
 impl<const M: usize> Steering<M> {
-    /// Prices each relay roughly as if it were the only one.
+    /// Starts from the prices `wanted`, of which `size` are in use.
     #[inline(always)]
-    pub fn new(links: &Links<M>) -> Self {
-        let rough = |snr: f64| rough_ln(1.0 + snr);
-        let direct = rough(links.snr[0][0]);
-        let wanted = std::array::from_fn(
-            #[inline(always)]
-            |relay| {
-                let heard = rough(links.snr[0][relay]);
-                let forwarded = rough(links.snr[0][0] + links.snr[relay][0]) - direct;
-                smaller(1.0 - (heard - direct) / (heard + forwarded), 1.0)
-            },
-        );
+    pub fn new(size: usize, wanted: [f64; M]) -> Self {
         Self {
-            size: links.size,
+            size,
             wanted,
             at_duals: false,
             newton_gap: FIRST_NEWTON_GAP,
@@ -63,27 +53,14 @@ impl<const M: usize> Steering<M> {
         }
     }
 
-    /// The prices to try.
-    #[inline(always)]
-    pub fn prices(&self) -> Prices<M> {
-        let mut prices = Prices::default();
-        prices.set(&self.wanted, self.size);
-        prices
-    }
-
     /// The duals swing widely, so this stays near the `best` prices while those improve the mix.
     #[inline(always)]
     pub fn follow_duals(&mut self, simplex: &Simplex<M>, best: &Prices<M>, improved: bool) {
         self.at_duals = !improved;
         let pull =
             if improved { self.size as f64 / (self.size + WEIGHT_OF_DUALS) as f64 } else { 0.0 };
-        let scale = (1.0 - pull) / simplex.duals[0];
+        let scale = (1.0 - pull) / simplex.time();
         self.wanted = std::array::from_fn(|i| pull * best.of[i] + scale * simplex.duals[i]);
-    }
-
-    #[inline(always)]
-    pub fn jump_to(&mut self, prices: [f64; M]) {
-        self.wanted = prices;
     }
 
     /// Whether the gap has narrowed enough since the last time that this said so.
@@ -109,17 +86,17 @@ impl<const M: usize> Steering<M> {
     ) -> bool {
         let (last_gap, idle) = self.progress;
         self.progress = if gap < PROGRESS * last_gap { (gap, 0) } else { (last_gap, idle + 1) };
-        let sound = (mixed_rate * simplex.duals[0] - 1.0).abs() < SOUND_MISMATCH;
+        let sound = (mixed_rate * simplex.time() - 1.0).abs() < SOUND_MISMATCH;
         !sound || (self.at_duals && !improved) || self.progress.1 > IDLE_ROUNDS * self.size
     }
 
     /// Counts a stall, now and then rebuilds the basis, and returns whether to go on.
     #[inline(always)]
-    pub fn recover(&mut self, simplex: &mut Simplex<M>, slow_rate: f64) -> bool {
+    pub fn recover(&mut self, simplex: &mut Simplex<M>) -> bool {
         self.stalls += 1;
         if self.stalls.is_multiple_of(STALLS_BEFORE_RESTART) {
             let restarts = (self.stalls / STALLS_BEFORE_RESTART) as usize;
-            simplex.restart(slow_rate, TOLLS[restarts % TOLLS.len()]);
+            simplex.restart(TOLLS[restarts % TOLLS.len()]);
             simplex.optimise();
             self.progress.1 = 0;
         }
