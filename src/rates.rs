@@ -10,7 +10,7 @@ use crate::error::{Result, invalid};
 use crate::numeric::MAX_LANES;
 use crate::numeric::simd::vectorized;
 use crate::parallel::{Watch, Workers};
-use crate::protocols::schedule::{self, Schedule};
+use crate::protocols::schedule::Schedule;
 use crate::protocols::{self, Evaluator, Protocol, Slopes};
 
 /// A protocol on channels, each paired with an SNR or a rate.
@@ -83,7 +83,7 @@ impl<'a> Batch<'a> {
         work: impl Fn(&mut Scratch, &mut [T], &Watch) -> Result<u64> + Sync,
     ) -> Result<u64> {
         let facts = self.protocol.facts();
-        let links = facts.reach.links(self.draws.nodes());
+        let links = self.protocol.links(self.draws.nodes());
         let highest = self.values.iter().copied().fold(MIN_SNR, f64::max);
         // A pass of its own would double the memory traffic of a cheap protocol.
         let check_first = facts.costly || self.picks.is_some();
@@ -155,11 +155,11 @@ impl<'a> Batch<'a> {
 
     /// The schedule of the only draw, in nats.
     pub fn schedule(&self, workers: Workers) -> Result<Schedule> {
-        let (facts, nodes) = (self.protocol.facts(), self.draws.nodes());
+        let nodes = self.draws.nodes();
         self.draws.check(0..1, self.pick(0).1)?;
         let mut block = Block::new(nodes, 1, false);
-        self.draws.load(&facts.reach.links(nodes), 0..1, self.pick(0).1, &mut block);
-        workers.once(|watch| schedule::schedule(facts.name, block.channel(0), watch))
+        self.draws.load(&self.protocol.links(nodes), 0..1, self.pick(0).1, &mut block);
+        workers.once(|watch| self.protocol.schedule(block.channel(0), watch))
     }
 }
 

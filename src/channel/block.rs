@@ -102,6 +102,11 @@ impl Block {
         self.len
     }
 
+    /// The most draws that it can hold.
+    pub fn capacity(&self) -> usize {
+        self.stride
+    }
+
     /// Uses the first `draws` draws.
     pub fn set_draws(&mut self, draws: usize) {
         assert!(draws <= self.stride);

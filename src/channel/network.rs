@@ -99,7 +99,7 @@ impl Network {
         draw: impl Fn(&Streams, (usize, usize), &mut [f64]) + Sync,
         scale: impl Fn((usize, usize)) -> f64 + Sync,
     ) -> Result<()> {
-        let variables = Variables::new(self, Reach::All);
+        let variables = Variables::new(self, &Reach::All.links(self.nodes()));
         let blocks = out.axis_chunks_iter_mut(Axis(0), BLOCK_DRAWS).enumerate();
         workers.for_each(
             blocks,

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::block::in_range;
-use super::{Block, Network, Reach};
+use super::{Block, Network};
 use crate::numeric::simd::vectorized;
 
 /// One fading draw, and the one or two links that share it.
@@ -42,11 +42,11 @@ pub struct Variables {
 }
 
 impl Variables {
-    /// The variables within `reach`.
-    pub fn new(network: &Network, reach: Reach) -> Self {
+    /// The variables of these links.
+    pub fn new(network: &Network, links: &[(usize, usize)]) -> Self {
         let nodes = network.nodes();
         let (mut all, mut places) = (Vec::new(), vec![None; nodes * nodes]);
-        for link in reach.links(nodes).into_iter().filter(|&link| network.mean_gain(link) > 0.0) {
+        for link in links.iter().copied().filter(|&link| network.mean_gain(link) > 0.0) {
             let drawn = network.drawn_as(link);
             let place = *places[drawn.0 * nodes + drawn.1].get_or_insert_with(|| {
                 all.push(Variable { drawn, links: Vec::new() });

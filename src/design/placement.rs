@@ -9,6 +9,8 @@ use crate::error::{Result, invalid};
 const MAX_SWEEPS: i32 = 300;
 /// Starts lie off their places by up to this share of the span, since a symmetric one would stay so.
 const JITTER: f64 = 0.05;
+/// The first this many routes get a start of their own.
+const MAX_ROUTES: usize = 4;
 
 /// Nodes whose mean gains fall with a power of the distance.
 pub struct Placement {
@@ -22,7 +24,9 @@ pub struct Placement {
     /// The limits on each axis.
     bounds: Vec<(f64, f64)>,
     min_distance: f64,
-    /// From the source to the destination.
+    /// The sender and the receiver of each message.
+    routes: Vec<Link>,
+    /// The longest of those.
     span: f64,
     /// Whether the free relays can trade places without changing the outage.
     is_symmetric: bool,
@@ -38,20 +42,32 @@ fn scatter(relay: usize, axis: usize) -> f64 {
 }
 
 impl Placement {
-    /// The `free` nodes stay within `bounds`, and `min_distance` from all others.
+    /// The `free` nodes stay within `bounds`, and `min_distance` from all others. `routes` come from
+    /// the longest.
     pub fn new(
         positions: Array2<f64>,
         exponent: f64,
-        free: Vec<usize>,
+        (free, routes): (Vec<usize>, Vec<Link>),
         bounds: Vec<(f64, f64)>,
         min_distance: f64,
     ) -> Self {
-        let span = distance(positions.row(0), positions.row(positions.nrows() - 1));
+        let length = |&(from, to): &Link| distance(positions.row(from), positions.row(to));
+        let span = routes.iter().map(length).fold(0.0, f64::max);
         let slots =
             (0..positions.nrows()).map(|node| free.iter().position(|&own| own == node)).collect();
         // Nearer than this, a mean gain would leave the range of a network.
         let min_distance = min_distance.max(span * 1e-4f64.max(libm::pow(1e-30, 1.0 / exponent)));
-        Self { positions, exponent, free, slots, bounds, min_distance, span, is_symmetric: false }
+        Self {
+            positions,
+            exponent,
+            free,
+            slots,
+            bounds,
+            min_distance,
+            routes,
+            span,
+            is_symmetric: false,
+        }
     }
 
     /// Says whether the free relays can trade places, which spares a start.
@@ -89,12 +105,12 @@ impl Placement {
         pairs.filter(|&link| self.mover(link).is_some())
     }
 
-    /// The free relays at these shares of the way from the source to the destination.
-    fn along(&self, share: impl Fn(usize) -> f64) -> Vec<f64> {
-        let (source, destination) =
-            (self.positions.row(0), self.positions.row(self.slots.len() - 1));
+    /// The free relays at these shares of the way along the `routes`, which they take in turn.
+    fn along(&self, routes: &[Link], share: impl Fn(usize) -> f64) -> Vec<f64> {
         let coordinate = |index: usize| {
             let (relay, axis) = (index / self.bounds.len(), index % self.bounds.len());
+            let (from, to) = routes[relay % routes.len()];
+            let (source, destination) = (self.positions.row(from), self.positions.row(to));
             source[axis]
                 + share(relay) * (destination[axis] - source[axis])
                 + JITTER * self.span * scatter(relay, axis)
@@ -104,21 +120,21 @@ impl Placement {
 }
 
 impl Space for Placement {
-    /// Beside the caller's: all in the middle, and spread along the way in either order.
+    /// Beside the caller's: all in the middle of a route, and spread along the routes in either order.
     fn starts(&self) -> Result<Vec<Vec<f64>>> {
         let own = self.free.iter().flat_map(|&node| self.positions.row(node).to_vec()).collect();
         let count = self.free.len() as f64;
         let spread =
             |relay: usize| (relay as f64 + if count > 1.0 { 1.0 } else { 0.3 }) / (count + 1.0);
-        let all = [
-            own,
-            self.along(|_| 0.45),
-            self.along(spread),
-            self.along(|relay| 1.0 - spread(relay)),
-        ];
-        let distinct = all.len() - usize::from(self.is_symmetric && count > 1.0);
-        let starts: Vec<_> =
-            all.into_iter().take(distinct).filter_map(|start| self.repaired(start)).collect();
+        let mut all = vec![own];
+        all.extend(
+            self.routes.iter().take(MAX_ROUTES).map(|&route| self.along(&[route], |_| 0.45)),
+        );
+        all.push(self.along(&self.routes, spread));
+        if !self.is_symmetric || count == 1.0 {
+            all.push(self.along(&self.routes, |relay| 1.0 - spread(relay)));
+        }
+        let starts: Vec<_> = all.into_iter().filter_map(|start| self.repaired(start)).collect();
         if starts.is_empty() {
             invalid!(
                 "min_distance is {}, and no layout within bounds was found that keeps it; lower it or \

@@ -7,8 +7,11 @@ use crate::numeric::exp;
 /// A sender keeps at least this share of the mean power, which leaves it as good as silent.
 const FLOOR: f64 = 1e-6;
 
-/// Every node but the destination.
+/// The nodes that share the power.
 pub struct Powers {
+    senders: Vec<usize>,
+    /// Whether each has data of its own, and so cannot be silent.
+    sources: Vec<bool>,
     /// The logarithms of the caller's own.
     own: Vec<f64>,
     /// The limits on each logarithm.
@@ -22,12 +25,13 @@ fn log_sum(logarithms: impl Iterator<Item = f64> + Clone) -> f64 {
 }
 
 impl Powers {
-    /// From the logarithms of the powers and of their caps, which sum to no less.
-    pub fn new(own: Vec<f64>, caps: &[f64]) -> Self {
+    /// From the logarithms of the `senders`' powers and of their caps, which sum to no less.
+    pub fn new(senders: Vec<usize>, sources: &[usize], own: Vec<f64>, caps: &[f64]) -> Self {
+        let sources = senders.iter().map(|sender| sources.contains(sender)).collect();
         let log_total = log_sum(own.iter().copied());
         let floor = log_total + libm::log(FLOOR / own.len() as f64);
         let limits = caps.iter().map(|&cap| (floor.min(cap), cap)).collect();
-        Self { own, limits, log_total }
+        Self { senders, sources, own, limits, log_total }
     }
 
     /// What turns a design into the logarithms of its powers.
@@ -46,11 +50,19 @@ impl Powers {
 }
 
 impl Space for Powers {
-    /// Beside the caller's: equal powers, and most of the power at the source.
+    /// Beside the caller's: equal powers, most of the power at the sources, and each relay silent.
     fn starts(&self) -> Result<Vec<Vec<f64>>> {
-        let relays = self.own.len() - 1;
-        let with_source = |logarithm| [vec![logarithm], vec![0.0; relays]].concat();
-        let all = [self.own.clone(), with_source(0.0), with_source(libm::log(3.0 * relays as f64))];
+        let relays = Vec::from_iter((0..self.own.len()).filter(|&sender| !self.sources[sender]));
+        let with_sources = |logarithm: f64| -> Vec<f64> {
+            self.sources.iter().map(|&is_source| if is_source { logarithm } else { 0.0 }).collect()
+        };
+        let most = libm::log(3.0 * relays.len().max(1) as f64);
+        let mut all = vec![self.own.clone(), with_sources(0.0), with_sources(most)];
+        for relay in relays {
+            let mut start = with_sources(0.0);
+            start[relay] = libm::log(FLOOR / self.own.len() as f64);
+            all.push(start);
+        }
         let mut starts: Vec<_> = all.into_iter().filter_map(|start| self.repaired(start)).collect();
         starts.dedup_by(|a, b| a.iter().zip(b).all(|(a, b)| (a - *b).abs() < 0.01));
         Ok(starts)
@@ -61,15 +73,18 @@ impl Space for Powers {
     }
 
     fn mover(&self, (from, _): Link) -> Option<usize> {
-        (from < self.own.len()).then_some(from)
+        self.senders.iter().position(|&sender| sender == from)
     }
 
-    fn log_gain(&self, design: &[f64], (from, _): Link) -> f64 {
-        design[from] + self.offset(design) - self.own[from]
+    fn log_gain(&self, design: &[f64], link: Link) -> f64 {
+        self.mover(link)
+            .map_or(0.0, |sender| design[sender] + self.offset(design) - self.own[sender])
     }
 
-    fn add_gradient(&self, design: &[f64], (from, _): Link, factor: f64, gradient: &mut [f64]) {
-        self.add_rise(design, from, factor, gradient);
+    fn add_gradient(&self, design: &[f64], link: Link, factor: f64, gradient: &mut [f64]) {
+        if let Some(sender) = self.mover(link) {
+            self.add_rise(design, sender, factor, gradient);
+        }
     }
 
     fn penalty(&self, design: &[f64], stiffness: f64, gradient: &mut [f64]) -> f64 {

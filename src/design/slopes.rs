@@ -52,7 +52,7 @@ pub fn measure(
     let network = problem
         .network
         .scaled(|link| space.mover(link).map_or(1.0, |_| exp(space.log_gain(design, link))));
-    let variables = Variables::new(&network, rule.facts().reach);
+    let variables = Variables::new(&network, &rule.protocol().links(network.nodes()));
     let questions = questions(&network, &variables, space, reach);
     let blocks = [MAX_COST * hits / BLOCK_DRAWS as f64, 10.0 * hits.sqrt()];
     let most_draws = [0, 0, 1].map(|kind| (blocks[kind] as usize * BLOCK_DRAWS) as u64);

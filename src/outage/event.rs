@@ -223,7 +223,7 @@ impl<'a> Outage<'a> {
         let network = match self.source {
             Source::Network(network) => network,
             Source::Measured(draws) => {
-                let links = self.rule.facts().reach.links(draws.nodes());
+                let links = self.rule.protocol().links(draws.nodes());
                 draws.load(&links, self.first..self.first + count, snr, &mut self.block);
                 return Ok(());
             }

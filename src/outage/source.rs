@@ -98,7 +98,9 @@ impl Source<'_> {
     /// The variables behind the links that `rule` reads. Measured draws have none.
     pub(super) fn variables(&self, rule: Rule) -> Variables {
         match self {
-            Self::Network(network) => Variables::new(network, rule.facts().reach),
+            Self::Network(network) => {
+                Variables::new(network, &rule.protocol().links(network.nodes()))
+            }
             Self::Measured(_) => Variables::default(),
         }
     }

@@ -24,6 +24,7 @@ impl Protocol for CutSet {
             needs_phases: true,
             costly: true,
             direct_share: 1.0,
+            is_bound: true,
             tradeoff: Some(tradeoff::full),
             ..Facts::new("cutset", Reach::Forward)
         }

@@ -9,6 +9,7 @@ pub static DESTINATION_CUT: Formula = Formula {
     facts: Facts {
         monotone: true,
         direct_share: 1.0,
+        is_bound: true,
         tradeoff: Some(tradeoff::full),
         ..Facts::new("destination_cut", Reach::Destination)
     },

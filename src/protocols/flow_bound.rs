@@ -23,6 +23,7 @@ impl Protocol for FlowBound {
             costly: true,
             monotone: true,
             direct_share: 1.0,
+            is_bound: true,
             tradeoff: Some(tradeoff::full),
             ..Facts::new("flow_bound", Reach::Forward)
         }

@@ -2,11 +2,14 @@
 
 use super::gls::LinkSelection;
 use super::priced::{Family, priced};
+use super::schedule::{self, Schedule};
 use super::three_node::Detour;
 use super::{Evaluator, Facts, Protocol, tradeoff};
-use crate::channel::{Block, Reach};
+use crate::channel::{Block, Channel, Reach};
+use crate::error::Result;
 use crate::numeric::simd::vectorized;
 use crate::numeric::{capacity, larger, smaller};
+use crate::parallel::Watch;
 use crate::solver::lanes::Method;
 use crate::solver::{Goal, Links, Origin, Prices, Slots, broadcast, multiple_access};
 
@@ -31,6 +34,13 @@ impl Protocol for FlowOptimized {
             return LinkSelection.evaluator(nodes);
         }
         priced!(FlowSlots, nodes, [4, 8, 16, 32, 64])
+    }
+
+    fn schedule(&self, channel: Channel, watch: &Watch) -> Result<Schedule> {
+        if channel.nodes() <= 3 {
+            return LinkSelection.schedule(channel, watch);
+        }
+        schedule::flow_optimized::<FlowSlots>(channel, watch)
     }
 }
 

@@ -18,11 +18,13 @@ mod space_time;
 mod tests;
 pub mod three_node;
 mod tradeoff;
+pub mod traffic;
 
 use crate::channel::{Block, Channel, MAX_NODES, Reach};
 use crate::error::{Result, invalid};
 use crate::parallel::Watch;
 pub use crate::solver::Slopes;
+use schedule::Schedule;
 
 /// Every built-in protocol.
 pub static TABLE: &[&dyn Protocol] = &[
@@ -63,8 +65,10 @@ pub type Tradeoff = fn(f64, usize) -> f64;
 pub struct Facts {
     /// The name that users give.
     pub name: &'static str,
-    /// The links that it reads.
+    /// The links that it reads, unless [`Protocol::links`] names fewer.
     pub reach: Reach,
+    /// Whether it only bounds what protocols carry.
+    pub is_bound: bool,
     /// The largest network that it takes.
     pub max_nodes: usize,
     /// Whether it needs coefficients rather than power gains.
@@ -89,6 +93,7 @@ impl Facts {
         Self {
             name,
             reach,
+            is_bound: false,
             max_nodes: MAX_NODES,
             needs_phases: false,
             costly: false,
@@ -123,6 +128,16 @@ impl Facts {
 pub trait Protocol: Send + Sync {
     /// What may be assumed of it.
     fn facts(&self) -> Facts;
+
+    /// The links that it reads, in row order. No other is drawn or copied for it.
+    fn links(&self, nodes: usize) -> Vec<(usize, usize)> {
+        self.facts().reach.links(nodes)
+    }
+
+    /// The slots that carry its rate on one channel.
+    fn schedule(&self, _channel: Channel, _watch: &Watch) -> Result<Schedule> {
+        invalid!("protocol {} has no schedule; use fo or gls", self.facts().name)
+    }
 
     /// One thread's working memory, for channels with `nodes` nodes.
     fn evaluator(&self, nodes: usize) -> Box<dyn Evaluator + '_>;

@@ -29,7 +29,7 @@ impl PyPoint {
 pub struct PyPlacement<'py>(
     PyReadonlyArray2<'py, f64>,
     f64,
-    Vec<usize>,
+    (Vec<usize>, Vec<(usize, usize)>),
     Vec<(f64, f64)>,
     f64,
     bool,
@@ -54,9 +54,11 @@ pub fn place_relays(
 pub fn allocate_power(
     py: Python,
     point: PyPoint,
+    senders: Vec<usize>,
+    sources: Vec<usize>,
     log_powers: Vec<f64>,
     log_caps: Vec<f64>,
     run: Run,
 ) -> PyResult<(Vec<f64>, bool)> {
-    point.optimise(py, &Powers::new(log_powers, &log_caps), run)
+    point.optimise(py, &Powers::new(senders, &sources, log_powers, &log_caps), run)
 }

@@ -85,7 +85,7 @@ mod extension {
     #[pymodule_export]
     use super::outage::{PyEstimate, PyLedger, PyStudy, exact_outage};
     #[pymodule_export]
-    use super::protocol::{protocol_names, tradeoff};
+    use super::protocol::{PyTraffic, protocol_names, tradeoff};
     #[pymodule_export]
     use super::rates::{best_relays, rate_gradients, rates, required_snrs_db, schedule};
     use crate::simd;

@@ -1,4 +1,4 @@
-//! Protocols by name, and the user's own as Python functions.
+//! Protocols by name, traffics, and the user's own as Python functions.
 
 use std::f64::consts::LN_2;
 
@@ -11,6 +11,7 @@ use crate::channel::{Block, Reach};
 use crate::error::{Error, Result};
 use crate::outage::{Input, Rule};
 use crate::parallel::Watch;
+use crate::protocols::traffic::{Message, traffic};
 use crate::protocols::{self, Evaluator, Facts, Protocol};
 
 const TILE: usize = 32;
@@ -114,17 +115,57 @@ fn inputs(listed: &Bound<PyAny>) -> PyResult<Vec<Input>> {
         .collect())
 }
 
-/// A name, or the fields of [`Rule::Function`].
+/// Several messages, on channels of one size.
+#[pyclass(frozen, name = "Traffic", module = "relayflow._core")]
+pub struct PyTraffic(Box<dyn Protocol>);
+
+#[pymethods]
+impl PyTraffic {
+    /// Each message is its sender, its receiver and its weight.
+    #[new]
+    fn new(
+        messages: Vec<(usize, usize, f64)>,
+        nodes: usize,
+        protocol: &str,
+        relaying: bool,
+    ) -> PyResult<Self> {
+        let messages = messages.into_iter().map(|(from, to, weight)| Message { from, to, weight });
+        Ok(Self(traffic(messages.collect(), nodes, protocol, relaying)?))
+    }
+
+    /// The links that it reads.
+    fn links(&self, nodes: usize) -> Vec<(usize, usize)> {
+        self.0.links(nodes)
+    }
+}
+
+/// A protocol of the core.
+#[derive(FromPyObject)]
+pub enum BuiltIn {
+    Name(String),
+    Traffic(Py<PyTraffic>),
+}
+
+impl BuiltIn {
+    pub fn get(&self) -> Result<&dyn Protocol> {
+        match self {
+            Self::Name(name) => protocols::find(name),
+            Self::Traffic(traffic) => Ok(traffic.get().0.as_ref()),
+        }
+    }
+}
+
+/// A protocol of the core, or the fields of [`Rule::Function`].
 #[derive(FromPyObject)]
 pub enum PyProtocol {
-    Name(String),
+    BuiltIn(BuiltIn),
     Function(Function, Option<Function>, #[pyo3(from_py_with = inputs)] Vec<Input>),
 }
 
 impl PyProtocol {
     pub fn get(&self) -> Result<Rule<'_>> {
         Ok(match self {
-            Self::Name(name) => Rule::BuiltIn(protocols::find(name)?),
+            Self::BuiltIn(protocol) => Rule::BuiltIn(protocol.get()?),
             Self::Function(strict, lenient, inputs) => Rule::Function {
                 strict,
                 lenient: lenient.as_ref().map(|lenient| lenient as _),

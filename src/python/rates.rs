@@ -2,20 +2,20 @@
 
 use std::f64::consts::LN_2;
 
-use numpy::{Element, IntoPyArray, PyArray2, PyReadonlyArray1, PyReadwriteArray1};
+use numpy::{Element, IntoPyArray, PyArray3, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 
 use super::Run;
 use super::channel::PyDraws;
+use super::protocol::BuiltIn;
 use crate::error::Result;
 use crate::parallel::Workers;
-use crate::protocols;
 use crate::rates::Batch;
 
 /// The fields of a [`Batch`].
 #[derive(FromPyObject)]
 pub struct PyBatch<'py>(
-    String,
+    BuiltIn,
     Py<PyDraws>,
     Option<PyReadonlyArray1<'py, usize>>,
     PyReadonlyArray1<'py, f64>,
@@ -28,7 +28,7 @@ impl PyBatch<'_> {
         run: Run,
         work: impl FnOnce(&Batch, Workers) -> Result<T> + Send,
     ) -> PyResult<T> {
-        let protocol = protocols::find(&self.0)?;
+        let protocol = self.0.get()?;
         let picks = self.2.as_ref().map(|picks| picks.as_slice()).transpose()?;
         let values = self.3.as_slice()?;
         self.1.get().borrowed(py, |draws| {
@@ -69,7 +69,7 @@ pub fn best_relays(batch: PyBatch, out: PyReadwriteArray1<i64>, run: Run) -> PyR
 }
 
 /// The fields of a slot, in their order.
-type PySlot<'py> = (bool, usize, f64, Bound<'py, PyArray2<f64>>, Vec<f64>, Vec<(Vec<usize>, f64)>);
+type PySlot<'py> = (bool, usize, f64, Bound<'py, PyArray3<f64>>, Vec<f64>, Vec<(Vec<usize>, f64)>);
 
 #[pyfunction]
 pub fn schedule<'py>(

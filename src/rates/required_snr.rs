@@ -14,7 +14,7 @@ impl Batch<'_> {
     /// Writes the least SNRs in dB that carry the rates, and returns how many are not certified.
     pub fn required_snrs_db(&self, out: &mut [f64], workers: Workers) -> Result<u64> {
         self.draws.check(0..self.draws.count(), 1.0)?;
-        let links = self.protocol.facts().reach.links(self.draws.nodes());
+        let links = self.protocol.links(self.draws.nodes());
         self.run((out, 1), workers, |scratch, first, out, watch| {
             self.search_snrs(&links, scratch, first, out, watch)
         })

@@ -10,9 +10,11 @@
 
 mod bounds;
 pub mod broadcast;
+mod commodities;
 pub mod lanes;
 mod layers;
 mod links;
+mod messages;
 mod mix;
 pub mod multiple_access;
 mod newton;
@@ -27,7 +29,9 @@ mod steering;
 use crate::channel::MAX_NODES;
 use crate::numeric::larger;
 pub use bounds::{Bounds, CERTIFIED_GAP, Goal};
+pub use commodities::{Commodities, MAX_ROWS, Message};
 pub use links::Links;
+pub use messages::Messages;
 pub use one_message::{OneMessage, Slots};
 pub use price_loop::Solver;
 pub use prices::Prices;

@@ -117,6 +117,15 @@ impl<'a> Slopes<'a> {
         insertion_sort(&mut self.senders[1..], |sender| sender.price);
     }
 
+    /// Takes what each node's link to `listener` is worth, in place of prices.
+    pub fn set_worths(&mut self, listener: usize, worth: impl Fn(usize) -> f64) {
+        let price = |node| if node == listener { 0.0 } else { -worth(node) };
+        let sender = |node| Sender { node, price: price(node), heard: (0.0, 0.0) };
+        self.senders.clear();
+        self.senders.extend((0..self.block.nodes()).map(sender));
+        insertion_sort(&mut self.senders, |sender| sender.price);
+    }
+
     /// The source and the relays, from the cheapest.
     pub fn senders(&self) -> &[Sender] {
         &self.senders

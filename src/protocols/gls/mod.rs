@@ -3,6 +3,7 @@
 mod queue;
 
 use super::formula::best_relay;
+use super::schedule::{self, Schedule};
 use super::three_node::{Detour, forwarding_slopes};
 use super::{Evaluator, Facts, Protocol, Slopes, tradeoff};
 use crate::channel::{Block, Channel, Reach};
@@ -30,6 +31,10 @@ impl Protocol for LinkSelection {
 
     fn evaluator(&self, _nodes: usize) -> Box<dyn Evaluator> {
         for_chosen_lanes(Self)
+    }
+
+    fn schedule(&self, channel: Channel, _: &Watch) -> Result<Schedule> {
+        Ok(schedule::link_selection(channel, best(channel)))
     }
 }
 
