@@ -5,7 +5,7 @@ The tests use them as an oracle and the benchmarks as a peer.
 
 import itertools
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import cvxpy as cp
 import numpy as np
@@ -46,9 +46,9 @@ class Builder:
         self.links += links
         return list(range(len(self.links) - len(links), len(self.links)))
 
-    def broadcast(self, slot, sender):
+    def broadcast(self, slot, sender, deaf=(0,)):
         row = self.snr[sender]
-        listeners = [b for b in np.argsort(-row) if b not in (0, sender) and row[b] > 0]
+        listeners = [b for b in np.argsort(-row) if b not in (*deaf, sender) and row[b] > 0]
         if listeners:
             flows = self.new_flows([(sender, b) for b in listeners])
             self.broadcasts.append((slot, flows, 1 / row[listeners]))
@@ -87,6 +87,43 @@ def fo_program(snr):
         builder.broadcast(node, node)
         builder.access(len(senders) + node, [a for a in senders if a != node + 1], node + 1)
     return builder.program(2 * len(senders))
+
+
+def traffic_program(snr, demands, relaying=True):
+    """The flows are those of the slots, then each message's on each link, and last the rate."""
+    nodes = len(snr)
+    may_use = [
+        (message, (a, b))
+        for message in demands
+        for a, b in (np.argwhere(snr) if relaying else [message])
+        if a not in (b, message[1]) and b != message[0] and snr[a, b] > 0
+    ]
+    links = sorted({link for _, link in may_use})
+    usable = np.zeros_like(snr)
+    for link in links:
+        usable[link] = snr[link]
+    builder = Builder(usable)
+    for node in range(nodes):
+        builder.broadcast(node, node, deaf=())
+        builder.access(nodes + node, np.flatnonzero(usable[:, node]), node)
+    slots, count = builder.program(2 * nodes), len(builder.links)
+    carried = np.zeros((len(links), count + len(may_use) + 1))
+    kept = np.zeros((len(demands), nodes, carried.shape[1]))
+    for flow, link in enumerate(builder.links):
+        carried[links.index(link), flow] = 1
+    for flow, (message, link) in enumerate(may_use, start=count):
+        carried[links.index(link), flow] = -1
+        kept[list(demands).index(message), link, flow] = -1, 1
+    for rows, (message, weight) in zip(kept, demands.items(), strict=True):
+        rows[message[1], -1], rows[message[0]] = -weight, 0
+    balance, more = np.vstack([carried, *kept]), ((0, 0), (0, len(may_use) + 1))
+    return replace(
+        slots,
+        gain=np.eye(carried.shape[1])[-1],
+        balance=balance[balance.any(axis=1)],
+        sums=np.pad(slots.sums, more),
+        layers=np.pad(slots.layers, more),
+    )
 
 
 def flow_bound_program(snr):

@@ -31,6 +31,7 @@ from ._rates.schedule import Schedule, Slot, schedule
 from ._results.by_label import OutageCurves
 from ._results.curve import OutageCurve
 from ._results.sweep import Sweep
+from ._traffic import Traffic
 from ._warnings import ConvergenceWarning
 
 __version__: str = _core.VERSION
@@ -58,6 +59,7 @@ __all__ = [
     "Slot",
     "SnrEstimate",
     "Sweep",
+    "Traffic",
     "allocate_power",
     "best_relay",
     "bit_error",

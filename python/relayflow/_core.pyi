@@ -17,6 +17,7 @@ __all__ = [
     "Ledger",
     "Network",
     "Study",
+    "Traffic",
     "allocate_power",
     "best_relays",
     "block_errors",
@@ -36,16 +37,22 @@ __all__ = [
 
 _Floats: TypeAlias = NDArray[np.float64]
 _Run: TypeAlias = tuple[int, Callable[[float], None]]
-_Batch: TypeAlias = tuple[str, Draws, NDArray[np.uintp] | None, _Floats]
+_BuiltIn: TypeAlias = str | Traffic
+_Batch: TypeAlias = tuple[_BuiltIn, Draws, NDArray[np.uintp] | None, _Floats]
 # With whether it gives error probabilities.
 _Function: TypeAlias = tuple[Callable[[_Floats, _Floats, float, bool], _Floats | None], bool]
 # A model's number, its law, the first number of its array, and whether a phase follows it.
 _Input: TypeAlias = tuple[int, Law, int | None, bool]
-_Protocol: TypeAlias = str | tuple[_Function, _Function | None, Sequence[_Input]]
+_Protocol: TypeAlias = _BuiltIn | tuple[_Function, _Function | None, Sequence[_Input]]
 _Points: TypeAlias = Sequence[tuple[float, float]]
 _Point: TypeAlias = tuple[Network, _Protocol, float, float, int]
 _Placement: TypeAlias = tuple[
-    _Floats, float, Sequence[int], Sequence[tuple[float, float]], float, bool
+    _Floats,
+    float,
+    tuple[Sequence[int], Sequence[tuple[int, int]]],
+    Sequence[tuple[float, float]],
+    float,
+    bool,
 ]
 _Slot: TypeAlias = tuple[bool, int, float, _Floats, list[float], list[tuple[list[int], float]]]
 
@@ -54,6 +61,13 @@ MAX_NODES: int
 VERSION: str
 
 class HabitError(RuntimeError): ...
+
+@final
+class Traffic:
+    def __new__(
+        cls, messages: Sequence[tuple[int, int, float]], nodes: int, protocol: str, relaying: bool
+    ) -> Traffic: ...
+    def links(self, nodes: int) -> list[tuple[int, int]]: ...
 
 @final
 class Law:
@@ -134,7 +148,12 @@ def schedule(batch: _Batch, run: _Run) -> tuple[float, float, list[_Slot]]: ...
 def exact_outage(network: Network, protocol: str, points: _Points, run: _Run) -> list[float]: ...
 def place_relays(point: _Point, placement: _Placement, run: _Run) -> tuple[list[float], bool]: ...
 def allocate_power(
-    point: _Point, log_powers: Sequence[float], log_caps: Sequence[float], run: _Run
+    point: _Point,
+    senders: Sequence[int],
+    sources: Sequence[int],
+    log_powers: Sequence[float],
+    log_caps: Sequence[float],
+    run: _Run,
 ) -> tuple[list[float], bool]: ...
 def tradeoff(protocol: str, multiplexing_gains: Sequence[float], nodes: int) -> list[float]: ...
 def protocol_names() -> list[str]: ...

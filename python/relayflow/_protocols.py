@@ -1,4 +1,4 @@
-"""Protocol arguments: built-in names, and users' own functions."""
+"""Protocol arguments: built-in names, traffics, and users' own functions."""
 
 from collections.abc import Iterable, Mapping
 
@@ -7,28 +7,31 @@ from ._channels.model import GainsFunction, Model
 from ._channels.source import Source
 from ._functions.own import ErrorFunction, Function, OwnProtocol
 from ._signature import name_of
+from ._traffic import BuiltIn, Traffic, for_core
 
-Protocol = str | Function
+Protocol = BuiltIn | Function
 
 
-def built_in(protocol: object) -> str:
-    """A name, which the core looks up."""
-    if not isinstance(protocol, str):
+def built_in(protocol: object) -> BuiltIn:
+    """A traffic, or a name, which the core looks up."""
+    if not isinstance(protocol, str | Traffic):
         raise TypeError(
             f"protocol is {protocol!r}; give one of the names {', '.join(_core.protocol_names())}"
         )
     return protocol
 
 
-def to_core(protocol: str | OwnProtocol) -> "_core._Protocol":
-    return protocol if isinstance(protocol, str) else protocol.to_core()
+def to_core(protocol: BuiltIn | OwnProtocol, nodes: int) -> "_core._Protocol":
+    return protocol.to_core() if isinstance(protocol, OwnProtocol) else for_core(protocol, nodes)
 
 
-def resolve(protocol: object, source: Source, label: str | None = None) -> str | OwnProtocol:
-    """A name that the core can run alone, or else a protocol that runs in Python."""
+def resolve(protocol: object, source: Source, label: str | None = None) -> BuiltIn | OwnProtocol:
+    """A protocol that the core can run alone, or else one that runs in Python."""
     model = source if isinstance(source, Model) else None
     checked = protocol if callable(protocol) else built_in(protocol)
-    if isinstance(checked, str) and not (model and isinstance(model._gains, GainsFunction)):
+    if not callable(checked):
+        for_core(checked, source.nodes)
+    if not callable(checked) and not (model and isinstance(model._gains, GainsFunction)):
         return checked
     return OwnProtocol(name_of(checked) if label is None else label, checked, model)
 
@@ -38,7 +41,7 @@ def single(protocol: object) -> list[object]:
     return [protocol if callable(protocol) else built_in(protocol)]
 
 
-def labelled(protocols: object, source: Source) -> dict[str, str | OwnProtocol]:
+def labelled(protocols: object, source: Source) -> dict[str, BuiltIn | OwnProtocol]:
     """The `protocols` argument as a dict from labels."""
     given = by_label(protocols, "protocols", "['fo', 'gls']")
     return {label: resolve(protocol, source, label) for label, protocol in given.items()}
@@ -71,7 +74,8 @@ def by_label(given: object, name: str, example: str) -> dict[str, object]:
     found: dict[str, object] = {}
     for label, each in pairs:
         if not isinstance(label, str):
-            raise TypeError(f"{name} has the label {label!r}; labels must be strings")
+            hint = "; for several messages, give rf.Traffic(demands)" * isinstance(label, tuple)
+            raise TypeError(f"{name} has the label {label!r}; labels must be strings{hint}")
         if label in found:
             raise ValueError(
                 f"{name} has {label!r} twice; drop one, or give a dict from labels to {name}"

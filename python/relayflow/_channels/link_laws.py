@@ -1,7 +1,5 @@
 """Which law each link of a network follows."""
 
-import numbers
-import re
 from collections.abc import Hashable, Mapping
 
 import numpy as np
@@ -10,7 +8,7 @@ from .. import _core
 from .._arguments import Flags, require
 from .laws.base import Fading, Link, build
 from .laws.rayleigh import Rayleigh
-from .nodes import node_names
+from .nodes import link_named, node_names
 
 LinkFading = Mapping[Link, Fading] | Mapping[str, Fading] | Mapping[Link | str, Fading]
 
@@ -74,14 +72,8 @@ def _law(value: object, name: str) -> Fading:
 
 def _link(key: object, present: Flags) -> Link:
     nodes, names = len(present), node_names(len(present))
-    ends = re.split(r"\s*->?\s*", key.strip().upper()) if isinstance(key, str) else key
-    found = []
-    for end in ends if isinstance(ends, tuple | list) and len(ends) == 2 else ():
-        if end in names:
-            found.append(names.index(end))
-        elif isinstance(end, numbers.Integral) and -nodes <= int(end) < nodes:
-            found.append(int(end) % nodes)
-    if len(set(found)) != 2:
+    found = link_named(key, nodes)
+    if found is None or found[0] == found[1]:
         raise ValueError(
             f"link_fading has the key {key!r}, which is no link; give two nodes as in (0, 1) or "
             f"'S-{names[1]}', from 0 to {nodes - 1} or from {', '.join(names)}"
@@ -91,4 +83,4 @@ def _link(key: object, present: Flags) -> Link:
             f"link_fading has the key {key!r}, but that link is absent; give it a mean gain, or "
             "check its direction"
         )
-    return found[0], found[1]
+    return found

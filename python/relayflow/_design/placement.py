@@ -1,6 +1,5 @@
 """Where to put the relays."""
 
-import numbers
 from collections.abc import Iterable
 
 import numpy as np
@@ -11,9 +10,10 @@ from .. import _core
 from .._arguments import Floats
 from .._channels.model import Model
 from .._channels.network import Network
-from .._channels.nodes import node_names
+from .._channels.nodes import listed_nodes
 from .._progress import Progress
 from .._protocols import Protocol
+from .._traffic import BuiltIn, routes_of
 from .design import Design, assess
 from .point import Point
 
@@ -36,12 +36,15 @@ def place_relays(
 ) -> Design:
     """Moves the relays to a local minimum of the outage, the best from several starts.
 
+    With a `Traffic`, the relays are the nodes that are no message's end.
+
     Args:
         network: From `Network.from_positions`. It is one of the starts.
         bounds: A box that the moving relays stay in: ``(low, high)`` for each axis, as in
             ``[(0, 1), (0.2, np.inf)]``. Relays on a line stay on it unless it has two axes.
         fixed: Relays that stay, by node number or by a name such as ``"R1"``.
-        min_distance: How far a moving relay keeps from every node; by default 2% of S to D.
+        min_distance: How far a moving relay keeps from every node; by default 2% of the
+            distance from S to D, or of the longest message of a `Traffic`.
         rel_error: The precision of the outages ``before`` and ``after``.
 
     The other arguments are those of `outage`.
@@ -57,17 +60,20 @@ def place_relays(
         raise ValueError(
             "network has no positions, so no relay can move; make it with Network.from_positions"
         )
-    free = _free_relays(len(layout.places), fixed)
+    routes = routes_of(protocol, len(layout.places))
+    free = _free_relays(len(layout.places), routes, fixed)
     box = _box(bounds, layout.places, layout.axes, free)
     places = layout.places[:, : len(box)].copy()
+    lengths = {(a, b): float(np.linalg.norm(places[a] - places[b])) for a, b in routes}
+    routes.sort(key=lambda route: -lengths[route])
     if min_distance is None:
-        min_distance = _MIN_DISTANCE * float(np.linalg.norm(places[0] - places[-1]))
+        min_distance = _MIN_DISTANCE * lengths[routes[0]]
     apart = arguments.single(
         arguments.within(min_distance, "min_distance", 0, 1e100), "min_distance"
     )
     with Progress("placing relays", progress) as bar:
         limits, alike = [(low, high) for low, high in box], _are_alike(point, free)
-        placement = (places, layout.exponent, free, limits, apart, alike)
+        placement = (places, layout.exponent, (free, routes), limits, apart, alike)
         run = (arguments.thread_count(threads), bar)
         found, settled = point.run(lambda core: _core.place_relays(core, placement, run))
     places[free] = np.reshape(found, (len(free), -1))
@@ -78,29 +84,17 @@ def _are_alike(point: Point, relays: list[int]) -> bool:
     """Whether these relays can trade places. A user's function may tell them apart."""
     network = point.network
     is_even = len(set(network._laws.recipes().values())) == 1
-    return isinstance(point.protocol, str) and is_even and not np.ptp(network.power_db[relays])
+    return isinstance(point.protocol, BuiltIn) and is_even and not np.ptp(network.power_db[relays])
 
 
-def _free_relays(nodes: int, fixed: object) -> list[int]:
-    names, free = node_names(nodes), set(range(1, nodes - 1))
-    for node in fixed if isinstance(fixed, Iterable) and not isinstance(fixed, str) else [fixed]:
-        if isinstance(node, str) and node.upper() in names:
-            node = names.index(node.upper())
-        if (
-            isinstance(node, bool)
-            or not isinstance(node, numbers.Integral)
-            or not -nodes <= int(node) < nodes
-        ):
-            raise ValueError(
-                f"fixed holds {node!r}, which is no node; list relays by their numbers, from 1 to "
-                f"{nodes - 2}, or by names such as 'R1'"
-            )
-        free.discard(int(node) % nodes)
+def _free_relays(nodes: int, routes: list[tuple[int, int]], fixed: object) -> list[int]:
+    relays = set(range(nodes)).difference(*routes)
+    free = relays.difference(listed_nodes(fixed, nodes, "fixed"))
     if not free:
         remedy = (
             "fixed lists them all, so leave one out"
-            if nodes > 2
-            else "network has none, so add one"
+            if relays
+            else "network has none that is no message's end, so add one"
         )
         raise ValueError(f"no relay is free to move: {remedy}")
     return sorted(free)

@@ -16,6 +16,7 @@ from .._protocols import Protocol, resolve, to_core
 from .._runs.study import Call, Goal
 from .._runs.vetting import vetted, warn_of_habits
 from .._signature import name_of
+from .._traffic import BuiltIn
 
 T = TypeVar("T")
 
@@ -50,7 +51,7 @@ class Point:
         return Call(channel, protocols, snr_db, rate, goal, {"rate": self.rate})
 
     @functools.cached_property
-    def protocol(self) -> str | OwnProtocol:
+    def protocol(self) -> BuiltIn | OwnProtocol:
         """Ready to be sampled. A function is first tried for its habits."""
         call = vetted(self.call(Goal("outage", 1)), {})
         warn_of_habits(call, set())
@@ -60,5 +61,6 @@ class Point:
         """Hands the point to a function of the core."""
         network, protocol, rest = self.network._to_core(), self.protocol, (self._snr, self.rate)
         return heeding_habits(
-            lambda: work((network, to_core(protocol), *rest, self.seed)), protocol
+            lambda: work((network, to_core(protocol, self.network.nodes), *rest, self.seed)),
+            protocol,
         )

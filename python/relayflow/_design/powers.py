@@ -1,5 +1,7 @@
 """How to share power among the senders."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -8,8 +10,10 @@ from .. import _core
 from .._arguments import MAX_DB, Floats
 from .._channels.model import Model
 from .._channels.network import Network
+from .._channels.nodes import listed_nodes
 from .._progress import Progress
 from .._protocols import Protocol
+from .._traffic import Traffic, routes_of
 from .design import Design, assess
 from .point import Point
 
@@ -23,12 +27,16 @@ def allocate_power(
     rate: float,
     protocol: Protocol = "fo",
     max_power_db: ArrayLike | None = None,
+    senders: Iterable[int | str] | None = None,
     rel_error: float = 0.05,
     seed: int | None = None,
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Design:
-    """Shares the power of the source and the relays for a local minimum of the outage.
+    """Shares the power of the senders for a local minimum of the outage.
+
+    ``senders`` lists them, by number or by name. By default they are all nodes but the last, or all
+    that a `Traffic` lets send. List them for a function in which the last node sends too.
 
     Their linear powers keep the sum that they have in ``network.power_db``. ``max_power_db`` caps
     each one's ``power_db``: one number, or one for each node. ``rel_error`` is the precision of the
@@ -41,29 +49,49 @@ def allocate_power(
     """
     point = Point(network, snr_db, rate, protocol, seed)
     rel_error, powers_db = arguments.fraction(rel_error, "rel_error"), point.network.power_db.copy()
-    if len(powers_db) < 3:
-        raise ValueError("network has no relay, so the source has all the power; add a relay")
-    caps_db = _caps_db(max_power_db, powers_db[:-1])
+    nodes = len(powers_db)
+    sending, sources = (
+        _senders(senders, protocol, nodes),
+        [a for a, _ in routes_of(protocol, nodes)],
+    )
+    caps_db = _caps_db(max_power_db, powers_db, sending)
     with Progress("allocating power", progress) as bar:
-        own, caps = (powers_db[:-1] * _NATS_PER_DB).tolist(), (caps_db * _NATS_PER_DB).tolist()
+        own, caps = (powers_db[sending] * _NATS_PER_DB).tolist(), (caps_db * _NATS_PER_DB).tolist()
         run = (arguments.thread_count(threads), bar)
-        found, settled = point.run(lambda core: _core.allocate_power(core, own, caps, run))
-    powers_db[:-1] = np.clip(np.divide(found, _NATS_PER_DB), -MAX_DB, caps_db)
+        found, settled = point.run(
+            lambda core: _core.allocate_power(core, sending, sources, own, caps, run)
+        )
+    powers_db[sending] = np.clip(np.divide(found, _NATS_PER_DB), -MAX_DB, caps_db)
     return assess(point, point.network._powered(powers_db), settled, rel_error, threads, progress)
 
 
-def _caps_db(max_power_db: object, powers_db: Floats) -> Floats:
+def _senders(given: object, protocol: Protocol, nodes: int) -> list[int]:
+    if given is not None:
+        senders, fault = listed_nodes(given, nodes, "senders"), "senders lists fewer than two nodes"
+        remedy = "list all that may send"
+    elif isinstance(protocol, Traffic):
+        senders = sorted({sender for sender, _ in protocol._to_core(nodes).links(nodes)})
+        fault, remedy = "protocol lets only one node send", "let other nodes relay"
+    else:
+        senders, fault, remedy = list(range(nodes - 1)), "network has no relay", "add a relay"
+    if len(senders) < 2:
+        raise ValueError(f"{fault}, so there is no power to share; {remedy}")
+    return senders
+
+
+def _caps_db(max_power_db: object, powers_db: Floats, senders: list[int]) -> Floats:
     """One for each sender."""
-    name, senders = "max_power_db", len(powers_db)
+    name, nodes, powers_db = "max_power_db", len(powers_db), powers_db[senders]
     caps_db = np.minimum(
         arguments.reals(MAX_DB if max_power_db is None else max_power_db, name), MAX_DB
     )
-    if caps_db.shape not in ((), (senders,), (senders + 1,)):
+    # The last node needs no cap if it does not send.
+    if caps_db.shape not in ((), (nodes,), (max(nodes - 1, senders[-1] + 1),)):
         raise ValueError(f"{name} has shape {caps_db.shape}; give one cap, or one for each node")
-    caps_db = np.resize(arguments.decibels(caps_db, name), senders)
+    caps_db = np.resize(arguments.decibels(caps_db, name), nodes)[senders]
     total, room = arguments.linear(powers_db).sum(), arguments.linear(caps_db).sum()
     if room < total * (1 - 1e-12):
-        enough_db = np.ceil(1000 * np.log10(total / senders)) / 100
+        enough_db = np.ceil(1000 * np.log10(total / len(senders))) / 100
         raise ValueError(
             f"{name} cannot be met: the caps allow a sum of {room:.4g}, and the senders' linear "
             f"powers sum to {total:.4g}; raise it to {enough_db:g} dB or "

@@ -39,12 +39,11 @@ def exact_outage(
             f"network must be a Network, not {type(network).__name__}; for a model or for draws, "
             "use outage()"
         )
-    if callable(protocol):
-        raise ValueError("protocol is a function, which has no exact outage; use outage()")
+    name = _name(protocol, "exact outage")
     snrs_db = arguments.decibels(snr_db)
     rates = arguments.targets(snrs_db, rate, multiplexing_gain)
     snrs, rates = arguments.linear(snrs_db).ravel(), rates.ravel()
-    core, name, threads = network._to_core(), built_in(protocol), arguments.thread_count(None)
+    core, threads = network._to_core(), arguments.thread_count(None)
     with Progress("exact outage") as progress:
 
         def outages(piece: slice) -> list[float]:
@@ -72,9 +71,17 @@ def dmt(multiplexing_gain: ArrayLike, *, nodes: int, protocol: str = "gls") -> D
     """
     gains = arguments.within(multiplexing_gain, "multiplexing_gain", 0, 1)
     count = arguments.whole(nodes, "nodes", 2)
-    name, flat = built_in(protocol), gains.ravel()
+    name, flat = _name(built_in(protocol), "known tradeoff"), gains.ravel()
     found = _in_pieces(lambda piece: _core.tradeoff(name, flat[piece].tolist(), count), flat.size)
     return Diversity(found.reshape(gains.shape)[()], found.reshape(gains.shape).copy()[()])
+
+
+def _name(protocol: object, wanted: str) -> str:
+    checked = protocol if callable(protocol) else built_in(protocol)
+    if not isinstance(checked, str):
+        kind = "function" if callable(protocol) else "Traffic"
+        raise ValueError(f"protocol is a {kind}, which has no {wanted}; use outage()")
+    return checked
 
 
 def _in_pieces(values: Callable[[slice], Sequence[float]], count: int) -> Floats:

@@ -128,8 +128,8 @@ def rate_doubts(call: Call, estimates: Estimates) -> Doubts:
         if any(point.rests_on_rare_draws for point in missed):
             yield (
                 f"rare draws may carry much of the mean of {label!r}, and it missed "
-                f"rel_error={tolerance:g}; see .lower and .upper, and loosen rel_error or give more "
-                "samples. For the mean of an error probability, use error_rate"
+                f"rel_error={tolerance:g}; see .lower and .upper, and loosen rel_error or give "
+                "more samples. For the mean of an error probability, use error_rate"
             )
         elif missed and fixed is None:
             yield (

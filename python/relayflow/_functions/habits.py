@@ -122,13 +122,13 @@ def habit_of(error: _core.HabitError, own: OwnProtocol) -> str:
     return next((f"masked:{name}" for name in masked), SELDOM_RANDOM)
 
 
-def heeding_habits(work: Callable[[], T], protocol: str | OwnProtocol) -> T:
+def heeding_habits(work: Callable[[], T], protocol: object) -> T:
     """Does `work`, and again after a warning whenever its searches find a habit of the protocol."""
     while True:
         try:
             return work()
         except _core.HabitError as error:
-            if isinstance(protocol, str):
+            if not isinstance(protocol, OwnProtocol):
                 raise
             habits = [habit_of(error, protocol)]
         warn_of(protocol, habits)

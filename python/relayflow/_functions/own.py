@@ -13,6 +13,7 @@ from .._channels.draws import Draws
 from .._channels.model import GainsFunction, Model
 from .._channels.variables import Variables
 from .._signature import Signature, name_of
+from .._traffic import BuiltIn, for_core
 from .._warnings import warn_uncertified
 
 Function = Callable[..., ArrayLike]
@@ -49,7 +50,9 @@ class OwnProtocol:
     gives_errors = False
     _NOUN, _VALUE, _FIT_VALUE = "protocol", "rate", "a finite rate"
 
-    def __init__(self, label: str, function: Function | str, model: Model | None = None) -> None:
+    def __init__(
+        self, label: str, function: Function | BuiltIn, model: Model | None = None
+    ) -> None:
         self.label, self.function, self.subject = label, function, f"{self._NOUN} {label!r}"
         declared = Variables() if model is None else model._variables
         gains = None if model is None else model._gains
@@ -161,10 +164,11 @@ class OwnProtocol:
         if callable(self.function):
             values = {"snr": inputs.snr, **self.variables.read(inputs.rows, self._signature.names)}
             return self._signature.call(self.function, values, received)
-        batch = (self.function, Draws(received, "gains")._to_core(), None, np.ones(1))
+        protocol = for_core(self.function, received.shape[-1])
+        batch = (protocol, Draws(received, "gains")._to_core(), None, np.ones(1))
         rates = np.empty(len(received))
         uncertified = _core.rates(batch, rates, (1, lambda _: None))
-        warn_uncertified(uncertified * strict, len(rates), self.function)
+        warn_uncertified(uncertified * strict, len(rates), name_of(self.function))
         return rates
 
     @property

@@ -3,7 +3,7 @@
 import itertools
 
 from .._channels.nodes import node_names
-from .._plots.slots import Panel
+from .._plots.slots import Arrow, Panel
 
 _NAMES = node_names(4)
 _SENDERS, _LISTENERS = (0, 1, 2), (1, 2, 3)
@@ -32,7 +32,7 @@ def _panels(slots: list[tuple[str, tuple[int, ...], tuple[int, ...]]]) -> list[P
         Panel(
             f"{title}\nduration $t_{number}$",
             len(_NAMES),
-            {(a, b): f"$x_{{{next(flows)}}}$" for a in senders for b in listeners if a != b},
+            [Arrow(a, b, f"$x_{{{next(flows)}}}$") for a in senders for b in listeners if a != b],
         )
         for number, (title, senders, listeners) in enumerate(slots, start=1)
     ]

@@ -31,9 +31,9 @@ def plot_design(
     places = [places_of(each, len(names)) for each in positions]
     moved, powered = np.any(places[0] != places[1], axis=1), powers_db[0] != powers_db[1]
     for index, (state, style) in enumerate(_STYLES.items()):
-        powers, areas = linear(powers_db[index][:-1]), np.full(len(names), _NODE)
+        powers, areas = linear(powers_db[index][powered]), np.full(len(names), _NODE)
         if powered.any():
-            areas[:-1] = _SENDER * powers / powers.mean()
+            areas[powered] = _SENDER * powers / powers.mean()
         ax.scatter(
             places[index][:, 0],
             places[index][:, 1],
@@ -70,7 +70,7 @@ def _label(ax: Axes, places: Floats, names: list[str], clearances: Floats) -> No
     for leader in np.unique(leaders):
         group = np.flatnonzero(leaders == leader)
         group = group[np.argsort(places[group, 0])]
-        text = ("\n" if ":" in names[0] else ", ").join(names[node] for node in group)
+        text = ("\n" if ":" in "".join(names) else ", ").join(names[node] for node in group)
         spot, offset = (
             (places[group, 0].mean(), places[group, 1].min()),
             (0, -clearances[group].max()),

@@ -1,10 +1,14 @@
 """Slots as small graphs, side by side in one set of axes."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 
 from .._arguments import Floats
 from .._channels.nodes import node_names
@@ -12,13 +16,22 @@ from .canvas import axes, draw_node, ring
 
 # The width and the height of a panel around its unit circle.
 _CELL = (2.9, 3.2)
+# Readers with a colour blindness can tell these apart.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999933")
+
+
+class Arrow(NamedTuple):
+    sender: int
+    listener: int
+    label: str
+    message: int = 0
 
 
 @dataclass(frozen=True)
 class Panel:
     title: str
     nodes: int
-    arrows: dict[tuple[int, int], str]
+    arrows: list[Arrow]
 
 
 def figure_size(panels: list[Panel]) -> tuple[float, float]:
@@ -27,12 +40,23 @@ def figure_size(panels: list[Panel]) -> tuple[float, float]:
     return max(inches * _CELL[0] * columns, 4), inches * _CELL[1] * rows + 0.4
 
 
-def plot_slots(panels: list[Panel], title: str, ax: Axes | None) -> Axes:
+def plot_slots(
+    panels: list[Panel], title: str, ax: Axes | None, legend: Sequence[str] = ()
+) -> Axes:
+    """`legend` names the messages."""
     ax = axes(ax, figure_size(panels))
     columns, rows = _grid(panels)
+    colours = list(_COLOURS)
+    if len(legend) > len(colours):
+        colours = [to_hex(hue) for hue in colormaps["turbo"](np.linspace(0, 1, len(legend)))]
     for index, panel in enumerate(panels):
         row, column = divmod(index, columns)
-        _draw(ax, panel, np.array([(column + 0.5) * _CELL[0], -(row + 0.58) * _CELL[1]]))
+        centre = np.array([(column + 0.5) * _CELL[0], -(row + 0.58) * _CELL[1]])
+        _draw(ax, panel, centre, colours, "black" if len(legend) < 2 else None)
+    for name, colour in zip(legend, colours, strict=False):
+        ax.plot([], [], color=colour, label=name)
+    if legend:
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2 * columns, frameon=False)
     ax.set(xlim=(0, columns * _CELL[0]), ylim=(-rows * _CELL[1], 0), aspect="equal", title=title)
     ax.set_axis_off()
     return ax
@@ -43,17 +67,34 @@ def _grid(panels: list[Panel]) -> tuple[int, int]:
     return columns, max(math.ceil(len(panels) / columns), 1)
 
 
-def _draw(ax: Axes, panel: Panel, centre: Floats) -> None:
+def _draw(ax: Axes, panel: Panel, centre: Floats, colours: list[str], ink: str | None) -> None:
     places = centre + ring(panel.nodes)
     ax.text(centre[0], centre[1] + 1.3, panel.title, ha="center", va="bottom", fontsize=9)
-    active = {node for link in panel.arrows for node in link}
+    active = {node for arrow in panel.arrows for node in arrow[:2]}
     for node, name in enumerate(node_names(panel.nodes)):
         draw_node(ax, places[node], name, active=node in active, size=9 if panel.nodes < 17 else 6)
-    arrow = {"arrowstyle": "-|>", "color": "#0072B2", "shrinkA": 11, "shrinkB": 11, "lw": 1.3}
     backing = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none"}
-    for (a, b), label in panel.arrows.items():
-        ax.annotate("", tuple(places[b]), tuple(places[a]), arrowprops=arrow)
+    for arrow in panel.arrows:
+        start, end = places[arrow.sender], places[arrow.listener]
+        colour = colours[arrow.message]
+        # The messages on one link bend apart.
+        beside = [other for other in panel.arrows if other[:2] == arrow[:2]]
+        offset = min(0.3, 0.9 / len(beside)) * (beside.index(arrow) - (len(beside) - 1) / 2)
+        length = float(np.linalg.norm(end - start))
+        style = {"arrowstyle": "-|>", "color": colour, "shrinkA": 11, "shrinkB": 11, "lw": 1.3}
+        bend = {"connectionstyle": f"arc3,rad={2 * offset / length}"}
+        ax.annotate("", tuple(end), tuple(start), arrowprops=style | bend)
         # Long arrows cross near their middles, so their labels sit off centre.
-        along = 0.36 if np.linalg.norm(places[b] - places[a]) > 1.9 else 0.48
-        x, y = places[a] + along * (places[b] - places[a])
-        ax.text(x, y, label, ha="center", va="center", fontsize=8, bbox=backing, zorder=4)
+        along, sideways = 0.36 if length > 1.9 else 0.48, (end - start)[::-1] * [1, -1] / length
+        x, y = start + along * (end - start) + 4 * along * (1 - along) * offset * sideways
+        ax.text(
+            x,
+            y,
+            arrow.label,
+            ha="center",
+            va="center",
+            fontsize=8,
+            color=ink or colour,
+            bbox=backing,
+            zorder=4,
+        )

@@ -16,6 +16,7 @@ from .._functions.own import Function, OwnProtocol
 from .._progress import Progress
 from .._protocols import Protocol, built_in
 from .._signature import name_of
+from .._traffic import BuiltIn, for_core
 from .._warnings import warn_uncertified
 
 
@@ -25,7 +26,7 @@ def rate(
     """The rate of each channel in bit/s/Hz, certified to a relative 1e-8.
 
     ``gains`` is ``(..., N, N)``: power gains, or complex coefficients. ``snr_db`` broadcasts
-    against its leading axes. ``protocol`` is a name, or a function as in `outage`.
+    against its leading axes. ``protocol`` is a name, a `Traffic`, or a function as in `outage`.
 
     >>> rate([[0, 9, 1], [9, 0, 9], [1, 9, 0]], snr_db=[0, 10]).round(3)
     array([1.988, 4.609])
@@ -99,16 +100,17 @@ class _Batch:
         arguments.check_answers(math.prod(self._shape), len(self._draws.gains), name)
 
     def by_name(
-        self, kernel: Callable[..., int], dtype: type, protocol: str, by_link: bool = False
+        self, kernel: Callable[..., int], dtype: type, protocol: BuiltIn, by_link: bool = False
     ) -> NDArray[Any]:
         out: NDArray[Any] = np.empty(self._answers(by_link), dtype)
         count = math.prod(self._shape)
         picks = None if count == len(self._draws.gains) else self._picks()
         values = self._values.ravel() if self._values.size == 1 else self._spread(self._values)
-        with Progress(built_in(protocol)) as progress:
-            batch = (protocol, self._draws._to_core(), picks, values)
+        with Progress(name_of(protocol)) as progress:
+            core = for_core(built_in(protocol), self._draws.nodes)
+            batch = (core, self._draws._to_core(), picks, values)
             uncertified = kernel(batch, out.reshape(-1), (self._threads, progress))
-        warn_uncertified(uncertified, count, protocol)
+        warn_uncertified(uncertified, count, name_of(protocol))
         return out[()]
 
     def by_function(

@@ -1,6 +1,6 @@
-"""Schedules: what each node does to achieve an FO or GLS rate."""
+"""Schedules: what each node does to achieve a rate."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -12,6 +12,7 @@ from .._arguments import Floats
 from .._channels.draws import Draws
 from .._channels.nodes import node_names
 from .._protocols import built_in
+from .._traffic import BuiltIn, Traffic, for_core, routes_of
 from .._warnings import warn
 
 if TYPE_CHECKING:
@@ -32,6 +33,8 @@ class Slot:
             equal links, that to the lower node counts as the stronger.
         decoding_orders: For a multiple access, pairs of an order of senders, from the first
             decoded, and that order's share of the slot.
+        message_flows: ``(messages, N, N)``: ``flows`` for each message, in the order of a
+            `Traffic`'s demands. Other protocols have one message.
     """
 
     kind: Literal["broadcast", "multiple_access"]
@@ -40,6 +43,11 @@ class Slot:
     flows: Floats
     power_shares: Floats | None
     decoding_orders: tuple[tuple[tuple[int, ...], float], ...] | None
+    message_flows: Floats = field(default_factory=lambda: np.empty(0))
+
+    def __post_init__(self) -> None:
+        if not self.message_flows.size:
+            object.__setattr__(self, "message_flows", np.asarray(self.flows)[None])
 
     def __repr__(self) -> str:
         names = node_names(len(self.flows))
@@ -63,21 +71,27 @@ class Schedule:
     rate: float
     upper_bound: float
     slots: tuple[Slot, ...]
+    _routes: tuple[tuple[int, int], ...] = ()
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draws each slot as a small graph, with its flows and its duration."""
-        from .._plots.slots import Panel, plot_slots
+        """Draws each slot as a small graph, with its duration, and each message in a colour."""
+        from .._plots.slots import Arrow, Panel, plot_slots
 
+        names = node_names(len(self.slots[0].flows)) if self.slots else []
         panels = [
             Panel(
                 title=f"{'Broadcast by' if slot.kind == 'broadcast' else 'Multiple access at'} "
-                f"{node_names(len(slot.flows))[slot.node]}\nduration {slot.duration:.3g}",
-                nodes=len(slot.flows),
-                arrows={(a, b): f"{slot.flows[a, b]:.3g}" for a, b in np.argwhere(slot.flows)},
+                f"{names[slot.node]}\nduration {slot.duration:.3g}",
+                nodes=len(names),
+                arrows=[
+                    Arrow(a, b, f"{slot.message_flows[message, a, b]:.3g}", message)
+                    for message, a, b in np.argwhere(slot.message_flows)
+                ],
             )
             for slot in self.slots
         ]
-        return plot_slots(panels, f"Rate {self.rate:.4g} bit/s/Hz; flows in bit/s/Hz", ax)
+        legend = [f"{names[a]} to {names[b]}" for a, b in self._routes] if names else []
+        return plot_slots(panels, f"Rate {self.rate:.4g} bit/s/Hz; flows in bit/s/Hz", ax, legend)
 
     def __repr__(self) -> str:
         slots = "".join(f"\n  {slot}," for slot in self.slots) + ("\n" if self.slots else "")
@@ -86,8 +100,8 @@ class Schedule:
         )
 
 
-def schedule(gains: ArrayLike, *, snr_db: float, protocol: str = "fo") -> Schedule:
-    """The best schedule of ``"fo"`` or ``"gls"`` on one channel ``(N, N)``.
+def schedule(gains: ArrayLike, *, snr_db: float, protocol: BuiltIn = "fo") -> Schedule:
+    """The best schedule of ``"fo"``, ``"gls"`` or a `Traffic` of either, on one channel ``(N, N)``.
 
     >>> [slot.kind for slot in schedule([[0, 9, 1], [9, 0, 9], [1, 9, 0]], snr_db=10).slots]
     ['broadcast', 'multiple_access']
@@ -99,21 +113,21 @@ def schedule(gains: ArrayLike, *, snr_db: float, protocol: str = "fo") -> Schedu
             "gains[0]"
         )
     snr = arguments.single(arguments.linear(arguments.decibels(snr_db)), "snr_db")
-    batch = (built_in(protocol), draws._to_core(), None, np.array([snr]))
+    batch = (for_core(built_in(protocol), draws.nodes), draws._to_core(), None, np.array([snr]))
     rate, upper_bound, found = _core.schedule(batch, (1, lambda _: None))
     if upper_bound - rate > _core.CERTIFIED_GAP * rate:
         warn(f"the schedule is feasible, but its rate {rate} is not certified below {upper_bound}")
     slots = tuple(
-        Slot("broadcast", node, duration, flows, np.array(shares), None)
-        if is_broadcast
-        else Slot(
-            "multiple_access",
+        Slot(
+            "broadcast" if is_broadcast else "multiple_access",
             node,
             duration,
+            flows.sum(axis=0),
+            np.array(shares) if is_broadcast else None,
+            None if is_broadcast else tuple((tuple(order), share) for order, share in orders),
             flows,
-            None,
-            tuple((tuple(order), share) for order, share in orders),
         )
         for is_broadcast, node, duration, flows, shares, orders in found
     )
-    return Schedule(rate, upper_bound, slots)
+    routes = routes_of(protocol, draws.nodes) if isinstance(protocol, Traffic) else []
+    return Schedule(rate, upper_bound, slots, tuple(routes))

@@ -11,6 +11,7 @@ from .._channels.model import Model
 from .._channels.source import Source
 from .._functions.own import OwnProtocol
 from .._protocols import to_core
+from .._traffic import BuiltIn
 
 # For a point of plain draws, of weighted draws, and of repeated searches.
 MAX_SAMPLES = (10**8, 2 * 10**7, 2 * 10**6)
@@ -38,7 +39,7 @@ class Call:
     """The checked arguments of one call of an estimator. Each protocol runs at each SNR."""
 
     source: Source
-    protocols: Mapping[str, str | OwnProtocol]
+    protocols: Mapping[str, BuiltIn | OwnProtocol]
     snr_db: Floats
     rates: Floats
     goal: Goal
@@ -65,12 +66,17 @@ class Call:
             "probability": self.goal.probability,
             "snr_db": self.snr_db.tolist(),
             "protocols": {
-                label: each if isinstance(each, str) else each.fingerprint(source.nodes)
-                for label, each in self.protocols.items()
+                label: _fingerprint(each, source.nodes) for label, each in self.protocols.items()
             },
             "laws": [] if isinstance(source, Draws) else source._foreign_laws(),
             "gains": source._fingerprint() if isinstance(source, Model) and not is_random else [],
         }
+
+
+def _fingerprint(protocol: BuiltIn | OwnProtocol, nodes: int) -> str | list[float]:
+    if isinstance(protocol, OwnProtocol):
+        return protocol.fingerprint(nodes)
+    return protocol if isinstance(protocol, str) else protocol._fingerprint(nodes)
 
 
 class CoreCurve(NamedTuple):
@@ -90,7 +96,7 @@ class Study:
     calls: Sequence[Call]
     seed: int
 
-    def curves(self) -> list[tuple[Call, str | OwnProtocol]]:
+    def curves(self) -> list[tuple[Call, BuiltIn | OwnProtocol]]:
         """Each curve's call and protocol, in the core's order."""
         return [(call, each) for call in self.calls for each in call.protocols.values()]
 
@@ -102,7 +108,8 @@ class Study:
             points = list(zip(linear(call.snr_db).tolist(), call.rates.tolist(), strict=True))
             source = places[id(call.source)]
             for each in call.protocols.values():
-                key = each if isinstance(each, str) else (id(each.function), each.habits)
+                key = (id(each.function), each.habits) if isinstance(each, OwnProtocol) else each
                 family = families.setdefault((source, key), len(families))
-                curves.append(CoreCurve(source, to_core(each), family, points, call.goal))
+                protocol = to_core(each, call.source.nodes)
+                curves.append(CoreCurve(source, protocol, family, points, call.goal))
         return _core.Study([source._to_core() for source in sources.values()], curves, self.seed)

@@ -40,7 +40,7 @@ def warn_of_habits(call: Call, told: set[tuple[str, str]]) -> None:
             told.update((label, habit) for habit in own.habits)
 
 
-def heed(own: str | OwnProtocol, error: _core.HabitError) -> None:
+def heed(own: object, error: _core.HabitError) -> None:
     """Allows for the habit that a search has found in a function."""
     if not isinstance(own, OwnProtocol):
         raise error
