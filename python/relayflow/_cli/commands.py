@@ -23,6 +23,7 @@ from .._rates.batches import rate
 from .._results.by_label import OutageCurves
 from .._results.sweep import Sweep, csv_text
 from .._runs.options import RunOptions
+from .traffic_flags import protocols_of
 
 _PICTURES = (".png", ".pdf", ".svg", ".eps", ".jpg")
 _SWEPT = ("snr_db", "rate", "probability")
@@ -41,11 +42,11 @@ def run_figures(flags: Namespace) -> None:
 
 
 def run_rate(flags: Namespace) -> None:
-    gains = _load(flags.file, flags)
+    gains, protocols = _load(flags.file, flags), protocols_of(flags)
     # No draws at first, so that a wrong name fails before any long work.
     for draws in (gains[:0], gains):
         columns = [
-            rate(draws, snr_db=flags.snr_db, protocol=name, threads=flags.threads)
+            rate(draws, snr_db=flags.snr_db, protocol=protocols[name], threads=flags.threads)
             for name in flags.protocols
         ]
     print(",".join(flags.protocols))
@@ -69,7 +70,7 @@ def run_snr(flags: Namespace) -> None:
             return _deliver(_swept(outage_snr_db, given), flags)
         channel, protocols, seed = (given.pop(name) for name in ("channel", "protocols", "seed"))
         aim = (given.pop(name) for name in ("rate", "probability", "tolerance_db"))
-        call = snr_call(channel, {name: name for name in protocols}, *aim)
+        call = snr_call(channel, protocols, *aim)
         found = snr_estimates(call, seed, RunOptions(**given))
     print("protocol,snr_db,lower,upper,converged,seed")
     for name in protocols:
@@ -83,10 +84,11 @@ def run_snr(flags: Namespace) -> None:
 def _arguments(flags: Namespace, names: tuple[str, ...]) -> Iterator[dict[str, Any]]:
     """An estimator's arguments, while any cluster is connected."""
     _check_outputs(flags)
-    names += ("protocols", "seed", "threads", "checkpoint")
+    names += ("seed", "threads", "checkpoint")
+    protocols = protocols_of(flags)
     given = {"channel": _channel(flags), **{name: getattr(flags, name) for name in names}}
     with _cluster(flags.scheduler) as executor:
-        yield given | {"executor": executor}
+        yield given | {"protocols": protocols, "executor": executor}
 
 
 def _swept(estimator: Callable[..., Any], given: dict[str, Any]) -> Sweep:

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from .. import _core
 from .._estimates.outage import METHODS
 from .._io.gains import UNITS
-from . import channel_flags
+from . import channel_flags, traffic_flags
 
 _MAX_POINTS = 10_000
 _SWEEPS = "a list or a range sweeps it"
@@ -132,6 +132,7 @@ def _add_shared(parser: _Parser) -> None:
         default="fo,gls",
         help=f"from {known}; default: fo,gls",
     )
+    add("--traffic", type=traffic_flags.demands, metavar="A-B,A-C=W", help=traffic_flags.HELP)
     add("--unit", type=str.lower, choices=UNITS, help="of the file's values; default: power")
     add("--variable", help="the file's array, struct.field, sheet or column to take")
     add("--draws-axis", type=int, choices=(0, 2), help="0 if an array's draws come first, else 2")
