@@ -89,6 +89,30 @@ def fo_program(snr):
     return builder.program(2 * len(senders))
 
 
+def downlink_program(snr, demands):
+    """Messages from node 0 need no flows of their own, so this is smaller than `traffic_program`."""
+    nodes, builder = len(snr), Builder(snr)
+    for node in range(nodes):
+        builder.broadcast(node, node)
+    for node in range(1, nodes):
+        builder.access(nodes + node - 1, [a for a in range(nodes) if a != node], node)
+    slots = builder.program(2 * nodes - 1)
+    wanted = [[-demands.get((0, node), 0)] for node in range(1, nodes)]
+    return _with_rate(slots, np.hstack([np.vstack([slots.balance, slots.gain]), wanted]))
+
+
+def _with_rate(slots, balance):
+    """Adds the further flows that `balance` has, of which the last is the rate."""
+    more = (0, 0), (0, balance.shape[1] - len(slots.gain))
+    return replace(
+        slots,
+        gain=np.eye(balance.shape[1])[-1],
+        balance=balance[balance.any(axis=1)],
+        sums=np.pad(slots.sums, more),
+        layers=np.pad(slots.layers, more),
+    )
+
+
 def traffic_program(snr, demands, relaying=True):
     """The flows are those of the slots, then each message's on each link, and last the rate."""
     nodes = len(snr)
@@ -116,14 +140,7 @@ def traffic_program(snr, demands, relaying=True):
         kept[list(demands).index(message), link, flow] = -1, 1
     for rows, (message, weight) in zip(kept, demands.items(), strict=True):
         rows[message[1], -1], rows[message[0]] = -weight, 0
-    balance, more = np.vstack([carried, *kept]), ((0, 0), (0, len(may_use) + 1))
-    return replace(
-        slots,
-        gain=np.eye(carried.shape[1])[-1],
-        balance=balance[balance.any(axis=1)],
-        sums=np.pad(slots.sums, more),
-        layers=np.pad(slots.layers, more),
-    )
+    return _with_rate(slots, np.vstack([carried, *kept]))
 
 
 def flow_bound_program(snr):

@@ -1,4 +1,4 @@
-//! What the protocols that need a solver share: the order of its stages, and the choice of bound.
+//! What the protocols that need a solver share: the screens before it, and the choice of bound.
 
 use super::gls::{self, LinkSelection};
 use super::{Evaluator, Protocol};
@@ -7,8 +7,8 @@ use crate::error::Result;
 use crate::numeric::capacity;
 use crate::numeric::simd::vectorized;
 use crate::parallel::Watch;
-use crate::solver::lanes::{Method, Request, Stage};
-use crate::solver::{Bounds, CERTIFIED_GAP, Goal, OneMessage, Slopes, Slots, Solver};
+use crate::solver::lanes::Method;
+use crate::solver::{Bounds, Goal, OneMessage, Slopes, Slots, Stages};
 
 /// A family of slots that includes those of GLS.
 pub trait Family {
@@ -40,24 +40,16 @@ pub trait Family {
 /// The evaluator of a [`Family`].
 pub struct Priced<const M: usize, S> {
     screen: Box<dyn Evaluator>,
-    stages: Vec<Box<dyn Stage>>,
-    solver: Solver<M, OneMessage<M, S>>,
+    stages: Stages<M, OneMessage<M, S>>,
     ceilings: Vec<f64>,
-    /// The draws that are not yet settled.
-    open: Vec<usize>,
-    /// Those that the running stage passes on.
-    passed_on: Vec<usize>,
 }
 
 impl<const M: usize, S: Slots<M> + Family> Priced<M, S> {
     pub fn new(nodes: usize) -> Self {
         Self {
             screen: LinkSelection.evaluator(nodes),
-            stages: S::methods(nodes).iter().map(|method| method.stage(nodes)).collect(),
-            solver: Solver::new(OneMessage::default()),
+            stages: Stages::new(S::methods(nodes), nodes, OneMessage::default()),
             ceilings: Vec::new(),
-            open: Vec::new(),
-            passed_on: Vec::new(),
         }
     }
 
@@ -65,13 +57,13 @@ impl<const M: usize, S: Slots<M> + Family> Priced<M, S> {
     fn open_unsettled(&mut self, block: &Block, goal: Goal, floors: &[f64]) {
         self.ceilings.resize(floors.len(), 0.0);
         S::ceilings(block, goal, &mut self.ceilings);
-        self.open.resize(floors.len(), 0);
+        self.stages.open.resize(floors.len(), 0);
         let mut count = 0;
         for (draw, (&lower, &upper)) in floors.iter().zip(&self.ceilings).enumerate() {
-            self.open[count] = draw;
+            self.stages.open[count] = draw;
             count += usize::from(!Bounds { lower, upper }.settle(goal, 0.0));
         }
-        self.open.truncate(count);
+        self.stages.open.truncate(count);
     }
 
     /// Raises each lower bound in `out` to the rate, as far as `goal` needs.
@@ -86,36 +78,15 @@ impl<const M: usize, S: Slots<M> + Family> Priced<M, S> {
         self.open_unsettled(block, goal, out);
         if let Some(slopes) = &mut slopes {
             // Where GLS meets the ceiling it touches the rate, so the two have the same slopes.
-            let mut open = self.open.iter().peekable();
+            let mut open = self.stages.open.iter().peekable();
             for draw in (0..out.len()).filter(|draw| open.next_if_eq(&draw).is_none()) {
                 gls::write_slopes(slopes.turn_to(draw), slopes);
             }
         }
-        let mut record = |draw: usize, bounds: Bounds| {
+        let record = |draw: usize, bounds: Bounds| {
             out[draw] = out[draw].max(if S::IS_BOUND { bounds.upper } else { bounds.lower });
         };
-        for stage in &mut self.stages {
-            self.passed_on.clear();
-            self.passed_on.reserve(block.draws());
-            let report = &mut |draw, settled| match settled {
-                Some(bounds) => record(draw, bounds),
-                None => self.passed_on.push(draw),
-            };
-            let slopes = slopes.as_deref_mut();
-            stage.run(Request { block, draws: &self.open, goal, report, slopes }, watch)?;
-            std::mem::swap(&mut self.open, &mut self.passed_on);
-        }
-        let (goal, mut uncertified) = (if slopes.is_some() { Goal::Schedule } else { goal }, 0);
-        for &draw in &self.open {
-            let bounds = self.solver.solve(block.channel(draw), goal, watch)?;
-            uncertified += u64::from(!bounds.settle(goal, CERTIFIED_GAP));
-            record(draw, bounds);
-            if let Some(slopes) = &mut slopes {
-                slopes.turn_to(draw);
-                self.solver.write_slopes(bounds.lower, slopes);
-            }
-        }
-        Ok(uncertified)
+        self.stages.settle((block, goal), record, slopes, watch)
     }
 }
 

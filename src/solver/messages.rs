@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::commodities::{Arc, Commodities, ROOT};
 use super::simplex::Demand;
-use super::{Column, Origin, Prices, Routing, broadcast, multiple_access};
+use super::{Column, Origin, Prices, Routing, Slopes, broadcast, multiple_access};
 use crate::channel::Channel;
 use crate::numeric::linear::{add_scaled, dot, insertion_sort};
 use crate::numeric::{capacity, larger, smaller};
@@ -52,7 +52,7 @@ pub struct Messages<const M: usize> {
     /// The last prices, for one nat.
     prices: ByRow,
     /// Each link's worth at those prices.
-    pub worths: Vec<f64>,
+    worths: Vec<f64>,
     /// The arc that has that worth.
     best_arcs: Vec<usize>,
     order: Vec<(f64, usize)>,
@@ -323,6 +323,27 @@ impl<const M: usize> Routing<M> for Messages<M> {
             self.carry(arc, flow, &mut net);
         }
         net
+    }
+
+    fn listener(&self, arc: usize) -> usize {
+        self.layout.arcs[arc].link.1.into()
+    }
+
+    fn add_slopes(
+        &mut self,
+        prices: &Prices<M>,
+        slots: impl Iterator<Item = (Origin, f64)>,
+        out: &mut Slopes,
+    ) {
+        self.appraise(prices);
+        for (origin, time) in slots {
+            if let Origin::Access(listener) = origin {
+                let worth =
+                    |sender| self.worths[sender * self.layout.nodes + usize::from(listener)];
+                out.set_worths(listener.into(), worth);
+                out.add_access(listener.into(), |sender| worth(sender) > 0.0, time);
+            }
+        }
     }
 
     #[inline(always)]

@@ -24,6 +24,7 @@ mod prices;
 mod routing;
 mod simplex;
 mod slopes;
+mod stages;
 mod steering;
 
 use crate::channel::MAX_NODES;
@@ -37,6 +38,7 @@ pub use price_loop::Solver;
 pub use prices::Prices;
 pub use routing::Routing;
 pub use slopes::Slopes;
+pub use stages::Stages;
 
 /// A vector length that holds every network.
 pub const MAX_SIZE: usize = MAX_NODES;

@@ -122,6 +122,28 @@ impl<const M: usize, S: Slots<M>> Routing<M> for OneMessage<M, S> {
         net
     }
 
+    fn listener(&self, arc: usize) -> usize {
+        self.links.listener_node(arc)
+    }
+
+    fn add_slopes(
+        &mut self,
+        prices: &Prices<M>,
+        slots: impl Iterator<Item = (Origin, f64)>,
+        out: &mut Slopes,
+    ) {
+        out.set_prices((1..self.links.size).map(|relay| (relay, prices.of[relay])));
+        for (origin, time) in slots {
+            match origin {
+                Origin::Access(index) => {
+                    out.add_access(self.listener(index.into()), |_| true, time)
+                }
+                Origin::State(state) => self.slots.add_state_slopes(state.into(), time, out),
+                _ => {}
+            }
+        }
+    }
+
     #[inline(always)]
     fn snr(&self, sender: usize, listener: usize) -> f64 {
         self.links.snr[sender][listener]

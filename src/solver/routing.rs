@@ -1,7 +1,7 @@
 //! What the price loop must know of the messages that it routes.
 
 use super::simplex::Demand;
-use super::{Column, Origin, Prices};
+use super::{Column, Origin, Prices, Slopes};
 use crate::channel::Channel;
 
 /// Messages on one channel, as the rows of a linear program, with the slots that can feed those.
@@ -38,6 +38,17 @@ pub trait Routing<const M: usize> {
 
     /// The net flows of a broadcast with these flows on its arcs.
     fn join(&self, sender: usize, flows: impl Iterator<Item = (usize, f64)>) -> [f64; M];
+
+    /// The node at which an arc ends.
+    fn listener(&self, arc: usize) -> usize;
+
+    /// Adds the slopes of those `slots` that are no broadcast. Each comes with its share of the time.
+    fn add_slopes(
+        &mut self,
+        prices: &Prices<M>,
+        slots: impl Iterator<Item = (Origin, f64)>,
+        out: &mut Slopes,
+    );
 
     /// The received SNR of an arc.
     fn snr(&self, sender: usize, arc: usize) -> f64;

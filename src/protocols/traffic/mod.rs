@@ -7,6 +7,7 @@ mod turns;
 use super::{Protocol, find, names};
 use crate::error::{Result, invalid};
 pub use crate::solver::Message;
+use crate::solver::lanes::Method;
 use crate::solver::{Commodities, MAX_ROWS};
 
 /// The protocol for distinct `messages` between distinct nodes, on channels of that many `nodes`.
@@ -34,7 +35,10 @@ pub fn traffic(
         return Ok(Box::new(turns::Turns { messages, protocol }));
     }
     match Commodities::new(&messages, nodes, relaying) {
-        Ok(layout) => Ok(Box::new(sharing::Sharing { messages, layout })),
+        Ok(layout) => {
+            let methods = if relaying { Method::for_traffic(&messages) } else { Vec::new() };
+            Ok(Box::new(sharing::Sharing { messages, layout, methods }))
+        }
         Err(count) if relaying => invalid!(
             "demands has messages in {count} groups with a common sender or receiver, and {nodes} \
              nodes allow {}; use fewer messages or nodes, or let them take turns by protocol='gls'",

@@ -6,16 +6,18 @@ use crate::error::Result;
 use crate::parallel::Watch;
 use crate::protocols::schedule::Schedule;
 use crate::protocols::{Evaluator, Facts, Protocol, Slopes};
-use crate::solver::{CERTIFIED_GAP, Commodities, Goal, MAX_ROWS, Messages, Solver};
+use crate::solver::lanes::Method;
+use crate::solver::{Commodities, Goal, MAX_ROWS, Messages, Solver, Stages};
 
 pub struct Sharing {
     pub messages: Vec<Message>,
     pub layout: Commodities,
+    pub methods: Vec<Method>,
 }
 
 impl Sharing {
-    fn solver<const M: usize>(&self) -> Box<Solver<M, Messages<M>>> {
-        Box::new(Solver::new(Messages::new(self.layout.clone())))
+    fn stages<const M: usize>(&self) -> Box<Stages<M, Messages<M>>> {
+        Box::new(Stages::new(&self.methods, self.layout.nodes, Messages::new(self.layout.clone())))
     }
 }
 
@@ -30,37 +32,37 @@ impl Protocol for Sharing {
 
     fn evaluator(&self, _nodes: usize) -> Box<dyn Evaluator + '_> {
         match self.layout.weights.len() {
-            ..=4 => self.solver::<4>(),
-            5..=8 => self.solver::<8>(),
-            9..=16 => self.solver::<16>(),
-            17..=48 => self.solver::<48>(),
-            _ => self.solver::<MAX_ROWS>(),
+            ..=4 => self.stages::<4>(),
+            5..=8 => self.stages::<8>(),
+            9..=16 => self.stages::<16>(),
+            17..=48 => self.stages::<48>(),
+            _ => self.stages::<MAX_ROWS>(),
         }
     }
 
     fn schedule(&self, channel: Channel, watch: &Watch) -> Result<Schedule> {
-        schedule::schedule(&mut self.solver(), &self.messages, channel, watch)
+        let mut solver = Box::new(Solver::new(Messages::new(self.layout.clone())));
+        schedule::schedule(&mut solver, &self.messages, channel, watch)
     }
 }
 
-fn solve_all<const M: usize>(
-    solver: &mut Solver<M, Messages<M>>,
-    (block, goal): (&Block, Goal),
-    out: &mut [f64],
-    watch: &Watch,
-) -> Result<u64> {
-    let mut uncertified = 0;
-    for (draw, rate) in out.iter_mut().enumerate() {
-        let bounds = solver.solve(block.channel(draw), goal, watch)?;
-        uncertified += u64::from(!bounds.settle(goal, CERTIFIED_GAP));
-        *rate = bounds.lower;
+impl<const M: usize> Stages<M, Messages<M>> {
+    fn settle_all(
+        &mut self,
+        (block, goal): (&Block, Goal),
+        out: &mut [f64],
+        slopes: Option<&mut Slopes>,
+        watch: &Watch,
+    ) -> Result<u64> {
+        self.open.clear();
+        self.open.extend(0..out.len());
+        self.settle((block, goal), |draw, bounds| out[draw] = bounds.lower.max(0.0), slopes, watch)
     }
-    Ok(uncertified)
 }
 
-impl<const M: usize> Evaluator for Solver<M, Messages<M>> {
+impl<const M: usize> Evaluator for Stages<M, Messages<M>> {
     fn rates(&mut self, block: &Block, out: &mut [f64], watch: &Watch) -> Result<u64> {
-        solve_all(self, (block, Goal::Rate), out, watch)
+        self.settle_all((block, Goal::Rate), out, None, watch)
     }
 
     fn compare(
@@ -70,18 +72,11 @@ impl<const M: usize> Evaluator for Solver<M, Messages<M>> {
         out: &mut [f64],
         watch: &Watch,
     ) -> Result<u64> {
-        solve_all(self, (block, Goal::Compare(target)), out, watch)
+        self.settle_all((block, Goal::Compare(target)), out, None, watch)
     }
 
     fn slopes(&mut self, slopes: &mut Slopes, watch: &Watch) -> Result<u64> {
-        let mut uncertified = 0;
-        for draw in 0..slopes.block.draws() {
-            let bounds = self.solve(slopes.turn_to(draw), Goal::Schedule, watch)?;
-            uncertified += u64::from(!bounds.settle(Goal::Rate, CERTIFIED_GAP));
-            if bounds.lower > 0.0 {
-                self.write_slopes(bounds.lower, slopes);
-            }
-        }
-        Ok(uncertified)
+        let (block, mut rates) = (slopes.block, vec![0.0; slopes.block.draws()]);
+        self.settle_all((block, Goal::Rate), &mut rates, Some(slopes), watch)
     }
 }

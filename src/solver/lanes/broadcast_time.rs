@@ -5,7 +5,6 @@
 
 use super::certificate::highest;
 use super::copy_lane;
-use super::ranked::Ranked;
 use super::source::Source;
 use crate::numeric::{Real, capacity};
 
@@ -25,12 +24,13 @@ impl<T: Real> BroadcastTime<T> {
         Self { source: Source::new(size, zero), costs, least_costs, pace: zero }
     }
 
-    /// Takes new channels, and writes the `flows` of an equal share of time for each listener.
+    /// Takes the `snr` of each rank, and writes the `flows` of an equal share of time for each listener.
     #[inline(always)]
-    pub fn load(&mut self, size: usize, links: &Ranked<T>, flows: &mut [T]) {
-        self.source.load(size, links);
+    pub fn load(&mut self, snr: impl Fn(usize) -> T, flows: &mut [T]) {
+        let size = flows.len();
         for listener in 0..size {
-            let rate = capacity(Source::snr(size, links, listener));
+            self.source.layers[listener].noise = snr(listener).inverse();
+            let rate = capacity(snr(listener));
             let cost = rate.inverse();
             (self.costs[listener], self.least_costs[listener]) = (cost, cost);
             flows[listener] = rate * (1.0 / size as f64);

@@ -10,14 +10,18 @@ use super::copy_lane;
 use super::optimum::Optimum;
 use super::program::{Point, Program};
 use super::ranked::Ranked;
+use super::source::Source;
+use crate::channel::Block;
 use crate::numeric::Real;
+use crate::numeric::symmetric::Symmetric;
 use crate::numeric::vectors::{add_outer_products, add_weighted, dots};
-use crate::solver::{Bounds, multiple_access};
+use crate::solver::{Bounds, Slopes, multiple_access};
 
 /// The start lies this factor inside the nearest constraint.
 const START_MARGIN: f64 = 1.1;
 
 pub struct Cuts<T> {
+    links: Ranked<T>,
     /// For each state but the empty one, what it carries across each cut.
     table: Vec<T>,
     /// For each set of sending relays, the rate at each listener outside it.
@@ -44,9 +48,15 @@ fn favour<T: Real>(merit: T) -> T {
 }
 
 impl<T: Real> Cuts<T> {
+    pub fn new(size: usize, zero: T) -> Self {
+        let cuts = Self::rows(size);
+        let (table, heard) = (vec![zero; (cuts - 1) * cuts], vec![zero; cuts * size]);
+        Self { links: Ranked::new(size, zero), table, heard, by_cut: vec![zero; cuts] }
+    }
+
     #[inline(always)]
-    fn tabulate(&mut self, size: usize, links: &Ranked<T>) {
-        let (cuts, zero) = (Self::rows(size), self.table[0].splat(0.0));
+    fn tabulate(&mut self, size: usize) {
+        let (links, cuts, zero) = (&self.links, Self::rows(size), self.table[0].splat(0.0));
         let heard = &mut self.heard[..cuts * size];
         for senders in 0..cuts {
             for listener in 0..size {
@@ -107,7 +117,7 @@ impl<T: Real> Cuts<T> {
         let columns = Self::columns(size);
         let earnings = &mut point.profits[..columns];
         self.earned(size, &point.dual[columns..], earnings);
-        let mut best = point.broadcast.best_earning(&earnings[..size]);
+        let mut best = point.broadcasts[0].best_earning(&earnings[..size]);
         for &earning in &earnings[size..] {
             best = highest(earning, best);
         }
@@ -129,23 +139,22 @@ impl<T: Real> Program<T> for Cuts<T> {
         size + Self::slots(size)
     }
     #[inline(always)]
-    fn demand(_: usize, _: usize) -> f64 {
+    fn demand(&self, _: usize, _: usize) -> f64 {
         1.0
-    }
-
-    fn new(size: usize, zero: T) -> Self {
-        let cuts = Self::rows(size);
-        let (table, heard) = (vec![zero; (cuts - 1) * cuts], vec![zero; cuts * size]);
-        Self { table, heard, by_cut: vec![zero; cuts] }
     }
 
     /// From equal times, the weights move to the weak cuts, the times to the slots that then earn
     /// most, and the weights once more. That costs a fifth of a step and saves nearly a whole one.
     #[inline(always)]
-    fn start(&mut self, size: usize, point: &mut Point<T>) -> Bounds<T> {
+    fn start(&mut self, size: usize, draws: (&Block, &[usize]), point: &mut Point<T>) -> Bounds<T> {
         let (cuts, columns) = (Self::rows(size), Self::columns(size));
-        self.tabulate(size, &point.links);
-        point.broadcast.load(size, &point.links, &mut point.primal);
+        self.links.load(size, draws.0, draws.1);
+        point.broadcasts[0].load(
+            #[inline(always)]
+            |rank| Source::snr(size, &self.links, rank),
+            &mut point.primal[..size],
+        );
+        self.tabulate(size);
         let one = self.table[0].splat(1.0);
         point.primal[size..columns].fill(one);
         point.dual[columns..][..cuts].fill(one);
@@ -154,7 +163,7 @@ impl<T: Real> Program<T> for Cuts<T> {
         for column in 0..columns {
             let earning = point.profits[column] * scale;
             let merit =
-                if column < size { earning / point.broadcast.costs[column] } else { earning };
+                if column < size { earning / point.broadcasts[0].costs[column] } else { earning };
             point.primal[column] = point.primal[column] * favour(merit);
         }
         let weakest = self.favour_weak_cuts(size, point);
@@ -180,16 +189,19 @@ impl<T: Real> Program<T> for Cuts<T> {
         Bounds::widened(weakest / time, best / weight)
     }
 
-    fn price(size: usize, weights: &[T], lane: usize, rank: usize) -> f64 {
-        let cuts = weights[..Self::rows(size)].iter().map(|weight| weight.lanes()[lane]);
-        let beyond = cuts.clone().enumerate().filter(|(cut, _)| cut >> rank & 1 == 0);
-        beyond.map(|(_, weight)| weight).sum::<f64>() / cuts.sum::<f64>()
-    }
-
-    fn add_slot(size: usize, slot: usize, time: f64, optimum: &mut Optimum) {
-        let sends = |rank: usize| (slot + 1) >> rank & 1 == 1;
-        for listener in (0..size).filter(|&listener| !sends(listener)) {
-            optimum.add_access(listener, sends, time);
+    fn write_slopes(&self, size: usize, point: &Point<T>, settled: (usize, f64), out: &mut Slopes) {
+        let weights = &point.dual[Self::columns(size)..][..Self::rows(size)];
+        let cuts = weights.iter().map(|weight| weight.lanes()[settled.0]);
+        let price = |rank: usize| {
+            let beyond = cuts.clone().enumerate().filter(|(cut, _)| cut >> rank & 1 == 0);
+            beyond.map(|(_, weight)| weight).sum::<f64>() / cuts.clone().sum::<f64>()
+        };
+        let (mut optimum, times) = Optimum::start::<T, Self>(point, settled, price, out);
+        for (slot, time) in times.enumerate() {
+            let sends = |rank: usize| (slot + 1) >> rank & 1 == 1;
+            for listener in (0..size).filter(|&listener| !sends(listener)) {
+                optimum.add_access(listener, sends, time);
+            }
         }
     }
 
@@ -216,7 +228,8 @@ impl<T: Real> Program<T> for Cuts<T> {
     }
 
     #[inline(always)]
-    fn gram(&mut self, size: usize, response: &[T], responses: &[T], out: &mut [T]) {
+    fn gram(&mut self, size: usize, sources: &[Symmetric<T>], responses: &[T], out: &mut [T]) {
+        let response = &sources[0].entries;
         let cuts = Self::rows(size);
         let (out, part) = (&mut out[..cuts * cuts], &mut self.by_cut[..cuts]);
         // The recurrence of `sum_beyond`, on whole rows.
@@ -234,7 +247,7 @@ impl<T: Real> Program<T> for Cuts<T> {
     }
 
     #[inline(always)]
-    fn copy_lane(&mut self, _: &mut Ranked<T>, to: usize, other: (&Self, &Ranked<T>), from: usize) {
-        copy_lane(&mut self.table, to, &other.0.table, from);
+    fn copy_lane(&mut self, to: usize, other: &Self, from: usize) {
+        copy_lane(&mut self.table, to, &other.table, from);
     }
 }

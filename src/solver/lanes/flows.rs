@@ -11,9 +11,12 @@ use super::optimum::Optimum;
 use super::orders::Accesses;
 use super::program::{Point, Program};
 use super::ranked::Ranked;
+use super::source::Source;
+use crate::channel::Block;
 use crate::numeric::Real;
+use crate::numeric::symmetric::Symmetric;
 use crate::numeric::vectors::{add_outer_products, add_weighted, dots};
-use crate::solver::Bounds;
+use crate::solver::{Bounds, Slopes};
 
 /// The first prices rise evenly with the rank between these.
 const FIRST_PRICES: (f64, f64) = (0.5, 0.85);
@@ -23,6 +26,7 @@ const START_MARGIN: f64 = 1.3;
 const NEW_ORDER_GAIN: f64 = 1e-12;
 
 pub struct Flows<T> {
+    links: Ranked<T>,
     /// The net flows of each listener's two orders.
     table: Vec<T>,
     accesses: Accesses<T>,
@@ -30,6 +34,11 @@ pub struct Flows<T> {
 }
 
 impl<T: Real> Flows<T> {
+    pub fn new(size: usize, zero: T) -> Self {
+        let (table, accesses) = (vec![zero; 2 * size * size], Accesses::new(size, zero));
+        Self { links: Ranked::new(size, zero), table, accesses, net: vec![zero; size] }
+    }
+
     /// What reaches the destination, less all that relays send without having received it, less the
     /// rounding error of those sums.
     #[inline(always)]
@@ -55,11 +64,11 @@ impl<T: Real> Flows<T> {
         let columns = Self::columns(size);
         let (prices, earnings) = (&point.dual[columns..][..size], &mut point.profits[..columns]);
         self.earned(size, prices, earnings);
-        self.accesses.respond(&point.links, prices);
-        let (mut best, net) = (point.broadcast.best_earning(prices), &mut self.net[..size]);
+        self.accesses.respond(&self.links, prices);
+        let (mut best, net) = (point.broadcasts[0].best_earning(prices), &mut self.net[..size]);
         let zero = best.splat(0.0);
         for listener in 0..size {
-            let earning = self.accesses.column(&point.links, prices, listener, net);
+            let earning = self.accesses.column(&self.links, prices, listener, net);
             best = highest(earning, best);
             let first = size + 2 * listener;
             let gain = earning - earnings[first].larger(earnings[first + 1]) - NEW_ORDER_GAIN;
@@ -93,18 +102,13 @@ impl<T: Real> Program<T> for Flows<T> {
         4 * size - 1
     }
     #[inline(always)]
-    fn demand(size: usize, row: usize) -> f64 {
+    fn demand(&self, size: usize, row: usize) -> f64 {
         if row == size - 1 { 1.0 } else { 0.0 }
-    }
-
-    fn new(size: usize, zero: T) -> Self {
-        let (table, accesses) = (vec![zero; 2 * size * size], Accesses::new(size, zero));
-        Self { table, accesses, net: vec![zero; size] }
     }
 
     /// The amounts only make all products equal, so they prove no lower bound yet.
     #[inline(always)]
-    fn start(&mut self, size: usize, point: &mut Point<T>) -> Bounds<T> {
+    fn start(&mut self, size: usize, draws: (&Block, &[usize]), point: &mut Point<T>) -> Bounds<T> {
         let (columns, zero) = (Self::columns(size), self.net[0].splat(0.0));
         let prices = &mut point.dual[columns..][..size];
         let step = (FIRST_PRICES.1 - FIRST_PRICES.0) / size as f64;
@@ -112,25 +116,23 @@ impl<T: Real> Program<T> for Flows<T> {
             prices[rank] = zero + (FIRST_PRICES.0 + step * (rank + 1) as f64);
         }
         prices[size - 1] = zero + 1.0;
-        point.broadcast.load(size, &point.links, &mut point.primal);
-        self.accesses.respond(&point.links, prices);
-        let mut best = point.broadcast.best_earning(prices);
+        self.links.load(size, draws.0, draws.1);
+        point.broadcasts[0].load(
+            #[inline(always)]
+            |rank| Source::snr(size, &self.links, rank),
+            &mut point.primal[..size],
+        );
+        self.accesses.respond(&self.links, prices);
+        let mut best = point.broadcasts[0].best_earning(prices);
         for listener in 0..size {
             let (net, twin) = self.table[2 * listener * size..][..2 * size].split_at_mut(size);
-            best = best.larger(self.accesses.column(&point.links, prices, listener, net));
+            best = best.larger(self.accesses.column(&self.links, prices, listener, net));
             twin.copy_from_slice(net);
         }
         self.earned(size, prices, &mut point.profits);
         point.shrink_weights::<Self>(size, (best * START_MARGIN).inverse());
         let product = point.dual[columns + size - 1] * (1.0 / size as f64);
-        for (primal, &dual) in point.primal[..columns + size].iter_mut().zip(&point.dual) {
-            *primal = product / dual;
-        }
-        // The costs move to the tangent plane, and the profits with them.
-        point.broadcast.fit(&point.primal[..size]);
-        self.earned(size, &point.dual[columns..], &mut point.profits);
-        point.charge_costs::<Self>(size);
-        Bounds { lower: zero, upper: zero + f64::MAX }
+        point.centre(self, size, product)
     }
 
     #[inline(always)]
@@ -143,17 +145,16 @@ impl<T: Real> Program<T> for Flows<T> {
     }
 
     #[inline(always)]
-    fn other_slots(size: usize, point: &Point<T>) -> Option<T> {
+    fn other_slots(&mut self, size: usize, point: &Point<T>) -> Option<T> {
         let prices = &point.dual[Self::columns(size)..][..size];
-        Some(relay_broadcasts(&point.links, prices) / prices[size - 1])
+        Some(relay_broadcasts(&self.links, prices) / prices[size - 1])
     }
 
-    fn price(size: usize, weights: &[T], lane: usize, rank: usize) -> f64 {
-        weights[rank].lanes()[lane] / weights[size - 1].lanes()[lane]
-    }
-
-    fn add_slot(_: usize, slot: usize, time: f64, optimum: &mut Optimum) {
-        optimum.add_access(slot / 2, |_| true, time);
+    fn write_slopes(&self, size: usize, point: &Point<T>, settled: (usize, f64), out: &mut Slopes) {
+        let weight = |row: usize| point.dual[Self::columns(size) + row].lanes()[settled.0];
+        let price = |rank| weight(rank) / weight(size - 1);
+        let (mut optimum, times) = Optimum::start::<T, Self>(point, settled, price, out);
+        times.enumerate().for_each(|(slot, time)| optimum.add_access(slot / 2, |_| true, time));
     }
 
     #[inline(always)]
@@ -178,7 +179,8 @@ impl<T: Real> Program<T> for Flows<T> {
     }
 
     #[inline(always)]
-    fn gram(&mut self, size: usize, response: &[T], responses: &[T], out: &mut [T]) {
+    fn gram(&mut self, size: usize, sources: &[Symmetric<T>], responses: &[T], out: &mut [T]) {
+        let response = &sources[0].entries;
         let (out, last) = (&mut out[..size * size], size - 1);
         out.copy_from_slice(&response[..size * size]);
         for (relay, &returned) in responses[2 * size..][..last].iter().enumerate() {
@@ -190,14 +192,8 @@ impl<T: Real> Program<T> for Flows<T> {
     }
 
     #[inline(always)]
-    fn copy_lane(
-        &mut self,
-        links: &mut Ranked<T>,
-        to: usize,
-        other: (&Self, &Ranked<T>),
-        from: usize,
-    ) {
-        copy_lane(&mut self.table, to, &other.0.table, from);
-        copy_lane(&mut links.snrs, to, &other.1.snrs, from);
+    fn copy_lane(&mut self, to: usize, other: &Self, from: usize) {
+        copy_lane(&mut self.table, to, &other.table, from);
+        copy_lane(&mut self.links.snrs, to, &other.links.snrs, from);
     }
 }

@@ -31,8 +31,8 @@ struct Pair<T> {
 
 /// Working memory. Each vector has an entry for each column, and then one for each row.
 pub struct Interior<T> {
-    /// `R` for the source's flows.
-    response: Symmetric<T>,
+    /// `R` for each source's flows.
+    sources: Vec<Symmetric<T>>,
     matrix: Symmetric<T>,
     pairs: Vec<Pair<T>>,
     /// `primal / dual`, which is `R` for the other columns.
@@ -47,7 +47,7 @@ impl<T: Real> Interior<T> {
     pub fn new<P: Program<T>>(size: usize, zero: T) -> Self {
         let count = P::columns(size) + P::rows(size);
         Self {
-            response: Symmetric::new(size, zero),
+            sources: (0..P::SOURCES).map(|_| Symmetric::new(size, zero)).collect(),
             matrix: Symmetric::new(P::rows(size), zero),
             pairs: vec![Pair { inverse: zero, aim: zero, changes: [zero; 2] }; count],
             ratios: vec![zero; count],
@@ -94,19 +94,17 @@ impl<T: Real> Interior<T> {
             (pairs[index].inverse, pairs[index].aim) = (inverse, zero);
             (ratios[index], gap) = (primal[index] * inverse * primal[index], gap + product);
         }
-        let barrier = &mut self.moves[..size];
-        point.broadcast.hessian(barrier, &mut self.response.entries);
-        for flow in 0..size {
-            barrier[flow] = dual[flow] * pairs[flow].inverse * dual[flow];
+        for source in 0..P::SOURCES {
+            let (barrier, response) = (&mut self.moves[..size], &mut self.sources[source]);
+            point.broadcasts[source].hessian(barrier, &mut response.entries);
+            for (barrier, flow) in barrier.iter_mut().zip(source * size..) {
+                *barrier = dual[flow] * pairs[flow].inverse * dual[flow];
+            }
+            response.add_diagonal(size, barrier);
+            response.invert(size);
         }
-        self.response.add_diagonal(size, barrier);
-        self.response.invert(size);
-        program.gram(
-            size,
-            &self.response.entries,
-            &ratios[size..columns],
-            &mut self.matrix.entries,
-        );
+        let others = &ratios[P::SOURCES * size..columns];
+        program.gram(size, &self.sources, others, &mut self.matrix.entries);
         self.matrix.add_diagonal(rows, &ratios[columns..]);
         self.matrix.factor(rows);
         gap
@@ -124,21 +122,21 @@ impl<T: Real> Interior<T> {
         for column in 0..columns {
             pulls[column] = profits[column] + pairs[column].aim * dual[column];
         }
-        respond(size, &self.response, ratios, pulls, amounts);
+        respond(size, &self.sources[..P::SOURCES], ratios, pulls, amounts);
         for column in 0..columns {
             amounts[column] = amounts[column] + primal[column];
         }
         program.carried(size, amounts, weights);
         for row in 0..rows {
             let surplus = pairs[columns + row].aim * primal[columns + row];
-            weights[row] = surplus + P::demand(size, row) - weights[row];
+            weights[row] = surplus + program.demand(size, row) - weights[row];
         }
         self.matrix.solve(rows, weights);
         program.earned(size, weights, amounts);
         for column in 0..columns {
             pulls[column] = pulls[column] + amounts[column];
         }
-        respond(size, &self.response, ratios, pulls, amounts);
+        respond(size, &self.sources[..P::SOURCES], ratios, pulls, amounts);
     }
 
     /// Sets the changes from the moves. Returns the primal and dual step lengths, up to 1, that go
@@ -183,9 +181,18 @@ impl<T: Real> Interior<T> {
 
 /// Writes `R pulls`.
 #[inline(always)]
-fn respond<T: Real>(size: usize, source: &Symmetric<T>, ratios: &[T], pulls: &[T], out: &mut [T]) {
-    dots(&source.entries, &pulls[..size], &mut out[..size]);
-    for column in size..pulls.len() {
+fn respond<T: Real>(
+    size: usize,
+    sources: &[Symmetric<T>],
+    ratios: &[T],
+    pulls: &[T],
+    out: &mut [T],
+) {
+    for (source, response) in sources.iter().enumerate() {
+        let first = source * size;
+        dots(&response.entries, &pulls[first..][..size], &mut out[first..][..size]);
+    }
+    for column in sources.len() * size..pulls.len() {
         out[column] = ratios[column] * pulls[column];
     }
 }

@@ -4,11 +4,12 @@
 //! No value crosses from one lane to another and each lane stops by its own test, so a draw's
 //! result depends neither on its neighbours nor on the number of lanes.
 //!
-//! Relays are ranked by their link from the source, which fixes the order of its layers in every
+//! For one message, relays are ranked by their link from the source, which fixes the order of its layers in every
 //! lane. Sender 0 is the source and sender `r + 1` is the relay of rank `r`. That relay is also
 //! listener `r`, and the last listener is the destination. `size` is `N - 1`, the number of either.
 
 mod broadcast_time;
+mod by_sender;
 mod certificate;
 mod cuts;
 mod flows;
@@ -22,12 +23,14 @@ mod source;
 mod two_slot_slopes;
 mod two_slots;
 
-use super::{Bounds, Goal, Slopes};
+use super::{Bounds, Goal, Message, Slopes};
 use crate::channel::Block;
 use crate::error::Result;
 use crate::numeric::Real;
 use crate::numeric::simd::{ForLanes, for_chosen_lanes};
 use crate::parallel::Watch;
+use by_sender::BySender;
+use refill::Pool;
 
 /// What a stage is asked, and where it answers.
 pub struct Request<'a, 'b> {
@@ -50,7 +53,7 @@ pub trait Stage {
 }
 
 /// A way to settle draws.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub enum Method {
     /// FO, on the guess that the source broadcasts and then all send to the destination.
     TwoSlots,
@@ -58,10 +61,18 @@ pub enum Method {
     Flows,
     /// `flow_bound`, by the same method on the table of all cuts and states.
     Cuts,
+    /// Relayed messages from one or two senders, by the same method on the flows.
+    BySender(Vec<Message>),
 }
 
 impl Method {
-    /// The stage for networks of four or more `nodes`, in the chosen instruction set.
+    /// The methods that can take relayed `messages`.
+    pub fn for_traffic(messages: &[Message]) -> Vec<Self> {
+        let fits = by_sender::senders(messages).len() <= 2;
+        Vec::from_iter(fits.then(|| Self::BySender(messages.to_vec())))
+    }
+
+    /// The stage for networks of so many `nodes`, in the chosen instruction set.
     pub fn stage(self, nodes: usize) -> Box<dyn Stage> {
         Box::new(ByCount { plan: (self, nodes - 1), wide: None, single: None })
     }
@@ -79,8 +90,8 @@ impl Stage for ByCount {
     fn run(&mut self, request: Request, watch: &Watch) -> Result<()> {
         let stage = match request.draws {
             [] => return Ok(()),
-            [_] => self.single.get_or_insert_with(|| self.plan.build(0.0)),
-            _ => self.wide.get_or_insert_with(|| for_chosen_lanes(self.plan)),
+            [_] => self.single.get_or_insert_with(|| self.plan.clone().build(0.0)),
+            _ => self.wide.get_or_insert_with(|| for_chosen_lanes(self.plan.clone())),
         };
         stage.run(request, watch)
     }
@@ -93,8 +104,14 @@ impl ForLanes for (Method, usize) {
         let (method, size) = self;
         match method {
             Method::TwoSlots => Box::new(two_slots::TwoSlots::new(size, zero)),
-            Method::Flows => Box::new(refill::Pool::<T, flows::Flows<T>>::new(size, zero)),
-            Method::Cuts => Box::new(refill::Pool::<T, cuts::Cuts<T>>::new(size, zero)),
+            Method::Flows => Box::new(Pool::new(size, zero, || flows::Flows::new(size, zero))),
+            Method::Cuts => Box::new(Pool::new(size, zero, || cuts::Cuts::new(size, zero))),
+            Method::BySender(all) if by_sender::senders(&all).len() == 1 => {
+                Box::new(Pool::new(size, zero, || BySender::<T, 1>::new(&all, size, zero)))
+            }
+            Method::BySender(all) => {
+                Box::new(Pool::new(size, zero, || BySender::<T, 2>::new(&all, size, zero)))
+            }
         }
     }
 }

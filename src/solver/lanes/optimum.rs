@@ -1,7 +1,8 @@
 //! One lane's solution by the interior-point method, taken from ranks back to nodes for its slopes.
 
+use super::program::{Point, Program};
 use super::ranked::rank;
-use super::source::{self, FAINT, Source};
+use super::source::{self, FAINT};
 use crate::channel::MAX_NODES;
 use crate::numeric::Real;
 use crate::solver::Slopes;
@@ -12,26 +13,23 @@ pub struct Optimum<'a, 'b> {
     size: usize,
     /// Each sender's node, and then the destination.
     nodes: [u8; MAX_NODES],
-    lane: usize,
 }
 
 impl<'a, 'b> Optimum<'a, 'b> {
-    pub fn new(slopes: &'a mut Slopes<'b>, draw: usize, lane: usize) -> Self {
-        let (channel, mut nodes) = (slopes.turn_to(draw), [0; MAX_NODES]);
-        let size = channel.nodes() - 1;
-        rank(size, channel, &mut [0.0; MAX_NODES], &mut nodes);
-        Self { slopes, size, nodes, lane }
-    }
-
-    /// Sets the source's broadcast, which has this share of the `time`, and each rank's price.
-    pub fn start<T: Real>(
-        &mut self,
-        source: &Source<T>,
-        (rate, time): (f64, f64),
+    /// Writes the source's broadcast and each rank's `price`, for a lane that is settled at this rate.
+    /// Returns the slots' shares of the time too.
+    pub fn start<T: Real, P: Program<T>>(
+        point: &Point<T>,
+        (lane, rate): (usize, f64),
         price: impl Fn(usize) -> f64,
-    ) {
-        let (size, of) = (self.size, |value: &T| value.lanes()[self.lane]);
-        let node = |listener: usize| usize::from(self.nodes[listener + 1]);
+        slopes: &'a mut Slopes<'b>,
+    ) -> (Self, impl Iterator<Item = f64>) {
+        let (size, mut nodes) = (slopes.block.nodes() - 1, [0; MAX_NODES]);
+        rank(size, slopes.channel(), &mut [0.0; MAX_NODES], &mut nodes);
+        let (broadcasts, slots) = point.time_shares::<P>(size, lane);
+        let (source, time) = (&point.broadcasts[0].source, broadcasts.sum::<f64>());
+        let of = |value: &T| value.lanes()[lane];
+        let node = |listener: usize| usize::from(nodes[listener + 1]);
         let direct = of(&source.layers[size - 1].noise);
         let layer = |(listener, own): (usize, &source::Layer<T>)| {
             // The layer of a relay that is weaker than the destination is built for the direct link.
@@ -41,13 +39,10 @@ impl<'a, 'b> Optimum<'a, 'b> {
         };
         if time > IDLE_TIME {
             let layers = source.layers[..size].iter().enumerate().rev().map(layer);
-            self.slopes.set_broadcast(
-                0,
-                layers.filter(|layer| layer.noise < 0.5 / FAINT),
-                rate * time,
-            );
+            slopes.set_broadcast(0, layers.filter(|layer| layer.noise < 0.5 / FAINT), rate * time);
         }
-        self.slopes.set_prices((0..size - 1).map(|relay| (node(relay), price(relay))));
+        slopes.set_prices((0..size - 1).map(|relay| (node(relay), price(relay))));
+        (Self { slopes, size, nodes }, slots)
     }
 
     /// Adds an access at a listener by the source, and by the relays of the ranks for which `sends` holds.

@@ -7,31 +7,31 @@
 //! maximise demands . y with G' y <= costs, y >= 0
 //! ```
 //!
-//! The first `size` columns are the source's flows, which cost the [time of their
+//! Each source has `size` columns first. They are its flows, which cost the [time of their
 //! broadcast](BroadcastTime). Then come slots, whose amounts are their times, and then any columns
 //! that cost nothing.
 
 use super::broadcast_time::BroadcastTime;
 use super::copy_lane;
-use super::optimum::Optimum;
-use super::ranked::Ranked;
+use crate::channel::Block;
 use crate::numeric::Real;
-use crate::solver::Bounds;
+use crate::numeric::symmetric::Symmetric;
+use crate::solver::{Bounds, Slopes};
 
 /// A column's slack is reset to its true value unless that is below this share of it.
 const SLACK_RESET: f64 = 0.3;
 
 /// `G` and the demands, for the channel in each lane.
 pub trait Program<T: Real> {
+    const SOURCES: usize = 1;
+
     fn rows(size: usize) -> usize;
     fn slots(size: usize) -> usize;
     fn columns(size: usize) -> usize;
-    fn demand(size: usize, row: usize) -> f64;
+    fn demand(&self, size: usize, row: usize) -> f64;
 
-    fn new(size: usize, zero: T) -> Self;
-
-    /// Takes the channels in `point.links`, puts the point inside, and bounds the rate.
-    fn start(&mut self, size: usize, point: &mut Point<T>) -> Bounds<T>;
+    /// Takes some draws into the first lanes, puts the point inside, and bounds the rate.
+    fn start(&mut self, size: usize, draws: (&Block, &[usize]), point: &mut Point<T>) -> Bounds<T>;
 
     /// Brings the point's profits up to date, and bounds the rate from its amounts and weights
     /// alone. The upper bound leaves out [`Self::other_slots`].
@@ -39,15 +39,12 @@ pub trait Program<T: Real> {
 
     /// The upper bound from the protocol's slots that have no column, if there are any.
     #[inline(always)]
-    fn other_slots(_size: usize, _point: &Point<T>) -> Option<T> {
+    fn other_slots(&mut self, _size: usize, _point: &Point<T>) -> Option<T> {
         None
     }
 
-    /// The price of the relay of a rank, from one lane of the weights.
-    fn price(size: usize, weights: &[T], lane: usize, rank: usize) -> f64;
-
-    /// Adds the slopes of a share `time` in one of the slots.
-    fn add_slot(size: usize, slot: usize, time: f64, optimum: &mut Optimum);
+    /// Writes the slopes of a lane that is settled at this rate, for the draw that `out` has at hand.
+    fn write_slopes(&self, size: usize, point: &Point<T>, settled: (usize, f64), out: &mut Slopes);
 
     /// Writes `G amounts`.
     fn carried(&self, size: usize, amounts: &[T], out: &mut [T]);
@@ -55,24 +52,17 @@ pub trait Program<T: Real> {
     /// Writes `G' weights`.
     fn earned(&self, size: usize, weights: &[T], out: &mut [T]);
 
-    /// Writes the upper triangle of `G R G'`. `R` is the square matrix `response` for the source's
-    /// flows, and the diagonal `responses` for the other columns.
-    fn gram(&mut self, size: usize, response: &[T], responses: &[T], out: &mut [T]);
+    /// Writes the upper triangle of `G R G'`. `R` is a square matrix for the flows of each of the
+    /// `sources`, and the diagonal `responses` for the other columns.
+    fn gram(&mut self, size: usize, sources: &[Symmetric<T>], responses: &[T], out: &mut [T]);
 
-    /// Takes over one lane of `other` and of its point's links, as far as later steps read them.
-    fn copy_lane(
-        &mut self,
-        links: &mut Ranked<T>,
-        to: usize,
-        other: (&Self, &Ranked<T>),
-        from: usize,
-    );
+    /// Takes over one lane of `other`, as far as later steps read it.
+    fn copy_lane(&mut self, to: usize, other: &Self, from: usize);
 }
 
 /// An iterate. At the optimum, `primal * dual` is zero throughout.
 pub struct Point<T> {
-    pub links: Ranked<T>,
-    pub broadcast: BroadcastTime<T>,
+    pub broadcasts: Vec<BroadcastTime<T>>,
     /// `v`, and then each row's surplus `G v - demands`.
     pub primal: Vec<T>,
     /// Each column's slack, and then `y`.
@@ -85,19 +75,21 @@ impl<T: Real> Point<T> {
     pub fn new<P: Program<T>>(size: usize, zero: T) -> Self {
         let count = P::columns(size) + P::rows(size);
         Self {
-            links: Ranked::new(size, zero),
-            broadcast: BroadcastTime::new(size, zero),
+            broadcasts: (0..P::SOURCES).map(|_| BroadcastTime::new(size, zero)).collect(),
             primal: vec![zero; count],
             dual: vec![zero; count],
             profits: vec![zero; P::columns(size)],
         }
     }
 
-    /// Fits the broadcast to the amounts, and returns a time that suffices for all of them.
+    /// Fits the broadcasts to the amounts, and returns a time that suffices for all of them.
     #[inline(always)]
     pub fn fit_time<P: Program<T>>(&mut self, size: usize) -> T {
-        let mut time = self.broadcast.fit(&self.primal[..size]);
-        for &amount in &self.primal[size..][..P::slots(size)] {
+        let mut time = self.broadcasts[0].fit(&self.primal[..size]);
+        for source in 1..P::SOURCES {
+            time = time + self.broadcasts[source].fit(&self.primal[source * size..][..size]);
+        }
+        for &amount in &self.primal[P::SOURCES * size..][..P::slots(size)] {
             time = time + amount;
         }
         time
@@ -108,10 +100,13 @@ impl<T: Real> Point<T> {
     pub fn charge_costs<P: Program<T>>(&mut self, size: usize) {
         let columns = P::columns(size);
         let (profits, slacks) = (&mut self.profits[..columns], &mut self.dual[..columns]);
-        for (profit, &cost) in profits.iter_mut().zip(&self.broadcast.costs[..size]) {
-            *profit = *profit - cost;
+        for source in 0..P::SOURCES {
+            let costs = &self.broadcasts[source].costs[..size];
+            for (profit, &cost) in profits[source * size..].iter_mut().zip(costs) {
+                *profit = *profit - cost;
+            }
         }
-        for profit in &mut profits[size..][..P::slots(size)] {
+        for profit in &mut profits[P::SOURCES * size..][..P::slots(size)] {
             *profit = *profit - 1.0;
         }
         for (slack, &profit) in slacks.iter_mut().zip(profits.iter()) {
@@ -135,28 +130,39 @@ impl<T: Real> Point<T> {
         self.charge_costs::<P>(size);
     }
 
-    /// Writes the slopes of a lane that is settled at this `rate`.
-    pub fn write_slopes<P: Program<T>>(
+    /// Sets the amounts at which every product is `product`. They prove no bound.
+    #[inline(always)]
+    pub fn centre<P: Program<T>>(&mut self, program: &P, size: usize, product: T) -> Bounds<T> {
+        let (columns, zero) = (P::columns(size), product.splat(0.0));
+        for (primal, &dual) in self.primal[..columns + P::rows(size)].iter_mut().zip(&self.dual) {
+            *primal = product / dual;
+        }
+        // The costs move to the tangent plane, and the profits with them.
+        self.fit_time::<P>(size);
+        program.earned(size, &self.dual[columns..], &mut self.profits);
+        self.charge_costs::<P>(size);
+        Bounds { lower: zero, upper: zero + f64::MAX }
+    }
+
+    /// One lane's shares of the time: those of the broadcasts, and those of the slots.
+    pub fn time_shares<P: Program<T>>(
         &self,
         size: usize,
         lane: usize,
-        rate: f64,
-        mut optimum: Optimum,
-    ) {
-        let times = self.primal[size..][..P::slots(size)].iter().map(|time| time.lanes()[lane]);
-        let broadcast = 1.0 / self.broadcast.pace.lanes()[lane];
-        let scale = 1.0 / (broadcast + times.clone().sum::<f64>());
-        let price = |rank| P::price(size, &self.dual[P::columns(size)..], lane, rank);
-        optimum.start(&self.broadcast.source, (rate, broadcast * scale), price);
-        for (slot, time) in times.enumerate() {
-            P::add_slot(size, slot, time * scale, &mut optimum);
-        }
+    ) -> (impl Iterator<Item = f64>, impl Iterator<Item = f64>) {
+        let broadcasts = self.broadcasts.iter().map(move |own| 1.0 / own.pace.lanes()[lane]);
+        let slots = &self.primal[P::SOURCES * size..][..P::slots(size)];
+        let slots = slots.iter().map(move |time| time.lanes()[lane]);
+        let scale = 1.0 / (broadcasts.clone().sum::<f64>() + slots.clone().sum::<f64>());
+        (broadcasts.map(move |time| time * scale), slots.map(move |time| time * scale))
     }
 
-    /// Takes over one lane of `other`, but for its links.
+    /// Takes over one lane of `other`.
     #[inline(always)]
     pub fn copy_lane(&mut self, to: usize, other: &Self, from: usize) {
-        self.broadcast.copy_lane(to, &other.broadcast, from);
+        for (own, other) in self.broadcasts.iter_mut().zip(&other.broadcasts) {
+            own.copy_lane(to, other, from);
+        }
         copy_lane(&mut self.primal, to, &other.primal, from);
         copy_lane(&mut self.dual, to, &other.dual, from);
         copy_lane(&mut self.profits, to, &other.profits, from);

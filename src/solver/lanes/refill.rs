@@ -5,7 +5,6 @@
 
 use super::certificate::highest;
 use super::interior::Interior;
-use super::optimum::Optimum;
 use super::program::{Point, Program};
 use super::{Request, Stage, sized};
 use crate::error::Result;
@@ -37,10 +36,10 @@ pub struct Pool<T, P> {
 }
 
 impl<T: Real, P: Program<T>> Pool<T, P> {
-    pub fn new(size: usize, zero: T) -> Self {
+    pub fn new(size: usize, zero: T, program: impl Fn() -> P) -> Self {
         let group = || Group {
             size,
-            program: P::new(size, zero),
+            program: program(),
             point: Point::new::<P>(size, zero),
             live: 0,
             draws: [0; MAX_LANES],
@@ -89,10 +88,7 @@ impl<T: Real, P: Program<T>> Group<T, P> {
         self.draws[..draws.len()].copy_from_slice(draws);
         (self.live, self.steps) = ((1 << draws.len()) - 1, [0; MAX_LANES]);
         let Self { size, ref mut program, ref mut point, .. } = *self;
-        sized!(point.primal[0], size, {
-            point.links.load(size, request.block, draws);
-            program.start(size, point)
-        })
+        sized!(point.primal[0], size, program.start(size, (request.block, draws), point))
     }
 
     fn step(&mut self, interior: &mut Interior<T>) -> Bounds<T> {
@@ -108,7 +104,7 @@ impl<T: Real, P: Program<T>> Group<T, P> {
             let improvable = (bounds.upper * EXHAUSTED_GAP).below(bounds.upper - bounds.lower);
             // Other slots can only unsettle a lane, so they wait until there is one.
             if bounds.settled_lanes(request.goal) & self.live != 0
-                && let Some(upper) = P::other_slots(self.size, &self.point)
+                && let Some(upper) = self.program.other_slots(self.size, &self.point)
             {
                 bounds.upper = highest(Bounds::widened(upper, upper).upper, bounds.upper);
             }
@@ -125,8 +121,8 @@ impl<T: Real, P: Program<T>> Group<T, P> {
                 (self.draws[lane], (settled >> lane & 1 == 1).then_some(bounds.lane(lane)));
             (request.report)(draw, bounds);
             if let (Some(bounds), Some(slopes)) = (bounds, &mut request.slopes) {
-                let optimum = Optimum::new(slopes, draw, lane);
-                self.point.write_slopes::<P>(self.size, lane, bounds.lower, optimum);
+                slopes.turn_to(draw);
+                self.program.write_slopes(self.size, &self.point, (lane, bounds.lower), slopes);
             }
             leaving &= leaving - 1;
         }
@@ -138,12 +134,7 @@ impl<T: Real, P: Program<T>> Group<T, P> {
             let (to, from) =
                 (self.live.trailing_ones() as usize, other.live.trailing_zeros() as usize);
             self.point.copy_lane(to, &other.point, from);
-            self.program.copy_lane(
-                &mut self.point.links,
-                to,
-                (&other.program, &other.point.links),
-                from,
-            );
+            self.program.copy_lane(to, &other.program, from);
             (self.draws[to], self.steps[to]) = (other.draws[from], other.steps[from]);
             self.live |= 1 << to;
             other.live &= !(1 << from);
