@@ -8,6 +8,8 @@ use super::copy_lane;
 use super::source::Source;
 use crate::numeric::{Real, capacity};
 
+const MOST_STIFFENING: f64 = 10.0;
+
 pub struct BroadcastTime<T> {
     pub source: Source<T>,
     /// The time of one more nat to each listener.
@@ -16,18 +18,21 @@ pub struct BroadcastTime<T> {
     least_costs: Vec<T>,
     /// One over the time at which the plane touches.
     pub pace: T,
+    /// The pace before the last fit.
+    last_pace: T,
 }
 
 impl<T: Real> BroadcastTime<T> {
     pub fn new(size: usize, zero: T) -> Self {
         let (costs, least_costs) = (vec![zero; size], vec![zero; size]);
-        Self { source: Source::new(size, zero), costs, least_costs, pace: zero }
+        Self { source: Source::new(size, zero), costs, least_costs, pace: zero, last_pace: zero }
     }
 
     /// Takes the `snr` of each rank, and writes the `flows` of an equal share of time for each listener.
     #[inline(always)]
     pub fn load(&mut self, snr: impl Fn(usize) -> T, flows: &mut [T]) {
         let size = flows.len();
+        self.pace = flows[0].splat(f64::MAX);
         for listener in 0..size {
             self.source.layers[listener].noise = snr(listener).inverse();
             let rate = capacity(snr(listener));
@@ -51,7 +56,7 @@ impl<T: Real> BroadcastTime<T> {
             by_plane = by_plane + flows[listener] * costs[listener];
         }
         let time = by_plane.larger(by_decoding);
-        self.pace = time.inverse();
+        (self.last_pace, self.pace) = (self.pace, time.inverse());
         for (layer, &flow) in self.source.layers[..size].iter_mut().zip(flows) {
             layer.rate = flow * self.pace;
         }
@@ -99,6 +104,18 @@ impl<T: Real> BroadcastTime<T> {
         }
     }
 
+    /// Multiplies the Hessian by the factor by which the time has just fallen.
+    ///
+    /// A broadcast that the optimum leaves idle shrinks at every step. The same move then turns its
+    /// flows further than the Hessian expects, and their direction would swing without end.
+    #[inline(always)]
+    pub fn stiffen(&self, hessian: &mut [T]) {
+        let fall = (self.pace / self.last_pace).at_least(1.0).at_most(MOST_STIFFENING);
+        for entry in hessian {
+            *entry = *entry * fall;
+        }
+    }
+
     /// Takes over one lane of `other`.
     #[inline(always)]
     pub fn copy_lane(&mut self, to: usize, other: &Self, from: usize) {
@@ -106,5 +123,6 @@ impl<T: Real> BroadcastTime<T> {
         copy_lane(&mut self.costs, to, &other.costs, from);
         copy_lane(&mut self.least_costs, to, &other.least_costs, from);
         self.pace.lanes_mut()[to] = other.pace.lanes()[from];
+        self.last_pace.lanes_mut()[to] = other.last_pace.lanes()[from];
     }
 }

@@ -16,9 +16,11 @@ use crate::solver::slopes::{IDLE_TIME, Layer};
 use crate::solver::{Bounds, Message, Slopes, broadcast, multiple_access};
 
 /// The first price of a node that is no message's receiver. A receiver's is 1.
-const FIRST_RELAY_PRICE: f64 = 0.6;
+const FIRST_RELAY_PRICE: f64 = 0.8;
 /// At the start, the best slot costs this many times what it earns.
-const START_MARGIN: f64 = 1.3;
+const START_MARGIN: f64 = 1.2;
+/// The first products are this share of the demands' value, over `size`.
+const FIRST_PRODUCT: f64 = 0.3;
 /// A column is new if it earns this much more than all that are kept. Slots in use earn 1.
 const NEW_COLUMN_GAIN: f64 = 1e-12;
 
@@ -311,7 +313,7 @@ impl<T: Real, const SENDERS: usize> Program<T> for BySender<T, SENDERS> {
         self.earned(size, &point.dual[columns..], &mut point.profits);
         best = best.larger(Self::broadcasts_earn(size, point));
         point.shrink_weights::<Self>(size, (best * START_MARGIN).inverse());
-        let product = self.value(&point.dual[columns..][..rows]) * (1.0 / size as f64);
+        let product = self.value(&point.dual[columns..][..rows]) * (FIRST_PRODUCT / size as f64);
         point.centre(self, size, product)
     }
 

@@ -97,6 +97,9 @@ impl<T: Real> Interior<T> {
         for source in 0..P::SOURCES {
             let (barrier, response) = (&mut self.moves[..size], &mut self.sources[source]);
             point.broadcasts[source].hessian(barrier, &mut response.entries);
+            if P::SOURCES > 1 {
+                point.broadcasts[source].stiffen(&mut response.entries[..size * size]);
+            }
             for (barrier, flow) in barrier.iter_mut().zip(source * size..) {
                 *barrier = dual[flow] * pairs[flow].inverse * dual[flow];
             }

@@ -66,9 +66,10 @@ pub enum Method {
 }
 
 impl Method {
-    /// The methods that can take relayed `messages`.
-    pub fn for_traffic(messages: &[Message]) -> Vec<Self> {
-        let fits = by_sender::senders(messages).len() <= 2;
+    /// The methods that can take relayed `messages`. The price loop is quicker where it needs fewer
+    /// `commodities` than there are senders.
+    pub fn for_traffic(messages: &[Message], commodities: usize) -> Vec<Self> {
+        let fits = by_sender::senders(messages).len() <= commodities.min(2);
         Vec::from_iter(fits.then(|| Self::BySender(messages.to_vec())))
     }
 
@@ -117,10 +118,11 @@ impl ForLanes for (Method, usize) {
 }
 
 /// Evaluates an expression with the instructions of `$proof`, and with the variable `$size` a
-/// constant for four and five nodes. Their loops are so short that unrolling them pays.
+/// constant for three to five nodes. Their loops are so short that unrolling them pays.
 macro_rules! sized {
     ($proof:expr, $size:ident, $body:expr) => {
         match $size {
+            2 if T::LANES > 1 => sized!($proof, $size = 2, $body),
             3 if T::LANES > 1 => sized!($proof, $size = 3, $body),
             4 if T::LANES > 1 => sized!($proof, $size = 4, $body),
             _ => $crate::numeric::in_lanes!($proof, $body),
