@@ -15,8 +15,7 @@ use crate::numeric::{capacity, larger, smaller};
 
 /// A slow path takes this many times as long as the quickest hop by hop, so no optimum uses it.
 const SLOWNESS: f64 = 1.25;
-/// An arc's worth leaves out this share of the price that it feeds, and a price leaves out this share
-/// of its slow path's time. See [`Prices::set`] for the reason.
+/// An arc's worth leaves out this share of the price that it feeds. See [`Prices::set`] for the reason.
 const NARROWING: f64 = 4e-12;
 /// Two arcs of one link have a flat border, which Newton's method gives this share of their price as
 /// a curvature. A smaller one would leave the flows out of balance by more than the target gap.
@@ -245,9 +244,8 @@ impl<const M: usize> Routing<M> for Messages<M> {
     /// Narrowing takes at most its share of a message's price at each hop, which the scale makes up for.
     #[inline(always)]
     fn prices(&self, wanted: &[f64; M]) -> Prices<M> {
-        let floor = NARROWING * dot(&self.demand.by_row, wanted);
         let mut prices = Prices::default();
-        let kept = wanted.map(|price| smaller(larger(price - larger(floor, 0.0), 0.0), 1e100));
+        let kept = wanted.map(|price| smaller(larger(price, 0.0), 1e100));
         if dot(&self.demand.by_row, &kept) > 1e-100 {
             prices.of = kept;
         }
