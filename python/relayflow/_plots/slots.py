@@ -86,6 +86,7 @@ def _draw(ax: Axes, panel: Panel, centre: Floats, colours: list[str], ink: str |
         ax.annotate("", tuple(end), tuple(start), arrowprops=style | bend)
         # Long arrows cross near their middles, so their labels sit off centre.
         along, sideways = 0.36 if length > 1.9 else 0.48, (end - start)[::-1] * [1, -1] / length
+        along += 0.5 * offset
         x, y = start + along * (end - start) + 4 * along * (1 - along) * offset * sideways
         ax.text(
             x,
