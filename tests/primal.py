@@ -90,7 +90,7 @@ def fo_program(snr):
 
 
 def downlink_program(snr, demands):
-    """Messages from node 0 need no flows of their own, so this is smaller than `traffic_program`."""
+    """Messages from node 0 need no flows of their own, so it is smaller than `traffic_program`."""
     nodes, builder = len(snr), Builder(snr)
     for node in range(nodes):
         builder.broadcast(node, node)
@@ -153,17 +153,25 @@ def flow_bound_program(snr):
     return builder.program(len(states) + 1)
 
 
-def solve_conic(program):
-    """The rate in bit/s/Hz, NaN where Clarabel fails, and Clarabel's own time in seconds."""
+def solve_conic(program, rescaled=False):
+    """The rate in bit/s/Hz, NaN where Clarabel fails, and Clarabel's own time in seconds.
+
+    Near 60 dB Clarabel stops up to 1% short, unless the cones are `rescaled` to shares of power.
+    """
     flows = cp.Variable(len(program.gain), nonneg=True)
     times = cp.Variable(program.limits.shape[1], nonneg=True)
     levels = cp.Variable(len(program.layers))
+    exponents, power = program.layers @ flows, program.power
+    if rescaled:
+        shares = np.maximum(power.sum(axis=0), 1e-9)
+        exponents += cp.multiply(np.log(shares), times[program.layer_slot])
+        power = power / shares
     constraints = [
         cp.sum(times) == 1,
         program.balance @ flows == 0,
         program.sums @ flows <= program.limits @ times,
-        cp.ExpCone(program.layers @ flows, times[program.layer_slot], levels),
-        program.power @ levels <= program.budget @ times,
+        cp.ExpCone(exponents, times[program.layer_slot], levels),
+        power @ levels <= program.budget @ times,
     ]
     problem = cp.Problem(cp.Maximize(program.gain @ flows), constraints)
     try:

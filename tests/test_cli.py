@@ -171,3 +171,19 @@ def test_a_list_or_a_range_of_rates_is_swept(run, tmp_path):
         rf.exact_outage(network, snr_db=found.value[0], rate=1), [1e-2, 1e-6], rtol=0.05
     )
     assert (tmp_path / "snrs.png").stat().st_size > 0
+
+
+def test_traffic_is_carried_by_each_protocol(run):
+    flags = "--traffic 0-1,D-S=0.5 --protocols fo,no_relaying,direct"
+    options = [{}, {"relaying": False}, {"protocol": "direct"}]
+    traffics = [rf.Traffic({(0, 1): 1, (2, 0): 0.5}, **each) for each in options]
+    gains = rf.load_gains("links.csv", unit="db")
+    code, out, err = run(f"rate links.csv --unit db --snr-db 5 {flags}")
+    assert (code, err, list(frame(out))) == (0, "", ["fo", "no_relaying", "direct"])
+    assert_allclose(frame(out).T, [rf.rate(gains, snr_db=5, protocol=each) for each in traffics])
+    _, out, _ = run(f"outage --nodes 3 --rate 1 --snr-db 20 --seed 1 {flags}")
+    curves = rf.outage(rf.Network.uniform(3), rate=1, snr_db=20, protocols=traffics, seed=1)
+    assert_allclose(frame(out).probability, [curve.probability[0] for curve in curves.values()])
+    for bad, status, words in [("0-1=x", 2, "no message"), ("0-5", 1, "unknown node")]:
+        code, _, err = run(f"snr --nodes 3 --rate 1 --probability 0.01 --traffic {bad}")
+        assert (code, words in err) == (status, True)

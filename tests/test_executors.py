@@ -157,6 +157,11 @@ def test_a_pool_that_drops_its_jobs_is_an_error():
         rf.outage(NETWORK, snr_db=0, rate=1, executor=executor)
 
 
+def test_traffics_travel_to_dask(client):
+    options = OPTIONS | {"protocols": rf.Traffic({"S-D": 1, "D-S": 2})}
+    assert rf.outage(NETWORK, **options, executor=client) == rf.outage(NETWORK, **options)
+
+
 def test_dask_from_python_and_from_the_command_line(client, tmp_path):
     options = OPTIONS | {"checkpoint": tmp_path / "run"}
     assert rf.outage(NETWORK, **options, executor=client) == rf.outage(NETWORK, **OPTIONS)

@@ -27,6 +27,12 @@ def everything():
         uneven = np.concatenate([wild(nodes, draws, seed=5, decades=d) for d in (2, 9)])
         for name in ("fo", "flow_bound") if nodes <= 6 else ("fo",):
             found.append(rf.rate(uneven, snr_db=0, protocol=name))
+    for nodes, demands in [
+        (3, {"S-R1": 1, "S-D": 2}),
+        (4, {"S-D": 1, "D-S": 2}),
+        (7, {"S-D": 1, "R1-R2": 1}),
+    ]:
+        found.append(rf.rate(wild(nodes, 300, 6, 4), snr_db=20, protocol=rf.Traffic(demands)))
     for rate in (1e-30, 1, 200):
         found.append(rf.outage(extreme, snr_db=0, rate=rate, protocols="gls")["gls"].probability)
     curves = rf.outage(rf.Network.uniform(4), snr_db=[20, 60], rate=6, seed=4)
