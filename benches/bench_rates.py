@@ -1,13 +1,14 @@
 """FO and GLS rates against their peers, on one core."""
 
 import warnings
+from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
 from conic import SOLVERS, Conic
 from measure import duration, race, require_agreement, row, timed
 from peers import Floats, numpy_gls, slsqp_rate
-from primal import fo_program, solve_conic
+from primal import Program, fo_program, solve_conic
 
 import relayflow as rf
 from relayflow import _core
@@ -16,7 +17,7 @@ SNRS_DB = (20, 0, 40)
 PATH_NAMES = {"scalar": "scalar", "avx2": "AVX2", "avx512": "AVX-512", "neon": "NEON"}
 
 
-def ours(gains: Floats, snr_db: float = 20, protocol: str = "fo") -> Floats:
+def ours(gains: Floats, snr_db: float = 20, protocol: str | rf.Traffic = "fo") -> Floats:
     return rf.rate(gains, snr_db=snr_db, protocol=protocol, threads=1)
 
 
@@ -25,7 +26,7 @@ def vector_paths() -> list[str]:
     return _core.simd_paths()[1:] or ["scalar"]
 
 
-def on_path(path: str, gains: Floats, snr_db: float, protocol: str) -> Floats:
+def on_path(path: str, gains: Floats, snr_db: float, protocol: str | rf.Traffic) -> Floats:
     _core.choose_simd_path(path)
     try:
         return ours(gains, snr_db, protocol)
@@ -54,14 +55,23 @@ def fo() -> None:
         # Our batch starts with the peers' channels, and is long enough to time.
         gains = rf.Network.uniform(nodes).sample(batch, seed=1)
         for snr_db in SNRS_DB:
-            _fo_against_solvers(gains, count, snr_db)
+            against_solvers("FO", ("fo", fo_program), gains, count, snr_db, 1000)
         _fo_against_whole_calls(gains)
 
 
-def _fo_against_solvers(gains: Floats, count: int, snr_db: float) -> None:
-    name, paths = f"FO, N = {gains.shape[1]}, {snr_db} dB", vector_paths()
-    problems = [Conic.of(fo_program(draw * 10 ** (snr_db / 10))) for draw in gains[:count]]
-    rates, failures = ours(gains[:count], snr_db), {}
+def against_solvers(
+    title: str,
+    problem: tuple[str | rf.Traffic, Callable[[Floats], Program]],
+    gains: Floats,
+    count: int,
+    snr_db: float,
+    target: float,
+) -> None:
+    """The peers solve the first `count` channels. The `target` holds at 20 dB."""
+    name, paths = f"{title}, N = {gains.shape[1]}, {snr_db} dB", vector_paths()
+    protocol, program = problem
+    problems = [Conic.of(program(draw * 10 ** (snr_db / 10))) for draw in gains[:count]]
+    rates, failures = ours(gains[:count], snr_db, protocol), {}
     times: dict[str, list[float]] = {contender: [] for contender in [*SOLVERS, *paths]}
     for _ in range(3):
         for peer, solve in SOLVERS.items():
@@ -72,7 +82,7 @@ def _fo_against_solvers(gains: Floats, count: int, snr_db: float) -> None:
             failures[peer] = np.sum(~solved)
             for path in paths:
                 times[path].append(
-                    timed(partial(on_path, path, gains, snr_db, "fo"))[0] / len(gains)
+                    timed(partial(on_path, path, gains, snr_db, protocol))[0] / len(gains)
                 )
     each = {contender: float(np.median(seconds)) for contender, seconds in times.items()}
     best = np.nanmin([each[peer] for peer in SOLVERS])
@@ -85,7 +95,7 @@ def _fo_against_solvers(gains: Floats, count: int, snr_db: float) -> None:
             f"{name}, {PATH_NAMES[path]}: the fastest conic solver's time over ours",
             best / each[path],
             duration(each[path]) + (f"; {peers}" if path == paths[-1] else ""),
-            at_least=1000 if snr_db == 20 else None,
+            at_least=target if snr_db == 20 else None,
         )
 
 

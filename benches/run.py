@@ -14,6 +14,7 @@ import bench_scaling
 import bench_searches
 import bench_sweeps
 import bench_tails
+import bench_traffic
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -21,6 +22,7 @@ BENCHMARKS = {
         bench_rates.fo,
         bench_rates.large,
         bench_rates.gls,
+        bench_traffic.traffic,
         bench_chart.chart,
         bench_outage.curve,
         bench_outage.tail,
