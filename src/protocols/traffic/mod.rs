@@ -36,7 +36,11 @@ pub fn traffic(
     }
     match Commodities::new(&messages, nodes, relaying) {
         Ok(layout) => {
-            let methods = if relaying { Method::for_traffic(&messages, layout.all.len()) } else { Vec::new() };
+            let methods = if relaying {
+                Method::for_traffic(&messages, layout.all.len())
+            } else {
+                Vec::new()
+            };
             Ok(Box::new(sharing::Sharing { messages, layout, methods }))
         }
         Err(count) if relaying => invalid!(
