@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays.channel import channel_of_variables
 from .arrays.files import ARRAY_ENDINGS, open_variables
-from .arrays.numpy_files import variables_in_memory
+from .arrays.memory import variables_in_memory
+from .arrays.reader import read_variables
+from .assembly import request as arrays
+from .assembly.assembler import assemble
 from .atomic import FilePath, as_path
 from .reading.request import UNITS, Request, checked_request
 from .tables.frames import frame_table
@@ -71,11 +73,17 @@ def load_gains(
         raise ValueError(f"{source}: {error}") from None
 
 
+def _of_variables(variables: Any, given: Request) -> NDArray[Any]:
+    shared = given.unit, given.variable, given.draws_axis, given.nodes, given.receiver_first
+    request = arrays.Request(*shared, "refuse", None, None, given.file_name)
+    return assemble(read_variables(variables, request), request)
+
+
 def _from_file(path: Path, request: Request) -> NDArray[Any]:
     ending = path.suffix.lower()
     if ending in ARRAY_ENDINGS:
         with open_variables(path) as variables:
-            return channel_of_variables(variables, request, is_matlab=ending == ".mat")
+            return _of_variables(variables, request)
     if ending in WORKBOOK_ENDINGS:
         return channel_of_table(*workbook_table(path, request))
     if Path(path.name.lower().removesuffix(".gz")).suffix in TEXT_ENDINGS:
@@ -92,6 +100,6 @@ def _from_memory(data: object, request: Request) -> NDArray[Any]:
     try:
         if is_frame:
             return channel_of_table(frame_table(data, request.nodes), request)
-        return channel_of_variables(variables_in_memory(data), request, is_matlab=False)
+        return _of_variables(variables_in_memory(data), request)
     except ValueError as error:
         raise ValueError(f"path ({'a DataFrame' if is_frame else 'an array'}): {error}") from None

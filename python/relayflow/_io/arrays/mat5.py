@@ -6,127 +6,103 @@ cannot list a file that holds a string or a table. So the format is walked here.
 
 import functools
 import io
-import itertools
 import math
 import struct
-from collections.abc import Callable, Iterator
-from typing import IO, Any
+from collections.abc import Iterator
+from typing import IO
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..reading.limits import MAX_CELLS, check_count
-from .mat5_matrix import Header, read_header, read_values
-from .mat5_stream import COMPRESSED, Stream
-from .variables import MAX_DEPTH, Shape, Variable, gathered, sample_index
+from ..assembly.limits import MAX_VARIABLES, check_count, check_shape
+from ..assembly.readings import Array, from_parts
+from .mat5_stream import Stream
+from .variables import LONGEST_TEXT, MAX_SPARSE_VALUES, Shape, Variable, dense, text_rows, unfolded
 
-Fields = tuple[str, ...]
-
-_WALKED_BYTES = 2**16
-# Of the texts in a cell array, enough to label the nodes.
-_MOST_TEXTS = 64
+_KINDS = {1: "cell", 2: "struct", 4: "text"} | dict.fromkeys(range(5, 16), "array")
+_SPARSE, _MATRIX, _COMPRESSED, _OPAQUE = 5, 14, 15, 17
+_COMPLEX, _LOGICAL = 0x800, 0x200
+_WALKED_BYTES, _WALKED_DEPTH = 2**16, 32
 
 
 def mat5_variables(file: IO[bytes], order: str) -> Iterator[Variable]:
+    def reopen(start: int, end: int, is_packed: bool) -> Iterator[Variable]:
+        stream = Stream(file, order, start + 8 * is_packed, end, is_packed)
+        # MATLAB keeps the contents of all objects in one last array without a name.
+        if (variable := next(_next_array(stream, None, 0))).name:
+            yield variable
+            stream.finish()
+
     start, length = 128, file.seek(0, io.SEEK_END)
     while start < length:
         file.seek(start)
         tag, size = struct.unpack(f"{order}II", file.read(8))
-        end, is_packed = start + 8 + size, tag == COMPRESSED
-        if not size or end > length + 8:
+        if not size or start + size > length:
             raise EOFError("it ends too soon")
-        reopen = functools.partial(Stream, file, order, start + 8 * is_packed, end, is_packed)
-        stream = reopen()
-        header = read_header(stream)
-        # MATLAB keeps the contents of all objects in one last array without a name.
-        if header.name:
-            for fields, outers, leaf in _leaves(stream, header, 0):
-                yield _variable(".".join((header.name, *fields)), fields, outers, leaf, reopen)
-        start = end
+        yield from unfolded(functools.partial(reopen, start, start + 8 + size, tag == _COMPRESSED))
+        start += 8 + size
 
 
-def _leaves(
-    stream: Stream, header: Header, depth: int, is_last: bool = True
-) -> Iterator[tuple[Fields, list[Shape], Header]]:
-    """The arrays inside one, each with the fields and the shapes of the cells that lead to it.
-
-    One element stands for all those of a cell array or a struct array. What follows the last
-    header that matters is not unpacked.
-    """
-    paths = _paths(header, depth)
-    count, sample = math.prod(header.shape), sample_index(header.shape)
-    if not paths:
-        yield (), [], header
+def _next_array(stream: Stream, field: str | None, depth: int) -> Iterator[Variable]:
+    """Gives the array, which can be loaded once, and then goes to its end."""
+    tag, size = stream.tag()
+    end = stream.position + size
+    if tag != _MATRIX:
+        raise ValueError("an array has no header")
+    flags, name, kind, shape = _header(stream) if size else (0, "", "array", (0, 0))
+    count, fields = math.prod(shape), _fields(stream) if kind == "struct" else [""]
+    width = len(fields) if count and kind in ("cell", "struct") else 0
+    children = (
+        child
+        for index in range(count * width)
+        for child in _next_array(stream, fields[index % width], depth + 1)
+    )
+    load = functools.partial(_values, stream, kind, shape, flags, end)
+    is_complex, is_sparse = bool(flags & _COMPLEX), flags & 0xFF == _SPARSE
+    yield Variable(field or name, kind, shape, load, is_complex, is_sparse, width, lambda: children)
+    # Octave counts four bytes too many in a text such as ['ab'; 'cd'], and in all that holds one.
+    if width and end - stream.position < _WALKED_BYTES and depth < _WALKED_DEPTH:
+        for _ in children:
+            pass
     else:
-        for _ in range(sample * len(paths)):
-            _skip(stream, read_header(stream), depth + 1)
-    for path in paths:
-        inner = _leaves(stream, read_header(stream), depth + 1, is_last and path is paths[-1])
-        for fields, outers, leaf in inner:
-            yield (*path, *fields), [header.shape] * (count > 1) + outers, leaf
-    if not is_last:
-        _skip(stream, header, depth, passed=sample + 1)
+        stream.skip_to(end - 4 * (kind == "text" and size % 8 == 4 and count <= 4))
 
 
-def _paths(header: Header, depth: int) -> list[Fields]:
-    """What leads to the arrays in each element: a struct's fields, or nothing in a cell array."""
-    if header.kind not in ("cell", "struct") or not math.prod(header.shape) or depth > MAX_DEPTH:
-        return []
-    return [(field,) for field in header.fields] if header.kind == "struct" else [()]
+def _header(stream: Stream) -> tuple[int, str, str, Shape]:
+    flags = int(stream.numbers(2)[0])
+    if flags & 0xFF == _OPAQUE:
+        # A string, a table or another object has no shape, but names its class.
+        name, _, kind = (_name(stream) for _ in range(3))
+        return flags, name, "object" if kind in {*_KINDS.values(), "stack"} else kind, ()
+    shape = tuple(stream.numbers(32).tolist())
+    if min(shape) < 0:
+        raise ValueError("a negative length")
+    kind = "logical" if flags & _LOGICAL else _KINDS.get(flags & 0xFF, "object")
+    return flags, _name(stream), kind, shape
 
 
-def _skip(stream: Stream, header: Header, depth: int, passed: int = 0) -> None:
-    """Goes to the end of an array, of whose elements some may have been `passed`."""
-    paths, count = _paths(header, depth), math.prod(header.shape)
-    # Octave overstates the size of all that holds a short text, so what is small is walked.
-    if paths and header.end - stream.position < _WALKED_BYTES:
-        for _ in range((count - passed) * len(paths)):
-            _skip(stream, read_header(stream), depth + 1)
-    else:
-        stream.skip_to(header.end)
+def _name(stream: Stream) -> str:
+    return stream.numbers(LONGEST_TEXT).tobytes().decode("latin1")
 
 
-def _variable(
-    name: str, fields: Fields, outers: list[Shape], leaf: Header, reopen: Callable[[], Stream]
-) -> Variable:
-    def parts() -> Iterator[NDArray[Any]]:
-        stream = reopen()
-        yield from _parts(stream, read_header(stream), fields, 0)
-        stream.finish()
-
-    def load() -> NDArray[Any]:
-        (values,) = parts()
-        return values
-
-    def texts() -> NDArray[Any]:
-        found = (part for part in itertools.islice(parts(), _MOST_TEXTS) if part.dtype.kind == "U")
-        # The characters of a matrix are stored column by column.
-        rows = 1 if outers else leaf.shape[0]
-        return np.array([str(part)[row::rows] for part in found for row in range(rows)])
-
-    if leaf.kind in ("array", "sparse"):
-        first = Variable(name, "array", leaf.shape, load, leaf.is_complex, leaf.kind == "sparse")
-        return gathered(first, outers, parts)
-    if leaf.kind == "text":
-        return Variable(name, "text", leaf.shape, texts)
-    if leaf.kind == "logical" and math.prod(leaf.shape) == 1 and not outers:
-        return Variable(name, "object", load=load, note=leaf.kind)
-    return Variable(name, "object", note=leaf.kind)
+def _fields(stream: Stream) -> list[str]:
+    width, names = int(stream.numbers(1)[0]), stream.numbers(64 * MAX_VARIABLES).tobytes()
+    padded = (names[start : start + width] for start in range(0, len(names), width or 1))
+    return [field.partition(b"\0")[0].decode("latin1") for field in padded]
 
 
-def _parts(stream: Stream, header: Header, fields: Fields, depth: int) -> Iterator[NDArray[Any]]:
-    """The arrays that the `fields` lead to, from every element on the way."""
-    paths = _paths(header, depth)
-    if not paths:
-        yield read_values(stream, header)
-        if depth:
-            stream.skip_to(header.end)
-        return
-    check_count(math.prod(header.shape), MAX_CELLS, "cells")
-    wanted = next((path for path in paths if path == fields[: len(path)]), None)
-    for _ in range(math.prod(header.shape)):
-        for path in paths:
-            if path is wanted:
-                yield from _parts(stream, read_header(stream), fields[len(path) :], depth + 1)
-            else:
-                _skip(stream, read_header(stream), depth + 1)
+def _values(stream: Stream, kind: str, shape: Shape, flags: int, end: int) -> Array:
+    def numbers(most: int) -> Array:
+        real = stream.numbers(most)
+        return from_parts(real, stream.numbers(most).reshape(real.shape)) if is_complex else real
+
+    count, is_complex = math.prod(shape), bool(flags & _COMPLEX)
+    if kind == "text" and 0 < count <= LONGEST_TEXT:
+        return text_rows(stream.numbers(4 * count), shape)
+    if not (count and kind == "array") and (kind, count) != ("logical", 1):
+        return np.empty(0)
+    check_shape(shape, is_complex)
+    if flags & 0xFF != _SPARSE:
+        return numbers(count).reshape(shape, order="F")
+    check_count((end - stream.position) // 12, MAX_SPARSE_VALUES, "sparse values")
+    rows, starts = stream.numbers(MAX_SPARSE_VALUES), stream.numbers(shape[1] + 1)
+    return dense(shape, rows, starts, numbers(len(rows)))

@@ -1,17 +1,23 @@
-"""What the small variables beside a channel say of its unit, its axes and its nodes."""
+"""What the names and the small variables around a channel hint of its unit, axes and nodes."""
 
+import contextlib
+import itertools
 import math
-from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ..._warnings import warn
-from ..reading.direction import ends_in, first_axis
-from ..reading.nodes import DESTINATION, is_position, listed, role
-from ..reading.request import Request
-from ..reading.units import Notes
-from ..reading.words import AMPLITUDE, DB, DBM, LINEAR, LOSS, words
+from ..assembly.hints import Hints, Origin
+from ..assembly.messages import listed
+from ..assembly.nodes import DESTINATION, is_position, rank
+from ..assembly.vocabulary import (
+    AMPLITUDE,
+    DB,
+    DBM,
+    LINEAR,
+    LOSS,
+    SCALES,
+    end_named,
+    ends_in,
+    words,
+)
 from .variables import Variable
 
 Texts = dict[str, list[str]]
@@ -19,8 +25,8 @@ Texts = dict[str, list[str]]
 _REMARKS = {"unit", "units", "scale", "title", "comment", "comments", "note", "notes", "info"}
 _REMARKS |= {"description", "desc", "readme", "quantity", "format", "type"}
 _AXES = {"dim", "dims", "dimension", "dimensions", "axes", "axis", "layout", "shape"}
-_NODES = {"node", "nodes", "label", "labels", "names", "ids"}
-_PLURALS = [["nodes"], ["labels"], ["names"], ["ids"]]
+_BETWEEN_AXES = {"x", "by", "n", "num", "id", "idx", "index", "node", "nodes", "ant"}
+_LISTS = {"nodes", "labels", "names", "ids"}
 _STATING = {"is", "are", "as"}
 _ASKING = _STATING | {"in", "use", "flag", "scale", "unit", "units"}
 _VALUES = {"values", "data", "gains", "h", "g"}
@@ -28,106 +34,95 @@ _VALUES = {"values", "data", "gains", "h", "g"}
 _MOST_LOADED = 32
 
 
-def texts_of(variables: list[Variable]) -> Texts:
+def read_metadata(variables: list[Variable], hints: Hints) -> Texts:
+    """Adds the hints of texts and flags, and gives the texts that may be labels."""
     texts = [variable for variable in variables if variable.kind == "text"]
-    telling = _REMARKS | _AXES | _NODES
+    telling = _REMARKS | _AXES | _LISTS | {"node", "label"}
     named = {v.name: v for v in texts if telling.intersection(words(v.name))}
-    others = {v.name: v for v in texts[:_MOST_LOADED] if "." not in v.name}
-    return {
-        name: [_text(item) for item in _loaded(variable).flat]
-        for name, variable in (named | others).items()
-    }
-
-
-def note_units(variables: list[Variable], texts: Texts, notes: Notes) -> None:
-    for name, items in texts.items():
+    labels = {}
+    for name, variable in (
+        named | {v.name: v for v in texts[:_MOST_LOADED] if not v.parent}
+    ).items():
+        items, about, where = _loaded(variable), set(words(name)), f"its text {name}"
         text = " ".join(items)
-        if _REMARKS.intersection(words(name)) or text.lower() in DB | DBM:
-            notes.add(f"its text {name}", text)
+        if about & _REMARKS or text.lower() in DB | DBM:
+            hints.read(where, text)
+        if about & _AXES and (ends := ends_in(text, is_label=False)):
+            hints.add_first(where, ends[0], "remark")
+        elif about & (_AXES | _REMARKS | {"order"}):
+            read_axes(where, text, "remark", hints)
+        if not about & (_AXES | _REMARKS):
+            labels[name] = items
     flags = [(variable, unit) for variable in variables if (unit := _flagged_unit(variable))]
     for variable, unit in flags[:_MOST_LOADED]:
-        if _loaded(variable).ravel().tolist() == [unit not in LINEAR]:
-            notes.add(f"its flag {variable.name}", "dB" if unit in LINEAR | {"log"} else unit)
+        if _loaded(variable) == ["0" if unit in LINEAR else "1"]:
+            hints.read(f"its flag {variable.name}", "dB" if unit in LINEAR | {"log"} else unit)
+    return labels
 
 
-def warn_of_direction(name: str, texts: Texts, notes: Notes, request: Request) -> None:
-    firsts = {f"the name {name}": first_axis(_leaf(name))}
-    for key, items in texts.items():
-        text, about = " ".join(items), set(words(key))
-        if about & _AXES:
-            firsts[f"its text {key}"] = next(iter(ends_in(text, is_label=False)), first_axis(text))
-        elif about & (_REMARKS | {"order"}):
-            firsts[f"its text {key}"] = first_axis(text)
-    firsts["a remark"] = "rx" if notes.has_receiver_rows else None
-    for where, first in firsts.items():
-        if first is not None and (first == "rx") != request.receiver_first:
-            end, remedy = ("receiver", "give") if first == "rx" else ("sender", "leave out")
-            warn(
-                f"load_gains: {where} puts the {end} first, but the array is read the other way; "
-                f"if it is right, {remedy} receiver_first=True (--receiver-first)",
-                UserWarning,
-            )
-            return
+def read_axes(where: str, text: str, origin: Origin, hints: Hints) -> None:
+    """Adds the end that is first in a list of axes, such as ``H_rx_tx`` or ``time x Nrx x Ntx``."""
+    named = (word for word in words(text) if word not in {"from", "to", *_BETWEEN_AXES})
+    ends = [end_named(word.removeprefix("n")) for word in named if word.isalpha()]
+    if first := next((a for a, b in itertools.pairwise(ends) if a and b and a != b), None):
+        hints.add_first(where, first, origin)
 
 
-def warn_of_labels(variables: list[Variable], texts: Texts, count: int) -> None:
+def read_labels(variables: list[Variable], texts: Texts, count: int, hints: Hints) -> None:
     """For an array of `count` nodes that are taken as they come."""
-    stored = {
-        name: items
-        for name, items in texts.items()
-        if not (_REMARKS | _AXES).intersection(words(name)) and _could_label(name, items, count)
-    }
     for variable in variables:
-        is_named = words(_leaf(variable.name))[-1:] in [*_PLURALS, ["id"], ["order"]]
-        if is_named and variable.is_numeric and variable.long_axes == (count,):
-            stored[variable.name] = [f"{number:g}" for number in _loaded(variable).flat]
-    for name, labels in stored.items():
-        if labels and not _is_in_order(labels):
-            warn(
-                f"load_gains: {name} may label the nodes ({listed(labels)}), but the first is read "
-                "as the source and the last as the destination; confirm or change that by their "
-                f"places, 0 to {count - 1}, with nodes= (--nodes)",
-                UserWarning,
-            )
-            return
+        last, labels = set(words(variable.leaf)[-1:]), texts.get(variable.name, [])
+        if (
+            variable.is_numeric
+            and variable.long_axes == (count,)
+            and last & {*_LISTS, "id", "order"}
+        ):
+            check_order(variable.name, _loaded(variable), count, hints)
+        # One text may list them all.
+        elif (len(labels) == 1 and last & _LISTS) or len(set(labels)) == len(labels) == count:
+            check_order(variable.name, labels, count, hints)
 
 
-def _could_label(name: str, items: list[str], count: int) -> bool:
-    # One text may list them all, or be the only one that is read of a cell array.
-    is_list = len(items) == 1 and words(_leaf(name))[-1:] in _PLURALS
-    return is_list or len(set(items)) == len(items) == count
-
-
-def _is_in_order(labels: list[str]) -> bool:
+def check_order(name: str, labels: list[str], count: int, hints: Hints) -> None:
     """The relays' order changes no rate."""
-    places = list(map(role, labels))
-    return is_position(labels) or (places[0], places[-1]) == (0, DESTINATION)
+    if (
+        labels
+        and not is_position(labels)
+        and (rank(labels[0]), rank(labels[-1])) != (0, DESTINATION)
+    ):
+        cause = (
+            f"{name} may label the nodes ({listed(labels)}), but the first is read as the source "
+            f"and the last as the destination; confirm or change that by their places, 0 to "
+            f"{count - 1}, with nodes= (--nodes)"
+        )
+        hints.add("order", "unsorted", "remark", cause)
 
 
 def _flagged_unit(variable: Variable) -> str | None:
     """``isdB`` speaks of the values, while ``snr_db`` and ``use_path_loss`` are settings."""
-    if not (variable.is_numeric or variable.note == "logical") or math.prod(variable.shape) != 1:
+    if not (variable.is_numeric or variable.kind == "logical") or math.prod(variable.shape) != 1:
         return None
-    name = set(words(_leaf(variable.name)))
+    name = set(words(variable.leaf))
     if name & _STATING:
-        return min(name & (DB | DBM | LINEAR | LOSS | AMPLITUDE | {"log"}), default=None)
-    units = name & (DB | DBM | LINEAR | ({"log"} if "scale" in name else set()))
+        return min(name & (SCALES | LOSS | AMPLITUDE | {"log"}), default=None)
+    units = name & (SCALES | ({"log"} if "scale" in name else set()))
     rest = name - units
     is_flag = not rest or (rest & _ASKING and rest <= _ASKING | _VALUES)
     return min(units, default=None) if is_flag else None
 
 
-def _loaded(variable: Variable) -> NDArray[Any]:
-    """What cannot be read does no harm beside the gains."""
-    try:
-        return variable.load()
-    except ValueError:
-        return np.empty(0)
+def _loaded(variable: Variable) -> list[str]:
+    """The values as text. What cannot be read does no harm beside the gains."""
+    with contextlib.suppress(ValueError):
+        return list(map(_text, variable.load().ravel().tolist()))
+    return []
 
 
-def _text(item: object) -> str:
-    return (item.decode("latin1") if isinstance(item, bytes) else str(item)).strip()
-
-
-def _leaf(name: str) -> str:
-    return name.rpartition(".")[2]
+def _text(item: str | bytes | complex) -> str:
+    if not isinstance(item, str | bytes):
+        return f"{item:g}"
+    text = item.decode("latin1") if isinstance(item, bytes) else item
+    # Octave's characters, like NumPy's bytes, may be those of UTF-8.
+    with contextlib.suppress(UnicodeError):
+        text = text.encode("latin1").decode()
+    return text.strip()

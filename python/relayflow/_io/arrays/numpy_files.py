@@ -1,6 +1,5 @@
-"""NumPy's files, and arrays in memory. Shapes are read first, and nothing is unpickled."""
+"""NumPy's files. Shapes are read first, and nothing is unpickled."""
 
-import contextlib
 import functools
 import io
 import math
@@ -8,42 +7,12 @@ from collections.abc import Callable, Iterator
 from typing import IO, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..._arguments import numeric
-from ..reading.damage import open_archive
-from ..reading.limits import MAX_ARRAY_BYTES, check_count, check_size
-from .variables import LONGEST_TEXT, MAX_SPARSE_VALUES, Shape, Variable
+from ..assembly.limits import MAX_ARRAY_BYTES, check_count, check_size, open_archive
+from ..assembly.readings import Array
+from .variables import LONGEST_TEXT, MAX_SPARSE_VALUES, UNNAMED, Shape, Variable
 
-Opener = Callable[[], contextlib.AbstractContextManager[IO[bytes]]]
-
-_UNNAMED = "its array"
 _LONGEST_HEADER = 2**14
-
-
-def variables_in_memory(data: Any) -> list[Variable]:
-    if hasattr(data, "toarray"):
-        is_complex = data.dtype.kind == "c"
-        return [Variable(_UNNAMED, "array", data.shape, data.toarray, is_complex, is_sparse=True)]
-    try:
-        has_fields = isinstance(data, np.ndarray) and data.dtype.names
-        array = data if has_fields else numeric(data, "it")
-    except TypeError:
-        raise TypeError(
-            f"path must be a file name, an array of numbers or a DataFrame, not this "
-            f"{type(data).__name__}"
-        ) from None
-    if array.ndim == 0 and not has_fields:
-        raise TypeError(f"path must be a file name, an array or a DataFrame, not {data!r}")
-    return list(_fields("", array.shape, array.dtype, lambda: array))
-
-
-def npy_variables(file: IO[bytes]) -> Iterator[Variable]:
-    def rewound() -> contextlib.AbstractContextManager[IO[bytes]]:
-        file.seek(0)
-        return contextlib.nullcontext(file)
-
-    return _stored("", rewound)
 
 
 def npz_variables(file: IO[bytes]) -> Iterator[Variable]:
@@ -52,9 +21,7 @@ def npz_variables(file: IO[bytes]) -> Iterator[Variable]:
         variable.name: variable
         for member in archive.namelist()
         if member.endswith(".npy")
-        for variable in _stored(
-            member.removesuffix(".npy"), functools.partial(archive.open, member)
-        )
+        for variable in npy_variables(member[:-4], functools.partial(archive.open, member))
     }
     is_sparse = {"format", "shape", "data"} <= variables.keys()
     if is_sparse and variables["format"].kind == "text" and len(variables["data"].shape) < 4:
@@ -68,7 +35,7 @@ def _sparse(file: IO[bytes], parts: dict[str, Variable], size: int) -> Variable:
     """The one matrix in a file of ``scipy.sparse.save_npz``."""
     from scipy.sparse import load_npz
 
-    def load() -> NDArray[Any]:
+    def load() -> Array:
         check_count(math.prod(parts["data"].shape), MAX_SPARSE_VALUES, "sparse values")
         check_size(size, 32 * MAX_SPARSE_VALUES, "its sparse matrix")
         file.seek(0)
@@ -78,10 +45,10 @@ def _sparse(file: IO[bytes], parts: dict[str, Variable], size: int) -> Variable:
         return np.asarray(matrix.toarray())
 
     shape = tuple(parts["shape"].load().tolist())
-    return Variable(_UNNAMED, "array", shape, load, parts["data"].is_complex, is_sparse=True)
+    return Variable(UNNAMED, "array", shape, load, parts["data"].is_complex, is_sparse=True)
 
 
-def _stored(name: str, opener: Opener) -> Iterator[Variable]:
+def npy_variables(name: str, opener: Callable[[], IO[bytes]]) -> Iterator[Variable]:
     npy: Any = np.lib.format
     with opener() as file:
         # NumPy would read a header of any stated length before it refused it.
@@ -91,32 +58,32 @@ def _stored(name: str, opener: Opener) -> Iterator[Variable]:
     if min(shape, default=0) < 0:
         raise ValueError("a negative length")
 
-    def load() -> NDArray[Any]:
+    def load() -> Array:
         check_size(math.prod(shape) * dtype.itemsize, MAX_ARRAY_BYTES, "its unpacked array")
         with opener() as file:
             return np.asarray(npy.read_array(file, allow_pickle=False))
 
     if dtype.hasobject:
-        return iter([Variable(name or _UNNAMED, "object", note="pickled")])
-    return _fields(name, shape, dtype, load)
+        return iter([Variable(name or UNNAMED, "pickled")])
+    return fields_of(name, shape, dtype, load)
 
 
-def _fields(
-    name: str, shape: Shape, dtype: np.dtype[Any], load: Callable[[], NDArray[Any]]
+def fields_of(
+    name: str, shape: Shape, dtype: np.dtype[Any], load: Callable[[], Array]
 ) -> Iterator[Variable]:
     """The array, or the fields of a structured one."""
     if dtype.names:
         for field in dtype.names:
             inner, path = dtype[field], f"{name}.{field}" if name else field
-            yield from _fields(path, shape + inner.shape, inner.base, _field(load, field))
+            yield from fields_of(path, shape + inner.shape, inner.base, _field(load, field))
     elif dtype.kind in "biufc":
-        yield Variable(name or _UNNAMED, "array", shape, load, dtype.kind == "c")
+        yield Variable(name or UNNAMED, "array", shape, load, dtype.kind == "c")
     elif dtype.kind in "SU" and math.prod(shape) * dtype.itemsize <= 4 * LONGEST_TEXT:
-        yield Variable(name or _UNNAMED, "text", shape, load)
+        yield Variable(name or UNNAMED, "text", shape, load)
     else:
-        yield Variable(name or _UNNAMED, "object", note=str(dtype))
+        yield Variable(name or UNNAMED, str(dtype))
 
 
-def _field(load: Callable[[], NDArray[Any]], field: str) -> Callable[[], NDArray[Any]]:
+def _field(load: Callable[[], Array], field: str) -> Callable[[], Array]:
     # A copy lets the other fields go.
     return lambda: load()[field].copy()
