@@ -48,6 +48,7 @@ def run(monkeypatch, capsys):
         ("prefixed_header.csv --snr-db 10", [2.585]),
         ("units_row.csv --snr-db 0", [1]),
         ("bare_matrix.csv --snr-db 10", [2.585]),
+        ("octave_ascii.mat --snr-db 10", [2.585]),
         ("signed_amplitude.csv --snr-db 10 --unit amplitude", [1.807]),
     ],
 )
@@ -65,7 +66,7 @@ def test_a_sample_gives_its_rates(run, line, rates):
         ("path_loss.csv", "unit='loss_db'"),
         ("sd_column.csv", "its nodes are 0, 1, 2; pick and order them with nodes="),
         ("signed_amplitude.csv", "if signed, 'amplitude'"),
-        *((f"octave_{n}.mat", "save -v7") for n in ("default", "binary", "hdf5", "ascii", "zip")),
+        *((f"octave_{n}.mat", "save -v7") for n in ("default", "binary", "hdf5", "zip")),
     ],
 )
 def test_a_sample_asks_for_what_it_leaves_open(run, name, message):

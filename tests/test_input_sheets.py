@@ -104,7 +104,7 @@ def test_what_a_workbook_leaves_open(tmp_path, sheets, change, message):
 
 
 def test_a_workbook_names_its_extra(tmp_path, monkeypatch):
-    (tmp_path / "book.xlsx").write_text("S-D\n1\n")
+    (tmp_path / "book.xlsx").write_bytes(b"PK\3\4 cut short")
     with pytest.raises(ValueError, match=r"damaged or is not a \.xlsx file"):
         rf.load_gains(tmp_path / "book.xlsx")
     monkeypatch.setitem(sys.modules, "openpyxl", None)

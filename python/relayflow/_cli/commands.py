@@ -128,7 +128,8 @@ def _check_outputs(flags: Namespace) -> None:
 
 
 def _load(path: str, flags: Namespace) -> NDArray[Any]:
-    names = ("unit", "variable", "draws_axis", "nodes", "receiver_first")
+    names: tuple[str, ...] = ("unit", "variable", "draws_axis", "nodes", "receiver_first")
+    names += ("lost", "lost_value", "links")
     return load_gains(path, **{name: getattr(flags, name) for name in names})
 
 

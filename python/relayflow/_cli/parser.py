@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from .. import _core
 from .._estimates.outage import METHODS
-from .._io.gains import UNITS
+from .._io.gains import LOST, UNITS
 from . import channel_flags, traffic_flags
 
 _MAX_POINTS = 10_000
@@ -31,7 +31,9 @@ def parse(words: list[str]) -> argparse.Namespace:
     # argparse would take a range such as -5:20:1 for a flag.
     joined: list[str] = []
     for word in words:
-        if joined[-1:] in (["--snr-db"], ["--positions"]) and re.match(r"-[\d.]", word):
+        if joined[-1:] in (["--snr-db"], ["--positions"], ["--lost-value"]) and re.match(
+            r"-[\d.]", word
+        ):
             joined[-1] += f"={word}"
         else:
             joined.append(word)
@@ -137,6 +139,20 @@ def _add_shared(parser: _Parser) -> None:
     add("--variable", help="the file's array, struct.field, sheet or column to take")
     add("--draws-axis", type=int, choices=(0, 2), help="0 if an array's draws come first, else 2")
     add("--receiver-first", action="store_true", help="the file holds [receiver, sender]")
+    add(
+        "--lost",
+        type=str.lower,
+        choices=LOST,
+        default="refuse",
+        help="absent makes a lost reading a gain of 0, and drop leaves out its draw",
+    )
+    add("--lost-value", type=float, metavar="X", help="the file's code for a lost reading")
+    add(
+        "--links",
+        type=lambda text: [name or None for name in channel_flags.names(text)],
+        metavar="A-B,A-C",
+        help="the link of each column without a heading; an empty entry skips one",
+    )
     add("--threads", type=int, help="default: all cores")
 
 

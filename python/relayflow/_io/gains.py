@@ -1,31 +1,20 @@
 """Measured channels from files, arrays and DataFrames."""
 
-import dataclasses
 import os
-import sys
 from collections.abc import Iterable
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays.files import ARRAY_ENDINGS, open_variables
-from .arrays.memory import variables_in_memory
-from .arrays.reader import read_variables
-from .assembly import request as arrays
 from .assembly.assembler import assemble
+from .assembly.request import LOST, UNITS, Request
 from .atomic import FilePath, as_path
-from .reading.request import UNITS, Request, checked_request
-from .tables.frames import frame_table
-from .tables.layouts import channel_of_table
-from .tables.text import TEXT_ENDINGS, Text
-from .tables.text_table import text_table
-from .tables.workbooks import WORKBOOK_ENDINGS, workbook_table
+from .formats import read_file, read_object
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["UNITS", "load_gains"]
+__all__ = ["LOST", "UNITS", "load_gains"]
 
 
 def load_gains(
@@ -36,16 +25,18 @@ def load_gains(
     draws_axis: int | None = None,
     nodes: Iterable[str | int] | None = None,
     receiver_first: bool = False,
+    lost: Literal["refuse", "absent", "drop"] = "refuse",
+    lost_value: float | None = None,
+    links: Iterable[Iterable[str | int] | None] | None = None,
 ) -> NDArray[Any]:
     """Reads a channel ``(draws, N, N)``: linear power gains, or complex coefficients.
 
-    It takes arrays (``.npy``, ``.npz``, ``.mat``) up to 2 GiB, and tables (``.csv``, ``.tsv``,
-    ``.txt``, any of them gzipped, and ``.xlsx``) up to 256 MiB. A table has a column for each link,
-    or a row for each reading, or is one matrix. Where a file can be read in two ways, it raises a
-    ``ValueError``.
+    It takes arrays (``.npy``, ``.npz``, ``.mat``) up to 2 GiB, and tables (``.xlsx``, or text with
+    any ending, also gzipped) up to 256 MiB. A table has a column for each link, or a row for each
+    reading, or is one matrix.
 
     Args:
-        path: The file, or an array or a DataFrame.
+        path: The file, or an array, a DataFrame or an xarray DataArray.
         unit: What real values are. By default power gains, unless the file hints at another unit.
             With ``"dbm"`` the gains are received powers in mW, so ``snr_db`` is minus the noise
             power in dBm.
@@ -56,50 +47,42 @@ def load_gains(
         nodes: The file's own names of the nodes to take, the source first and the destination
             last. A matrix without labels has the nodes 0, 1 and so on.
         receiver_first: Whether the file holds ``[receiver, sender]``, as Sionna's arrays do.
+        lost: What to do with a lost reading, which is a missing row of a log, an empty cell, a NaN
+            or `lost_value`. ``"absent"`` makes it a gain of 0. ``"drop"`` leaves out its draw,
+            which hides outages, and warns with the count.
+        lost_value: A number that stands for a lost reading, such as 127.
+        links: For a table or a ``(draws, links)`` array without headings, the link of each column,
+            such as ``(0, 1)`` or ``"S-R1"``. ``None`` skips a column.
+
+    Returns:
+        The channel, in which ``[k, a, b]`` is the link from node ``a`` to node ``b`` in draw ``k``.
+
+    Raises:
+        ValueError: If the file could be read in two ways, or is damaged or too large. The message
+            names the cause and the remedy.
 
     >>> load_gains([[0, 10], [20, 0]], unit="loss_db", receiver_first=True)
     array([[[0.  , 0.01],
             [0.1 , 0.  ]]])
     """
-    request = checked_request(unit, variable, draws_axis, nodes, receiver_first)
-    if not isinstance(path, str | os.PathLike):
-        return _from_memory(path, request)
-    source = as_path(path, "path")
-    if not source.is_file():
+    source = as_path(path, "path") if isinstance(path, str | os.PathLike) else None
+    given: tuple[Any, ...] = (
+        unit,
+        variable,
+        draws_axis,
+        nodes,
+        receiver_first,
+        lost,
+        lost_value,
+        links,
+    )
+    request = Request(str(source or ""), *given)
+    if source is not None and not source.is_file():
         raise FileNotFoundError(f"there is no file {source}; check the path")
     try:
-        return _from_file(source, dataclasses.replace(request, file_name=source.name))
+        return assemble(
+            read_file(source, request) if source else read_object(path, request), request
+        )
     except ValueError as error:
-        raise ValueError(f"{source}: {error}") from None
-
-
-def _of_variables(variables: Any, given: Request) -> NDArray[Any]:
-    shared = given.unit, given.variable, given.draws_axis, given.nodes, given.receiver_first
-    request = arrays.Request(*shared, "refuse", None, None, given.file_name)
-    return assemble(read_variables(variables, request), request)
-
-
-def _from_file(path: Path, request: Request) -> NDArray[Any]:
-    ending = path.suffix.lower()
-    if ending in ARRAY_ENDINGS:
-        with open_variables(path) as variables:
-            return _of_variables(variables, request)
-    if ending in WORKBOOK_ENDINGS:
-        return channel_of_table(*workbook_table(path, request))
-    if Path(path.name.lower().removesuffix(".gz")).suffix in TEXT_ENDINGS:
-        return channel_of_table(text_table(Text.of_file(path), request.nodes), request)
-    raise ValueError(
-        f"its ending is unknown; use {', '.join([*ARRAY_ENDINGS, *WORKBOOK_ENDINGS])}, or "
-        f"{', '.join(TEXT_ENDINGS)} with or without .gz"
-    )
-
-
-def _from_memory(data: object, request: Request) -> NDArray[Any]:
-    # Whoever holds a DataFrame has imported pandas.
-    is_frame = "pandas" in sys.modules and isinstance(data, sys.modules["pandas"].DataFrame)
-    try:
-        if is_frame:
-            return channel_of_table(frame_table(data, request.nodes), request)
-        return _of_variables(variables_in_memory(data), request)
-    except ValueError as error:
-        raise ValueError(f"path ({'a DataFrame' if is_frame else 'an array'}): {error}") from None
+        kind = "a DataFrame" if hasattr(path, "columns") else "an array"
+        raise ValueError(f"{source or f'path ({kind})'}: {error}") from None

@@ -2,12 +2,23 @@
 
 import math
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..assembly.headings import Family, find_families
 from ..assembly.messages import listed, warn
+from ..assembly.readings import from_parts
 from ..assembly.request import Request
-from ..assembly.vocabulary import GAIN, LEVEL, LOSS, NO_GAINS, names_gains, names_other, signs
+from ..assembly.vocabulary import (
+    GAIN,
+    LEVEL,
+    LOSS,
+    NO_GAINS,
+    names_gains,
+    names_other,
+    pair_parts,
+    signs,
+    words,
+)
 from .axes import could_be_channel
 from .variables import Variable
 
@@ -33,6 +44,7 @@ class Vectors:
 
 
 def choose(variables: list[Variable], request: Request) -> Variable | Vectors:
+    variables = _with_parts_joined(variables, request)
     wanted, links = request.variable, [] if request.links else _vectors(variables, request)
     held = listed(variables, 30) or "nothing"
     if wanted is not None:
@@ -73,6 +85,21 @@ def choose(variables: list[Variable], request: Request) -> Variable | Vectors:
             f"(--variable). The file holds: {held}"
         )
     return chosen
+
+
+def _with_parts_joined(variables: list[Variable], request: Request) -> list[Variable]:
+    """Arrays such as H_re and H_im are one complex array, which goes by the first name."""
+    arrays = {i: v for i, v in enumerate(variables) if could_be_channel(v, request)}
+    parts = pair_parts({i: [v.parent, str(v.shape), *words(v.leaf)] for i, v in arrays.items()})
+
+    def joined(real: Variable, imaginary: Variable) -> Variable:
+        return replace(
+            real, is_complex=True, load=lambda: from_parts(real.load(), imaginary.load())
+        )
+
+    found = {index: joined(arrays[index], arrays[other]) for index, other in parts.items()}
+    taken = {index for index in parts.values() if arrays[index].name != request.variable}
+    return [found.get(index, v) for index, v in enumerate(variables) if index not in taken]
 
 
 def _vectors(variables: list[Variable], request: Request) -> list[Vectors]:

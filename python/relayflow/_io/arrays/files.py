@@ -59,8 +59,6 @@ def _mat(file: IO[bytes], path: Path, stack: contextlib.ExitStack) -> Iterator[V
         return mat5_variables(file, "<" if start[126:128] == b"IM" else ">")
     if re.match(rb"# Created by Octave|# name:|Octave-1-|\x1f\x8b", start):
         raise Refusal(OCTAVE)
-    if re.match(rb"[-+.e\d\s]{8}", start):
-        raise Refusal("it is text, as from save -ascii; end its name in .txt, or use save -v7")
     return _mat4_variables(file)
 
 

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..._arguments import numeric
-from ..assembly.vocabulary import role
+from ..assembly.readings import from_parts
+from ..assembly.vocabulary import pair_parts, role, words
 from .numpy_files import fields_of
 from .variables import UNNAMED, Variable
 
@@ -43,6 +44,10 @@ def _labelled(data: Any) -> list[Variable]:
         for axis, dim in enumerate(data.dims)
         if dim in data.coords and data.sizes[dim] <= _MOST_LABELS
     }
+    for axis, names in labels.items():
+        if len(names) == 2 and (parts := pair_parts(dict(enumerate(map(words, names))))):
+            real, imaginary = (data.isel({data.dims[axis]: k}) for k in parts.popitem())
+            return _labelled(real.copy(data=from_parts(real.values, imaginary.values)))
     texts = [Variable(f"attrs.{key}", "text", load=text.copy) for key, text in attrs.items()]
     for axis in (axis for axis in labels if role(dims[axis]) == "link"):
         vectors = zip(labels[axis], np.moveaxis(data.values, axis, 0), strict=True)

@@ -91,11 +91,14 @@ def matrix_cells(
     return nodes, {(a, b): (r, c) for (r, a), (c, b) in itertools.product(rows, columns) if a != b}
 
 
-def check_complete(nodes: Sequence[str], links: Collection[Link], note: str = "") -> None:
+def missing_links(count: int, links: Collection[Link]) -> list[Link]:
     """Every pair of nodes needs a link in one direction at least."""
     present = {frozenset(link) for link in links}
-    pairs = itertools.combinations(range(len(nodes)), 2)
-    if missing := listed(f"{nodes[a]}-{nodes[b]}" for a, b in pairs if {a, b} not in present):
+    return [(a, b) for a, b in itertools.combinations(range(count), 2) if {a, b} not in present]
+
+
+def check_complete(nodes: Sequence[str], links: Collection[Link], note: str = "") -> None:
+    if missing := listed(f"{nodes[a]}-{nodes[b]}" for a, b in missing_links(len(nodes), links)):
         raise ValueError(
             f"it has no value for the missing link {missing}; pick other nodes with nodes= "
             f"(--nodes), or add the link, as 0 (-inf in dB) if it is absent{note}"

@@ -19,6 +19,8 @@ LOST = ("refuse", "absent", "drop")
 class Request:
     """Made from what the caller gave, which it checks and brings to these types."""
 
+    # It is empty for what is in memory.
+    path: str
     unit: str | None
     variable: str | None
     draws_axis: int | None
@@ -28,7 +30,6 @@ class Request:
     lost_value: float | None
     # The sender and the receiver of each column, or None for one that is ignored.
     links: tuple[tuple[str, ...] | None, ...] | None
-    path: str
 
     def __post_init__(self) -> None:
         axis, code = self.draws_axis, self.lost_value

@@ -1,7 +1,7 @@
 """The words for units, quantities, parts, ends and columns. Every layout reads them from here."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 
 def _set(text: str) -> frozenset[str]:
@@ -35,7 +35,7 @@ PARTS = {"im": "re", "imag": "real", "imaginary": "real", "q": "i"}
 _SENDER = "(?:tx|src|source|sender|transmitter|origin)s?|transmit(?:ting)?|sending"
 _RECEIVER = "(?:rx|dst|dest|destination|receiver|recv|rcv|target|sink|listener)s?|receiv(?:e|ing)"
 # These head a log's ends only for want of a better word: d may be a distance, sinks a count.
-WEAK_END = re.compile(r"[sidj]|transmit(ting)?|sending|receiv(e|ing)|listener|.*[^s]s")
+_WEAK_END = re.compile(r"[sidj]|transmit(ting)?|sending|receiv(e|ing)|listener|.*[^s]s")
 _TAG = "(?:node|mote|device|radio|station)?(?:id|idx|index|name|addr|address|mac|no|nr|num|number)?"
 
 
@@ -60,6 +60,8 @@ _ROLES = {
         "(?:packet|pkt|msg|seq)count(?:er)?",
     ),
 }
+# The roles that order the draws, from the surest mark of one to the least sure.
+ORDERS = ("draw", "packet", "time", "date")
 _INDEX = re.compile(r"|#|unnamed:\d+|index|level_0|id|no\.?|n|row|draw|sample|t|time(stamp)?|date")
 _SUMMARY = re.compile(
     r"(grand|sub)?(total|sum|mean|average|avg|median|min|max|std|std?\.?dev|variance|count)s?[:.]?"
@@ -131,9 +133,13 @@ def role(heading: str) -> str | None:
     return next((name for name, pattern in _ROLES.items() if pattern.fullmatch(joined)), None)
 
 
-def end_named(label: str) -> str | None:
+def end_named(label: str, *, or_letter: bool = False) -> str | None:
     """``tx`` for a label such as ``Sender ID``, and ``rx`` for one of the receiver."""
-    return end if len(label) > 1 and (end := role(label)) in ("tx", "rx") else None
+    return end if (or_letter or len(label) > 1) and (end := role(label)) in ("tx", "rx") else None
+
+
+def is_weak_end(heading: str) -> bool:
+    return _WEAK_END.fullmatch("".join(words(heading))) is not None
 
 
 def ends_in(text: str, *, is_label: bool) -> list[str]:
@@ -142,7 +148,7 @@ def ends_in(text: str, *, is_label: bool) -> list[str]:
     return list(filter(None, map(end_named, named)))
 
 
-def pair_parts(names: dict[int, Sequence[str]]) -> dict[int, int]:
+def pair_parts(names: Mapping[int, Sequence[str]]) -> dict[int, int]:
     """For each real part among the `names`, which are lists of words, its imaginary part."""
     keys = {tuple(name): key for key, name in names.items()}
     reals = {key: tuple(PARTS.get(word, word) for word in name) for key, name in names.items()}

@@ -1,52 +1,60 @@
 """DataFrames as tables. Their rows are numbered from 0."""
 
-import dataclasses
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..reading.limits import MAX_CELLS, check_count, check_shape
-from .log_columns import end_named
-from .numbers import Numbers
-from .row_labels import Index
-from .table import SUMMARY, Columns, Row, Table, squeezed
+from ..._progress import Progress
+from ..assembly.limits import BLOCK_VALUES, MAX_CELLS, check_count, check_shape
+from ..assembly.request import Request
+from ..assembly.vocabulary import end_named
+from .blocks import Block
+from .headless import check_headless
+from .table import HEAD_LINES, Table
 from .text import Text
-from .text_table import HEAD_LINES, text_table
-
-_BLOCK_CELLS = 2**17
 
 
-def frame_table(frame: Any, nodes: tuple[str, ...] | None) -> Table:
-    check_shape(frame.shape)
-    remarks = [*frame.columns.names, *frame.attrs.items()]
-    frame = _with_index(frame)
-    table = _as_text(frame.iloc[:HEAD_LINES], nodes)
-    if table.layout == "matrix":
-        check_count(frame.size, MAX_CELLS, "cells in a table without a header of links")
-        table = _as_text(frame, nodes)
-    else:
-        # Its first rows are read as text, for the remarks among them.
-        list(table.source())
-        step, first = max(1, _BLOCK_CELLS // frame.shape[1]), table.skipped - 1
+class FrameTable(Table):
+    """Its first rows are read as text, for their header and their remarks, and so is a matrix."""
 
-        def blocks() -> Iterator[_FrameBlock]:
-            for start in range(first, len(frame), step):
-                share = min(1, (start + step) / len(frame))
-                yield _FrameBlock(frame.iloc[start : start + step], start, share)
+    def __init__(self, frame: Any, request: Request, progress: Progress) -> None:
+        check_shape(frame.shape)
+        self._frame = _with_index(frame)
+        head = _as_text(self._frame.iloc[:HEAD_LINES])
+        super().__init__(head, replace(request, links=None), progress, -1)
+        if request.links is not None:
+            check_headless(self.header, frame.shape[1], request.links)
+            cells, margin = list(self._frame.columns), self._frame.shape[1] - frame.shape[1]
+            self.header = replace(self.header, layout="columns", cells=cells, labels=cells)
+            self.header = replace(self.header, end=1, margin=margin)
+        elif self.header.layout == "matrix":
+            check_count(frame.size, MAX_CELLS, "cells in a table without a header of links")
+            self._text = _as_text(self._frame)
+        self.most_rows = len(frame)
+        remarks = map(str, [*frame.columns.names, *frame.attrs.items()])
+        self.hints.read("its name or its attrs", " ".join(remarks))
 
-        table = dataclasses.replace(table, source=blocks, most_rows=len(frame))
-    table.notes.add("its name or its attrs", " ".join(map(str, remarks)))
-    return table
+    def blocks(self, numeric: list[int]) -> Iterator[Block]:
+        step = max(1, 2 * BLOCK_VALUES // self._frame.shape[1])
+        for start in range(self.header.end - 1, len(self._frame), step):
+            part = self._frame.iloc[start : start + step]
+            lines, links = start + np.arange(len(part)), part.iloc[:, numeric]
+            kinds = {dtype.kind for dtype in links.dtypes}
+            if numeric and kinds <= set("iufc") and not links.isna().any(axis=None):
+                values = links.to_numpy(complex if "c" in kinds else float)
+                yield Block(lines, dict(enumerate(_texts(part.iloc[:, : min(numeric)]))), values)
+            else:
+                yield Block(lines, dict(enumerate(_texts(part))))
+            self.progress(min(1, (start + step) / len(self._frame)))
 
 
 def _with_index(frame: Any) -> Any:
     """The frame with headings of plain text, and with its index as columns if that says more."""
     index = frame.index
     # A pivot table may have its receivers above its senders.
-    ends = [end_named(str(name)) for name in frame.columns.names]
+    ends = [end_named(str(name), or_letter=True) for name in frame.columns.names]
     step = -1 if [end for end in ends if end] == ["rx", "tx"] else 1
     headings = [
         " ".join(map(str, h[::step] if isinstance(h, tuple) else [h])) for h in frame.columns
@@ -54,61 +62,21 @@ def _with_index(frame: Any) -> Any:
     if type(index).__name__ != "RangeIndex" or index.name is not None or index.start != 0:
         levels = ["" if name is None else str(name) for name in index.names]
         # The columns' name tells which way a pivot table runs.
-        if levels == [""] and ends == ["tx"]:
-            levels = ["rx"]
-        headings = levels + headings
+        headings = (["rx"] if levels == [""] and ends == ["tx"] else levels) + headings
         frame = frame.reset_index(allow_duplicates=True)
     return frame.set_axis([" ".join(heading.split()) for heading in headings], axis=1)
 
 
-def _as_text(frame: Any, nodes: tuple[str, ...] | None) -> Table:
-    rows = [list(frame.columns), *_cells(frame)]
-    return text_table(Text.of_rows(rows), nodes, first_row=-1)
+def _as_text(frame: Any) -> Text:
+    return Text.of_rows([list(frame.columns), *zip(*_texts(frame), strict=True)])
 
 
-def _cells(frame: Any) -> list[list[str]]:
-    return list(map(list, zip(*_texts(frame), strict=True)))
-
-
-def _texts(frame: Any) -> list[list[str]]:
-    columns = [frame.iloc[:, index] for index in range(frame.shape[1])]
-    texts = [[str(value).strip() for value in column.tolist()] for column in columns]
-    for column, cells in zip(columns, texts, strict=True):
+def _texts(frame: Any) -> Iterator[list[str]]:
+    for _, column in frame.items():
+        # NumPy writes times far faster than pandas does.
+        is_time = isinstance(column.dtype, np.dtype) and column.dtype.kind == "M"
+        items = (column.to_numpy().astype(str) if is_time else column).tolist()
+        cells = list(map(str.strip, map(str, items)))
         for index in np.flatnonzero(column.isna()):
             cells[index] = ""
-    return texts
-
-
-@dataclass(frozen=True)
-class _FrameBlock:
-    frame: Any
-    start: int
-    share: float
-
-    def rows(self) -> list[Row]:
-        return list(enumerate(_cells(self.frame), self.start))
-
-    def columns(self) -> Columns:
-        return list(range(self.start, self.start + len(self.frame))), _texts(self.frame)
-
-    def empty_rows(self) -> list[int]:
-        return []
-
-    def quick_values(
-        self, columns: list[int], numbers: Numbers, indices: list[Index]
-    ) -> tuple[NDArray[Any], NDArray[Any]] | None:
-        links, left = self.frame.iloc[:, columns], self.frame.iloc[:, : min(columns)]
-        if any(dtype.kind not in "iufc" for dtype in links.dtypes) or links.isna().any(axis=None):
-            return None
-        labels = {label for _, cells in left.items() if cells.dtype.kind == "O" for label in cells}
-        if any(SUMMARY.fullmatch(squeezed(str(label))) for label in labels):
-            return None
-        for index in indices:
-            cells = left.iloc[:, index.column]
-            if cells.isna().any() and not index.has_blanks:
-                return None
-            if cells.dtype.kind == "O" and not index.surely_fits(np.asarray(cells, "U16")):
-                return None
-        is_complex = any(dtype.kind == "c" for dtype in links.dtypes)
-        values = links.to_numpy(np.complex128 if is_complex else np.float64)
-        return self.start + np.arange(len(values)), values
+        yield cells

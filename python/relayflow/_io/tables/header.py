@@ -4,18 +4,16 @@ import contextlib
 import itertools
 import re
 from dataclasses import dataclass, replace
+from typing import Literal
 
-from ..reading.families import find_families
-from ..reading.headings import names_gain
-from ..reading.nodes import canonical, is_position, role
-from ..reading.unit_names import unit_symbol
-from ..reading.words import AMPLITUDE, LOSS, POWER, SCALES, signs
-from .log_columns import names_ends
-from .matrix_labels import find_grid
-from .matrix_margins import is_rule
+from ..assembly.headings import find_families
+from ..assembly.nodes import canonical, is_position, rank
+from ..assembly.vocabulary import AMPLITUDE, LOSS, POWER, SCALES, is_index, signs, unit_symbol
+from .logs.columns import names_ends
+from .matrices.grid import find_grid
+from .matrices.margins import is_rule
 from .numbers import is_number
-from .table import Layout, Row, is_index
-from .text_block import is_comment, split_rows
+from .rows import Row, is_comment, trial_rows
 
 _ROWS_BELOW = 8
 _BRACKETED = re.compile(r"[(\[].*[)\]]|dBm?")
@@ -25,12 +23,16 @@ _BRACKETED = re.compile(r"[(\[].*[)\]]|dBm?")
 class Header:
     """`start` and `end` count the lines above the header, and those down to its units."""
 
-    layout: Layout
+    layout: Literal["columns", "log", "matrix"]
     delimiter: str
     cells: list[str]
-    units: list[str]
+    # The cells with their units.
+    labels: list[str]
     start: int = 0
     end: int = 0
+    # The columns before those that the argument `links` names, and what to warn of.
+    margin: int = 0
+    doubt: str = ""
 
 
 def find_header(lines: list[str], delimiters: str, nodes: tuple[str, ...] | None) -> Header:
@@ -42,45 +44,38 @@ def find_header(lines: list[str], delimiters: str, nodes: tuple[str, ...] | None
         for delimiter in delimiters:
             is_hidden = delimiter == " " and ("\t" in line or line.startswith("|"))
             if (delimiter in line and not is_hidden) or delimiter == delimiters[0]:
-                rows = _rows(lines[start : start + _ROWS_BELOW], delimiter, start)
+                rows = trial_rows(lines[start : start + _ROWS_BELOW], delimiter, start)
                 scored = _scored(rows, delimiter, start, nodes) if rows else None
                 if scored and scored[0] > most:
                     most, best = scored
         if most[0] and most[1] > _ROWS_BELOW:
             break
     if best is not None and most[0]:
-        return best
-    counts = {
-        delimiter: sum(is_number(cell) for _, row in _rows(lines, delimiter, 0) for cell in row)
-        for delimiter in delimiters
-    }
-    matrix = Header("matrix", max(counts, key=counts.__getitem__), [], [])
+        return _with_index(best, lines)
+    matrix = Header("matrix", max(delimiters, key=lambda mark: _numbers(lines, mark)), [], [])
     # What names a link, but does not fit the rows under it, may be the title of a matrix.
     with contextlib.suppress(ValueError):
         if best is not None and most[1] < 3:
-            find_grid(_rows(lines, matrix.delimiter, 0), nodes)
+            find_grid(trial_rows(lines, matrix.delimiter), nodes)
             return matrix
-    return best or matrix
+    return _with_index(best, lines) if best else matrix
 
 
-def with_index(header: Header, lines: list[str]) -> Header:
+def _numbers(lines: list[str], delimiter: str) -> int:
+    return sum(is_number(cell) for _, cells in trial_rows(lines, delimiter) for cell in cells)
+
+
+def _with_index(header: Header, lines: list[str]) -> Header:
     """R and pandas print row numbers without a heading. After a comma they could be decimals."""
-    if header.delimiter not in " \t" or not header.cells or any(header.units):
+    if header.delimiter not in " \t" or header.labels != header.cells:
         return header
-    rows = [cells for _, cells in _rows(lines[header.end :][:_ROWS_BELOW], header.delimiter, 0)]
+    rows = [cells for _, cells in trial_rows(lines[header.end :][:_ROWS_BELOW], header.delimiter)]
     if len(rows) < 3 or any(len(row) != len(header.cells) + 1 or not row[-1] for row in rows):
         return header
     firsts, lasts = [row[0] for row in rows], [row[-1] for row in rows]
     if not is_position(firsts) or is_position(lasts) or is_index(header.cells[0]):
         return header
-    return replace(header, cells=["", *header.cells], units=["", *header.units])
-
-
-def _rows(lines: list[str], delimiter: str, skipped: int) -> list[Row]:
-    rows: list[Row] = []
-    with contextlib.suppress(ValueError):
-        rows.extend(split_rows("".join(lines), delimiter, skipped))
-    return rows
+    return replace(header, cells=["", *header.cells], labels=["", *header.labels])
 
 
 def _scored(
@@ -94,28 +89,27 @@ def _scored(
         return None
     families = find_families(cells, nodes)
     links = max((len(family.headings) for family in families), default=0)
-    is_plain = any(f.quantity in ((), ("db",)) and not f.is_bare for f in families)
+    is_plain = any(family.is_plain and not family.is_bare for family in families)
     has_links = is_plain or any(family.pairs > 1 for family in families)
     is_log = not has_links and not numeric and names_ends(cells)
     if not is_log and (not links or (links == 1 and numeric)):
         return None
-    units = [""] * len(cells)
-    indices = len(list(itertools.takewhile(is_index, cells)))
+    labels, indices = cells, len(list(itertools.takewhile(is_index, cells)))
     if below and delimiter == "|" and is_rule(below[0][1]):
         end = below.pop(0)[0]
     while below and _is_units(below[0][1][indices:]):
         end, row = below.pop(0)
-        units = [f"{a} {b}".strip() for a, b in zip(units, row + [""] * len(units), strict=False)]
+        labels = [f"{a} {b}".strip() for a, b in zip(labels, row + [""] * len(cells), strict=False)]
     # Only an index, on the left, may lack a heading. A title heads few of the columns under it.
     headed = [index for index, cell in enumerate(cells) if cell]
     found = [index for index, cell in enumerate(below[0][1] if below else []) if is_number(cell)]
     needed = max((index for family in families for index in family.headings), default=1)
     is_followed = bool(found) and found[-1] <= headed[-1] and needed < len(below[0][1])
-    is_known = any(names_gain(family.quantity) for family in families)
+    is_known = any(family.holds_gains for family in families)
     if not (is_log or is_plain or links > 1 or (is_known and (is_followed or not below))):
         return None
     count = 2 if is_log else links
-    header = Header("log" if is_log else "links", delimiter, cells, units, start, end)
+    header = Header("log" if is_log else "columns", delimiter, cells, labels, start, end)
     # A title may name the links too, among other words.
     return (is_followed or (links > 1 and bool(found)), count + count / len(cells)), header
 
@@ -141,7 +135,7 @@ def _labels_matrix(cells: list[str], below: list[Row]) -> bool:
         return False
     lefts = [next(filter(None, row)) for _, row in below]
     firsts = {canonical(left) for left in lefts if not is_number(left) or is_number(names[0])}
-    are_roles = all(role(cell) is not None for cell in cells if cell)
+    are_roles = all(rank(cell) is not None for cell in cells if cell)
     return are_roles or len(firsts.intersection(map(canonical, names))) >= len(names) / 2
 
 

@@ -1,14 +1,24 @@
 """Numbers in a table's cells, as people and spreadsheets write them."""
 
+import contextlib
 import re
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..reading.units import Notes
+from ..assembly.hints import Hints
+from ..assembly.lost import LOST_REMEDY
+from ..assembly.readings import Array
+from ..assembly.vocabulary import NO_VALUE
 
+# These stand in for cells that are not there, though no reading is known to be lost.
+UNCOMPUTED, UNPLACED = "(formula never computed)", " "
+_FAULTS = {
+    UNCOMPUTED: "an empty cell, or a 0, for a formula that was never computed; recalculate the "
+    "workbook in a spreadsheet program and save it",
+    UNPLACED: "an empty cell, or an earlier one is, which spaces cannot show; write nan for a lost "
+    "reading, and give lost=",
+}
 # Such a cell is a decimal fraction in one country and a whole number in the next.
 _MAYBE_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
@@ -17,6 +27,7 @@ _GROUPED = {
 }
 _SPACE_IN_NUMBER = re.compile(r" ?([+-]) ?|(?<=\d) (?=\d{3}\b)| ?\*? ?(?=[ij]\)?$)")
 _IMAGINARY_UNIT = re.compile(r"i(?=\)?$)")
+_NO_DIGITS = re.compile(r"^[^\d\n]*$", re.MULTILINE)
 _DECIBELS = re.compile(r" ?dbm?$")
 _REAL = r"(?:(?:\d+(?:[.,]\d+)*\.?|[.,]\d+)(?:e[+-]?\d+)?|inf(?:inity)?|nan)"
 _LIKE_NUMBER = re.compile(
@@ -26,7 +37,13 @@ _LIKE_NUMBER = re.compile(
 
 def is_number(cell: str) -> bool:
     """Whether the cell looks like one, with either decimal mark."""
-    return len(cell) < 200 and _LIKE_NUMBER.fullmatch(cell) is not None
+    return cell == UNCOMPUTED or (len(cell) < 200 and _LIKE_NUMBER.fullmatch(cell) is not None)
+
+
+def _fault(cell: str) -> str:
+    if NO_VALUE.fullmatch(cell):
+        return f"{repr(cell) if cell else 'an empty cell'}; fill it in, or {LOST_REMEDY}"
+    return _FAULTS.get(cell, f"{cell[:40]!r}, which is not a number; correct it or delete the row")
 
 
 class Numbers:
@@ -36,54 +53,44 @@ class Numbers:
     cell shows that it does not, or every cell has it as a fixed format would.
     """
 
-    def __init__(self, has_semicolons: bool, notes: Notes) -> None:
+    def __init__(self, has_semicolons: bool, allows_lost: bool, hints: Hints) -> None:
         self.mark: str | None = None
         self.is_complex = False
         self._usual = "," if has_semicolons else "."
-        self._notes = notes
+        self._allows_lost, self._hints = allows_lost, hints
         self._example = ""
         self._is_certain = False
-        self._is_fixed_format = True
+        self.is_fixed_format = True
 
     @property
     def is_settled(self) -> bool:
         """Whether more cells with the same mark, or without one, could change nothing."""
         return self.mark in (None, self._usual) or self._is_certain
 
-    def saw_unmarked_cells(self) -> None:
-        self._is_fixed_format = False
-
-    def parse(self, cells: list[str], place: Callable[[int], str]) -> NDArray[Any]:
-        """Real or complex values. `place` names a cell by its index."""
+    def parse(self, cells: list[str], place: Callable[[int], str]) -> Array:
+        """Real or complex values, with NaN for a lost one. `place` names a cell by its index."""
         joined = "\n".join(cells)
         if not self.is_settled or any(m in joined for m in ".," if m != self.mark):
             self._find_mark(cells, place)
-        if "_" not in joined:
-            try:
-                plain = [cell.replace(",", ".") for cell in cells] if self.mark == "," else cells
+        plain = [cell.replace(",", ".") for cell in cells] if self.mark == "," else cells
+        if self._allows_lost:
+            lost = set(filter(NO_VALUE.fullmatch, _NO_DIGITS.findall(joined)))
+            plain = ["nan" if cell in lost else cell for cell in plain] if lost else plain
+        with contextlib.suppress(ValueError):
+            if "_" not in joined:
                 return np.array(plain, dtype=np.float64)
-            except ValueError:
-                pass
         values = []
         for index, cell in enumerate(cells):
             try:
-                values.append(self._number(cell))
+                values.append(np.nan if plain[index] == "nan" else self._number(cell))
             except ValueError:
-                if not cell:
-                    raise ValueError(
-                        f"{place(index)} is an empty cell; fill it in (an absent link is 0, or "
-                        "-inf in dB) or delete the row"
-                    ) from None
-                raise ValueError(
-                    f"{place(index)} is {cell[:40]!r}, which is not a number; correct it or delete "
-                    "the row"
-                ) from None
+                raise ValueError(f"{place(index)} is {_fault(cell)}") from None
         parsed = np.array(values)
         self.is_complex |= parsed.dtype.kind == "c"
         return parsed
 
     def finish(self) -> None:
-        if not self.is_settled and not (self.mark == "." and self._is_fixed_format):
+        if not self.is_settled and not (self.mark == "." and self.is_fixed_format):
             raise ValueError(
                 f"{self._example}, where {self.mark!r} could mark decimals or thousands; save the "
                 "table with commas between cells and decimal points"
@@ -94,7 +101,7 @@ class Numbers:
             raise ValueError(cell)
         mark, cell = self.mark or ".", " ".join(cell.lower().split())
         if unit := _DECIBELS.search(cell):
-            self._notes.add("a cell", unit[0])
+            self._hints.read("a cell", unit[0])
             cell = cell[: unit.start()]
         if _GROUPED[mark].fullmatch(cell):
             cell = cell.replace("," if mark == "." else ".", "")
@@ -107,7 +114,7 @@ class Numbers:
         for index, cell in enumerate(cells):
             point, comma = cell.rfind("."), cell.rfind(",")
             if point == comma or not any(map(str.isdigit, cell)):
-                self._is_fixed_format = False
+                self.is_fixed_format = False
                 continue
             mark = "." if point > comma else ","
             if self.mark is None:

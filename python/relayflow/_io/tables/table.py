@@ -1,88 +1,116 @@
-"""A table, whether it came as text, a sheet or a DataFrame."""
+"""A table in delimited text, whose cells the readers of all layouts go through."""
 
-import re
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, Protocol
+import contextlib
+import functools
+import itertools
+from collections.abc import Iterator
 
-from numpy.typing import NDArray
+import numpy as np
 
 from ..._progress import Progress
-from ..reading.units import Notes
-from .numbers import Numbers
+from ..assembly.hints import Hints
+from ..assembly.readings import Array, from_parts
+from ..assembly.request import Request
+from .blocks import Block, quick_block
+from .header import find_header
+from .headless import stated_header
+from .numbers import UNPLACED, Numbers, is_number
+from .rows import Row, check_quotes, is_comment, place, split_rows
+from .text import Text
 
-if TYPE_CHECKING:
-    from .row_labels import Index
-
-# A row's number, and its cells.
-Row = tuple[int, list[str]]
-# The rows' numbers, and the cells of each column.
-Columns = tuple[list[int], list[list[str]]]
-Layout = Literal["links", "log", "matrix"]
-
-SUMMARY = re.compile(
-    r"(grand|sub)?(total|sum|mean|average|avg|median|min|max|std|std?\.?dev|variance|count)s?[:.]?"
-    r"([(\[].*)?"
-)
-_INDEX = re.compile(
-    r"(#|unnamed:\d+|index|level_0|id|no\.?|n|row|draw|sample|t|time(stamp)?|date)?"
-)
+HEAD_LINES = 208
+_FIRST_ROWS = 200
+# The first block goes cell by cell, since it has to show the decimal mark. So it is short.
+_FIRST_CHARACTERS = 2**12
+_MAX_BLOCK_CELLS = 2**24
 
 
-class Block(Protocol):
-    """Some rows of a table."""
-
-    @property
-    def share(self) -> float:
-        """How much of the table ends with this block."""
-
-    def rows(self) -> list[Row]:
-        """Those that are not empty or comments, as wide as the header if there is one."""
-
-    def columns(self) -> Columns:
-        """The same cells, for a table with a header."""
-
-    def empty_rows(self) -> list[int]:
-        """The numbers of the rows that `rows` leaves out though they have cells."""
-
-    def quick_values(
-        self, columns: list[int], numbers: Numbers, indices: "list[Index]"
-    ) -> tuple[NDArray[Any], NDArray[Any]] | None:
-        """The rows' numbers and the values in the `columns`, if nothing in the block needs care."""
-
-
-@dataclass(frozen=True)
 class Table:
-    """A matrix has no `header`: its blocks hold every row. `labels` are headings with units."""
+    """A matrix has no header, so its `rows` are all of the table's."""
 
-    layout: Layout
-    header: list[str]
-    labels: list[str]
-    # The rows above the blocks, and at most how many are in them.
-    skipped: int
-    most_rows: int
-    source: Callable[[], Iterable[Block]]
-    first_rows: Callable[[], list[Row]]
-    numbers: Numbers
-    notes: Notes
+    def __init__(self, text: Text, request: Request, progress: Progress, first_line: int = 1):
+        with contextlib.closing(text.blocks()) as start:
+            lines = [f"{line}\n" for line in next(start, "").split("\n", HEAD_LINES)[:HEAD_LINES]]
+        header = find_header(lines, text.delimiters, request.nodes)
+        if request.links is not None:
+            header = stated_header(header, lines, request.links)
+        self.header, self.hints, self.progress = header, Hints(), progress
+        self.hints.read("its title", "".join(lines[: header.start]))
+        for line in lines[header.start + 1 : header.end]:
+            self.hints.read("a comment", line if line[0] in "#%" else "")
+        has_semicolons = header.delimiter == ";" and len(header.cells) != 1
+        self.numbers = Numbers(has_semicolons, request.lost != "refuse", self.hints)
+        self.most_rows = text.lines - header.end
+        self._text, self._first_line = text, first_line
 
-    def blocks(self, progress: Progress) -> Iterator[Block]:
-        for block in self.source():
+    def rows(self) -> Iterator[Row]:
+        """Those that are not empty or comments, as wide as the header if there is one."""
+        for text, skipped in self._parts():
+            yield from (row for row in self._split(text, skipped) if any(row[1]))
+
+    @functools.cached_property
+    def first_rows(self) -> list[Row]:
+        return list(itertools.islice(self.rows(), _FIRST_ROWS))
+
+    def blocks(self, numeric: list[int]) -> Iterator[Block]:
+        delimiter, width = self.header.delimiter, len(self.header.cells)
+        for text, skipped in self._parts():
+            block = quick_block(text, delimiter, width, skipped, numeric, self.numbers)
+            if block is None:
+                every = list(self._split(text, skipped))
+                rows = [row for row in every if any(row[1])]
+                cells = {index: [row[index] for _, row in rows] for index in range(width)}
+                empty = [line for line, row in every if not any(row)]
+                block = Block(np.array([line for line, _ in rows], int), cells, None, empty)
             yield block
-            progress(block.share)
+            self.progress(min(1, (skipped + len(block.lines)) / self._text.lines))
 
-    def note_other_columns(self, taken: Iterable[int]) -> None:
-        for index in sorted(set(range(len(self.labels))).difference(taken)):
-            self.notes.add(f"its column {self.labels[index][:40]!r}", self.labels[index])
+    def values(self, block: Block, real: list[int], imaginary: list[int]) -> Array:
+        """``(rows, real)``, from a block that was asked for both kinds of column or for none."""
+        values, columns = block.values, real + imaginary
 
+        def place_of(index: int) -> str:
+            row, column = divmod(index, len(columns))
+            return place(block.lines[row], self.header.cells[columns[column]])
 
-def squeezed(cell: str) -> str:
-    return "".join(cell.lower().split())
+        if values is None:
+            rows = zip(*(block.cells[column] for column in columns), strict=True)
+            cells = list(itertools.chain.from_iterable(rows))
+            values = self.numbers.parse(cells, place_of).reshape(-1, len(columns))
+        return from_parts(*np.hsplit(values, 2)) if imaginary else values
 
+    def read_remarks(self, own: list[int]) -> None:
+        """A unit often stands in a spare column, in its heading or beside the first rows."""
+        for line, cells in self.first_rows:
+            for cell in itertools.filterfalse(is_number, filter(None, cells)):
+                self.hints.read(f"row {line}", cell)
+        for index, label in enumerate(self.header.labels):
+            self.hints.read(f"its column {label[:40]!r}", "" if index in own else label)
 
-def is_index(heading: str) -> bool:
-    return _INDEX.fullmatch(squeezed(heading)) is not None
+    def _parts(self) -> Iterator[tuple[str, int]]:
+        """The text under the header, each part with the number of the line above it."""
+        skipped = self.header.end + self._first_line - 1
+        for text in self._text.blocks(self.header.end, _FIRST_CHARACTERS):
+            yield text, skipped
+            skipped += text.count("\n")
 
-
-def place(row: int, heading: str) -> str:
-    return f"row {row}, column {heading}"
+    def _split(self, text: str, skipped: int) -> Iterator[Row]:
+        delimiter, width, has_quotes = self.header.delimiter, len(self.header.cells), '"' in text
+        for line, cells in split_rows(text, delimiter, skipped):
+            if is_comment(cells):
+                self.hints.read(f"the comment in row {line}", " ".join(cells))
+                continue
+            if has_quotes:
+                check_quotes(line, cells, delimiter, width)
+            if width and any(cells[width:]):
+                raise ValueError(
+                    f"row {line} has {len(cells)} cells, and the header {width}; head every "
+                    "column, and with decimal commas separate the cells by semicolons"
+                )
+            if len(cells) < width:
+                if (line - skipped) * width > _MAX_BLOCK_CELLS:
+                    raise ValueError(f"row {line} is far shorter than the header; fill it in")
+                cells += [UNPLACED if delimiter == " " and any(cells) else ""] * (
+                    width - len(cells)
+                )
+            yield line, cells[: width or None]

@@ -6,18 +6,18 @@ import csv
 import functools
 import gzip
 import io
+import re
 import unicodedata
+import zlib
 from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..reading.damage import reporting_damage
-from ..reading.limits import MAX_TABLE_BYTES, check_count, check_size
+from ..assembly.limits import MAX_TABLE_BYTES, check_count, check_size
+from ..assembly.messages import OCTAVE, Refusal, reporting_damage
 
-TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".log")
-LONGEST_LINE = 2**20
-
+_LONGEST_LINE = 2**20
 _BLOCK = 2**18
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,7 +26,19 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _DASHES = "\N{MINUS SIGN}\N{HYPHEN}\N{NON-BREAKING HYPHEN}\N{EN DASH}\N{EM DASH}"
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _INVISIBLE = "\N{ZERO WIDTH NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\x1a"
+
+
+def is_text(start: bytes) -> bool:
+    """Whether a file that starts so is text, or is gzipped text."""
+    with contextlib.suppress(zlib.error):
+        start = zlib.decompressobj(31).decompress(start, 200)
+    start, encoding = start[:200], _encoding(start[:200])
+    # UTF-16 without its mark is known by the zeros in every other byte.
+    if encoding.endswith("e") and start.count(0) < len(start) / 4:
+        return False
+    return not _CONTROL.search(start.decode(encoding, "replace").lstrip().partition("\n")[0])
 
 
 @dataclass(frozen=True)
@@ -53,13 +65,13 @@ class Text:
     def of_file(cls, path: Path) -> "Text":
         check_size(path.stat().st_size, MAX_TABLE_BYTES)
         with path.open("rb") as file:
-            start = file.read(4)
-        if start in (b"PK\3\4", b"\xd0\xcf\x11\xe0"):
-            raise ValueError("it is a workbook or a zip archive; save it as .xlsx or as CSV")
-        opener: Any = functools.partial(gzip.open if start[:2] == b"\x1f\x8b" else open, path, "rb")
+            is_packed = file.read(2) == b"\x1f\x8b"
+        opener: Any = functools.partial(gzip.open if is_packed else open, path, "rb")
         size, lines = 0, 1
-        with reporting_damage(path.suffix), opener() as file:
+        with reporting_damage("gzip"), opener() as file:
             while data := file.read(_BLOCK):
+                if not size and data.startswith(b"# Created by Octave"):
+                    raise Refusal(OCTAVE)
                 size += len(data)
                 check_size(size, MAX_TABLE_BYTES, "unpacked, it")
                 lines += data.count(b"\n")
@@ -68,7 +80,10 @@ class Text:
         return cls(opener, lines)
 
     def blocks(self, skipped: int = 0, size: int = _BLOCK) -> Generator[str, None, None]:
-        """Whole lines after the `skipped` ones, with plain dashes, spaces and line ends."""
+        """Whole lines after the `skipped` ones, with plain dashes, spaces and line ends.
+
+        The first block is of about that `size`.
+        """
         with self._decoded() as file:
             for _ in range(skipped):
                 _line(file)
@@ -81,6 +96,7 @@ class Text:
                     block += line
                     is_open ^= line.count('"') % 2
                 yield _plain(block)
+                size = _BLOCK
 
     @contextlib.contextmanager
     def _decoded(self) -> Iterator[io.TextIOWrapper]:
@@ -98,8 +114,8 @@ class Text:
 
 
 def _line(file: io.TextIOWrapper) -> str:
-    line = file.readline(LONGEST_LINE + 1)
-    check_count(len(line), LONGEST_LINE, "characters in a line")
+    line = file.readline(_LONGEST_LINE + 1)
+    check_count(len(line), _LONGEST_LINE, "characters in a line")
     return line
 
 

@@ -2,11 +2,10 @@
 
 import re
 
-from ..reading.direction import end_of
-from ..reading.nodes import canonical, role
-from .log_columns import end_named
-from .numbers import is_number
-from .table import Row
+from ...assembly.nodes import canonical, rank
+from ...assembly.vocabulary import end_named
+from ..numbers import is_number
+from ..rows import Row
 
 _RULE = re.compile(r":?-{2,}:?")
 _PREFIXED = re.compile(r"(?P<end>[A-Za-z]+?)(?:[ _:-]+(?=\w)|(?=\d))(?P<node>.+)")
@@ -23,16 +22,11 @@ def without_rule(rows: list[Row]) -> list[Row]:
     return [rows[0], *rows[2:]] if is_ruled else rows
 
 
-def headings_above(rows: list[Row], first_value: int) -> list[str]:
-    """The cells of the last of the `rows` that stand over the values."""
-    return [cell for _, cells in rows[-1:] for cell in cells[first_value:] if cell]
-
-
 def without_side_heading(rows: list[Row]) -> tuple[list[Row], list[str]]:
     """A merged cell such as ``Receiver`` fills one row of a column left of the labels."""
     first = min(next(index for index, cell in enumerate(cells) if cell) for _, cells in rows)
-    side = [cells[first] for _, cells in rows if cells[first]]
-    is_heading = len(set(side)) == 1 and len(side[0]) > 1 and end_named(side[0]) is not None
+    side = [cells[first] for _, cells in rows if any(cells[first : first + 1])]
+    is_heading = len(set(side)) == 1 and end_named(side[0]) is not None
     if not is_heading or len(rows) < 3 or any(rows[0][1][first : first + 2]):
         return rows, []
     blanked = [(line, [""] * (first + 1) + cells[first + 1 :]) for line, cells in rows]
@@ -44,7 +38,7 @@ def names_rows(cells: list[str], across: list[str]) -> bool:
     name = cells[0]
     if not name or any(cells[1:]) or is_number(name) or canonical(name) in map(canonical, across):
         return False
-    return role(name) is None or (len(name) > 1 and end_named(name) is not None)
+    return rank(name) is None or end_named(name) is not None
 
 
 def without_quantity(across: list[str], down: list[str]) -> tuple[list[str], str]:
@@ -67,6 +61,6 @@ def without_ends(down: list[str], across: list[str]) -> tuple[list[str], list[st
             return down, across, []
         ends.append(prefixes.pop())
         nodes.append([match["node"] for match in matches])
-    if {end_of(end, is_label=True) for end in ends} != {"tx", "rx"}:
+    if set(map(end_named, ends)) != {"tx", "rx"}:
         return down, across, []
     return nodes[0], nodes[1], ends[:1]

@@ -1,27 +1,23 @@
 """Finds a matrix among a table's rows, and tells its labels from its values."""
 
-import re
 from dataclasses import dataclass, replace
 
-from ..reading.nodes import canonical, is_position
-from .log_columns import end_named
-from .matrix_checks import border_doubt, check_diagonal, has_plain_diagonal
-from .matrix_margins import (
-    headings_above,
+from ...assembly.nodes import canonical, is_position
+from ...assembly.vocabulary import NO_VALUE, end_named
+from ..numbers import is_number
+from ..rows import Row
+from .checks import HEAD_THEM, UnknownLayout, border_doubt, check_diagonal, has_plain_diagonal
+from .margins import (
     names_rows,
     without_ends,
     without_quantity,
     without_rule,
     without_side_heading,
 )
-from .numbers import is_number
-from .table import Row
 
-NO_VALUE = re.compile(r"|-+|nan|n/?a|#n/a|none|null", re.IGNORECASE)
-NO_HEADER = (
-    "it has no header of links, and is no square matrix; head a column for each link, such as "
-    "S-R1, R1-D and S-D, or those of a log src, dst and gain. For links between nodes with other "
-    "names, give nodes= (--nodes)"
+NOT_SQUARE = (
+    f"it has no header of links, and is no square matrix; {HEAD_THEM}. For links between nodes "
+    "with other names, give nodes= (--nodes)"
 )
 
 
@@ -46,7 +42,7 @@ def find_grid(rows: list[Row], nodes: tuple[str, ...] | None) -> Grid:
     rows = without_rule(rows)
     counts = [sum(map(is_number, cells)) for _, cells in rows]
     if not any(counts):
-        raise ValueError(NO_HEADER)
+        raise UnknownLayout(NOT_SQUARE)
     start = next(index for index, count in enumerate(counts) if count >= min(2, max(counts)))
     # The first rows of a triangle hold one number or none.
     for first in range(max(0, start - 3), start + 1):
@@ -66,7 +62,7 @@ def find_grid(rows: list[Row], nodes: tuple[str, ...] | None) -> Grid:
                 grid = replace(grid, doubt=doubt)
             check_diagonal(grid.rows)
             return _with_headings(grid, rows[:first])
-    raise ValueError(NO_HEADER)
+    raise UnknownLayout(NOT_SQUARE)
 
 
 def _heads_all(cells: list[str], grid: Grid) -> bool:
@@ -75,7 +71,9 @@ def _heads_all(cells: list[str], grid: Grid) -> bool:
 
 def _with_headings(grid: Grid, above: list[Row]) -> Grid:
     # In the first column a word may head the sheet, and not the columns.
-    headings = headings_above(above, max(1, grid.columns[0]))
+    headings = [
+        cell for _, cells in above[-1:] for cell in cells[max(1, grid.columns[0]) :] if cell
+    ]
     return replace(grid, column_headings=(*grid.column_headings, *headings))
 
 
@@ -99,7 +97,7 @@ def _labelled(rows: list[Row], nodes: tuple[str, ...] | None, title: str) -> Gri
     column_headings, doubt = [], ""
     if len(body) > 1 and names_rows(body[0][1], across):
         column_headings, corner, body = [corner], body[0][1][0], body[1:]
-        if end_named(column_headings[0]) and not end_named(corner):
+        if end_named(column_headings[0], or_letter=True) and not end_named(corner, or_letter=True):
             doubt = (
                 f"{corner!r} is read as the name of the rows, and {column_headings[0]!r} as that "
                 "of the columns; if it is a node without links, delete its row"

@@ -2,9 +2,18 @@
 
 import cmath
 
-from ..reading.nodes import is_position
-from .numbers import is_number
-from .table import Row
+from ...assembly.nodes import is_position
+from ..numbers import is_number
+from ..rows import Row
+
+HEAD_THEM = (
+    "head a column for each link, such as S-R1, R1-D and S-D, or give the link of each with links= "
+    "(--links), or head the columns of a log src, dst and gain"
+)
+
+
+class UnknownLayout(ValueError):
+    """The table is of no layout that is read."""
 
 
 def has_plain_diagonal(rows: list[Row]) -> bool:
@@ -18,10 +27,9 @@ def check_diagonal(rows: list[Row]) -> None:
         return
     could_be_links = any(size in (n * (n - 1) // 2, n * (n - 1)) for n in range(2, size + 2))
     if could_be_links or all(cells[0].isdigit() for _, cells in rows):
-        raise ValueError(
-            "it has no header of links, and its diagonal varies, so its rows could be draws; head "
-            "a column for each link, such as S-R1, R1-D and S-D, or those of a log src, dst and "
-            "gain, or put zeros on the diagonal if it is a matrix"
+        raise UnknownLayout(
+            "it has no header of links, and its diagonal varies, so its rows could be draws; put "
+            f"zeros on the diagonal if it is a matrix, or {HEAD_THEM}"
         )
 
 

@@ -1,0 +1,46 @@
+"""Gives a file or an object to the reader of its format."""
+
+import sys
+from pathlib import Path
+
+from .._progress import Progress
+from .arrays.files import ARRAY_ENDINGS, open_variables
+from .arrays.memory import variables_in_memory
+from .arrays.reader import read_variables
+from .assembly.limits import MAX_TABLE_BYTES, check_size
+from .assembly.readings import Readings
+from .assembly.request import Request
+from .tables.frames import FrameTable
+from .tables.reader import read_table
+from .tables.table import Table
+from .tables.text import Text, is_text
+from .tables.workbooks import is_workbook, workbook_table
+
+# These could pass for text, all the more if they were cut short.
+_BINARY_STARTS = (b"PK\3\4", b"\x93NUMPY", b"\x89HDF", b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT")
+
+
+def read_file(path: Path, request: Request) -> Readings:
+    """Text is known by its content, and any other format by its ending."""
+    with path.open("rb") as file, Progress("load_gains") as progress:
+        start = file.read(2**12)
+        if not start.startswith(_BINARY_STARTS) and is_text(start):
+            return read_table(Table(Text.of_file(path), request, progress), request)
+        if is_workbook(path.name):
+            return read_table(*workbook_table(path, request, progress))
+    if path.suffix.lower() in ARRAY_ENDINGS:
+        with open_variables(path) as variables:
+            return read_variables(variables, request)
+    check_size(path.stat().st_size, MAX_TABLE_BYTES)
+    raise ValueError(
+        f"it is not text, and does not end in {', '.join(ARRAY_ENDINGS)} or .xlsx; correct its "
+        "ending, save it as CSV (also if it is an .xls or .ods workbook), or pass it as a DataFrame"
+    )
+
+
+def read_object(data: object, request: Request) -> Readings:
+    # Whoever holds a DataFrame has imported pandas.
+    if "pandas" in sys.modules and isinstance(data, sys.modules["pandas"].DataFrame):
+        with Progress("load_gains") as progress:
+            return read_table(FrameTable(data, request, progress), request)
+    return read_variables(variables_in_memory(data), request)

@@ -1,0 +1,1 @@
+"""Tables with a column for each link, and a row for each draw."""

@@ -1,0 +1,118 @@
+"""The readings in a table with a column for each link."""
+
+import numpy as np
+
+from ...assembly.headings import Family, find_families
+from ...assembly.limits import check_shape
+from ...assembly.links import Columns, headed_columns, stated_columns
+from ...assembly.lost import LOST_REMEDY
+from ...assembly.messages import listed
+from ...assembly.readings import Array, Readings
+from ...assembly.request import Request
+from ...assembly.units import check_one_symbol
+from ...assembly.vocabulary import is_index, is_summary, squeezed
+from ..rows import place
+from ..table import Table
+from .labels import check_labels, find_indices
+
+
+def read_columns(table: Table, request: Request) -> Readings:
+    header, labels, doubts = table.header.cells, table.header.labels, [table.header.doubt]
+    if request.links is None:
+        found, own, ignored = _headed(header, request)
+        doubts.append(f"{ignored}, and are ignored" if ignored and not request.variable else "")
+    elif request.variable is not None:
+        raise ValueError("links names its columns, so variable has nothing to choose; leave it out")
+    else:
+        found, own = stated_columns(request, table.header.margin), []
+    rows, values, empty = _read(table, found)
+    if empty and request.lost == "refuse":
+        more = f", like {len(empty) - 1:,} more" if empty[1:] else ""
+        doubts.append(f"row {empty[0]} has only empty cells and is left out{more}; {LOST_REMEDY}")
+    elif empty:
+        places = np.searchsorted(rows, empty)
+        rows, values = np.insert(rows, places, empty), np.insert(values, places, np.nan, axis=0)
+    if request.lost != "refuse" and len(header) == 1 and (gaps := np.diff(rows) > 1).any():
+        blank = rows[gaps.argmax()] + 1
+        doubts.append(f"row {blank} has no cell and is left out; write nan if its reading was lost")
+    table.read_remarks(own)
+    units = [labels[index].removeprefix(header[index]) for index in found.indices]
+    return Readings(
+        values,
+        found.nodes,
+        found.links,
+        lambda draw, link: place(rows[draw], header[found.indices[link]]),
+        table.hints,
+        f"its column {labels[found.indices[0]]!r}",
+        [rest + unit for rest, unit in zip(found.rests, units, strict=True)],
+        is_table=True,
+        doubts=doubts,
+    )
+
+
+def _headed(header: list[str], request: Request) -> tuple[Columns, list[int], str]:
+    """The columns to take, all those of their quantity, and what to say of the others."""
+    families = find_families(header, request.nodes)
+    # Beside columns that are no links, a lone sd may be a standard deviation.
+    clear = [family for family in families if family.pairs > 1 or not family.is_bare]
+    family = _chosen(clear or families, request.variable)
+    own = [*family.headings, *(h.imaginary for h in family.headings.values())]
+    others = [cell for index, cell in enumerate(header) if index not in own and not is_index(cell)]
+    bare = [header[index] for index, heading in family.headings.items() if heading.is_bare]
+    if list(map(squeezed, bare)) == ["sd"] and any(not clear or is_summary(c) for c in others):
+        raise ValueError(
+            f"column {bare[0]} could be a standard deviation; head it S-D if it is the link, and "
+            "the columns of a log src, dst and gain"
+        )
+    ignored = f"the columns {listed(map(repr, others))} name no link of the channel" * bool(others)
+    try:
+        names = [f"column {cell}" for cell in header]
+        found = headed_columns(family, names, request, ignored and f" ({ignored})")
+    except ValueError:
+        # A link in another unit is of another family, and so seems to be missing.
+        check_one_symbol(h.rest for other in families for h in other.headings.values())
+        raise
+    return found, [index for index in own if index is not None], ignored
+
+
+def _chosen(families: list[Family], variable: str | None) -> Family:
+    """The one called `variable`, or else the gains that cover the most links."""
+    if variable is not None:
+        fitting = [family for family in families if family.name == variable]
+        fitting = fitting or [family for family in families if family.is_called(variable)]
+        if not fitting:
+            named = listed(repr(family.name) for family in families if family.name)
+            remedy = f"choose from {named}" if named else "leave it out"
+            raise ValueError(f"variable is {variable!r}, which names nothing in it; {remedy}")
+    else:
+        gains = [family for family in families if family.holds_gains]
+        most = max((family.pairs for family in gains), default=0)
+        fitting = [family for family in gains if family.pairs == most]
+        fitting = [family for family in fitting if family.is_plain] or fitting
+    if len(fitting) != 1:
+        raise ValueError(
+            f"its links are given as {listed(repr(family.name) for family in families)}; name the "
+            "one that holds the gains with variable= (--variable)"
+        )
+    return fitting[0]
+
+
+def _read(table: Table, found: Columns) -> tuple[Array, Array, list[int]]:
+    """The number and the values of each row, and the rows of empty cells between them."""
+    columns, size = found.indices + found.imaginary, len(found.nodes)
+    # Four lines are spared for a last line end, and for comments.
+    largest = table.most_rows - 4, size, size
+    check_shape(largest)
+    indices = find_indices(table, min(columns))
+    lines, parts, empty = [], [], list[int]()
+    for block in table.blocks(columns):
+        check_labels(block, indices)
+        lines.append(block.lines.astype(np.int32))
+        parts.append(table.values(block, found.indices, found.imaginary))
+        empty += block.empty
+        check_shape(largest, parts[-1].dtype.kind == "c")
+    table.numbers.finish()
+    if not any(map(len, lines)):
+        raise ValueError("it has a header but no rows; add a row for each draw")
+    rows = np.concatenate(lines)
+    return rows, np.concatenate(parts), [line for line in empty if rows[0] < line < rows[-1]]

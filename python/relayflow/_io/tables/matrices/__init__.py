@@ -1,0 +1,1 @@
+"""Tables that are one matrix, bare or labelled with its nodes."""
