@@ -28,10 +28,10 @@ def tables() -> None:
                 ours, theirs = race(work, peer, rounds=3)
                 name = f"Table of a million rows and six links, {digits} digits, {form}"
                 detail = f"{duration(ours)} against {duration(theirs)}"
-                row(f"{name}: time over numpy.loadtxt's", ours / theirs, detail, at_most=3)
+                row(f"{name}: time over numpy.loadtxt's", ours / theirs, detail, at_most=2)
         tracemalloc.start()
         size = rf.load_gains(commas).nbytes
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
     detail = f"{peak / 2**20:.0f} MiB at the peak against {size / 2**20:.0f} MiB"
-    row("The last of those tables: memory over its result's", peak / size, detail, at_most=3)
+    row("The last of those tables: memory over its result's", peak / size, detail, at_most=2)

@@ -48,6 +48,13 @@ def run(monkeypatch, capsys):
         ("prefixed_header.csv --snr-db 10", [2.585]),
         ("units_row.csv --snr-db 0", [1]),
         ("bare_matrix.csv --snr-db 10", [2.585]),
+        ("lost_packet.csv --snr-db 75 --unit dbm --lost absent", [1, 0, 0.706]),
+        ("sentinel.csv --snr-db 75 --unit dbm --lost absent --lost-value 127", [1, 0, 0.706]),
+        ("flat_links.txt --snr-db 75 --unit dbm --links 0-1,0-2,,1-2,,", [1, 0.586]),
+        (
+            "flat_links.txt --snr-db 75 --unit db --links ,S-D,,,, --lost absent --lost-value -78",
+            [1, 0],
+        ),
         ("octave_ascii.mat --snr-db 10", [2.585]),
         ("signed_amplitude.csv --snr-db 10 --unit amplitude", [1.807]),
     ],

@@ -23,7 +23,7 @@ from .variables import Variable
 Texts = dict[str, list[str]]
 
 _REMARKS = {"unit", "units", "scale", "title", "comment", "comments", "note", "notes", "info"}
-_REMARKS |= {"description", "desc", "readme", "quantity", "format", "type"}
+_REMARKS |= {"description", "desc", "readme", "quantity", "format", "type", "attrs"}
 _AXES = {"dim", "dims", "dimension", "dimensions", "axes", "axis", "layout", "shape"}
 _BETWEEN_AXES = {"x", "by", "n", "num", "id", "idx", "index", "node", "nodes", "ant"}
 _LISTS = {"nodes", "labels", "names", "ids"}
@@ -51,7 +51,7 @@ def read_metadata(variables: list[Variable], hints: Hints) -> Texts:
             hints.add_first(where, ends[0], "remark")
         elif about & (_AXES | _REMARKS | {"order"}):
             read_axes(where, text, "remark", hints)
-        if not about & (_AXES | _REMARKS):
+        if not about & (_AXES | _REMARKS - {"attrs"}):
             labels[name] = items
     flags = [(variable, unit) for variable in variables if (unit := _flagged_unit(variable))]
     for variable, unit in flags[:_MOST_LOADED]:

@@ -34,8 +34,8 @@ PARTS = {"im": "re", "imag": "real", "imaginary": "real", "q": "i"}
 
 _SENDER = "(?:tx|src|source|sender|transmitter|origin)s?|transmit(?:ting)?|sending"
 _RECEIVER = "(?:rx|dst|dest|destination|receiver|recv|rcv|target|sink|listener)s?|receiv(?:e|ing)"
-# These head a log's ends only for want of a better word: d may be a distance, sinks a count.
-_WEAK_END = re.compile(r"[sidj]|transmit(ting)?|sending|receiv(e|ing)|listener|.*[^s]s")
+# These head a log's ends only for want of a better word: sinks may be a count.
+_WEAK_END = re.compile(r"transmit(ting)?|sending|receiv(e|ing)|listener|.*[^s]s")
 _TAG = "(?:node|mote|device|radio|station)?(?:id|idx|index|name|addr|address|mac|no|nr|num|number)?"
 
 
@@ -129,8 +129,10 @@ def is_summary(label: str) -> bool:
 
 
 def role(heading: str) -> str | None:
-    joined = "".join(words(heading)) if len(heading) < 40 else ""
-    return next((name for name, pattern in _ROLES.items() if pattern.fullmatch(joined)), None)
+    found = words(heading) if len(heading) < 40 else []
+    name = next((name for name, form in _ROLES.items() if form.fullmatch("".join(found))), None)
+    # The S of tx_S is a node, and makes no plural.
+    return None if name in ("tx", "rx") and "s" in found[1:] else name
 
 
 def end_named(label: str, *, or_letter: bool = False) -> str | None:
@@ -138,8 +140,9 @@ def end_named(label: str, *, or_letter: bool = False) -> str | None:
     return end if (or_letter or len(label) > 1) and (end := role(label)) in ("tx", "rx") else None
 
 
-def is_weak_end(heading: str) -> bool:
-    return _WEAK_END.fullmatch("".join(words(heading))) is not None
+def weakness(heading: str) -> int:
+    """Of several headings for one end of a link, the least weak is meant."""
+    return 2 if _WEAK_END.fullmatch("".join(words(heading))) else int(len(heading) == 1)
 
 
 def ends_in(text: str, *, is_label: bool) -> list[str]:

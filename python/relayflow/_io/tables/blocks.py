@@ -11,6 +11,8 @@ from .numbers import Numbers
 
 # It stands for a point that is no decimal mark, so that a number with one does not parse.
 _HIDDEN_POINT = "\x01"
+# It stands for an empty cell.
+_GAP = "+nAn"
 _IMAGINARY_UNIT = re.compile(r"i(?<=[\d.]i)")
 
 
@@ -34,13 +36,14 @@ def quick_block(
     # NumPy would keep a quote that follows a space.
     if '"' in text and delimiter != " " and ' "' in text:
         return None
-    lines = (_for_numpy(text, delimiter, numbers) if numeric else text).split("\n")
+    plain = _for_numpy(text, delimiter, numbers) if numeric else text
+    lines = plain.split("\n")
     first = next(filter(None, lines))
     has_trail = delimiter != " " and first.endswith(delimiter)
     # Every column gets a type, so that NumPy checks each row's count of cells.
     kinds: list[Any] = [object] * max(width, has_trail * first.count(delimiter) + 1)
-    for column in numeric:
-        kinds[column] = complex if numbers.is_complex else float
+    for index in numeric:
+        kinds[index] = complex if numbers.is_complex else float
     dtype = np.dtype([(str(index), kind) for index, kind in enumerate(kinds)])
     try:
         between = None if delimiter == " " else delimiter
@@ -50,21 +53,24 @@ def quick_block(
     filled = np.arange(len(lines) - (not lines[-1]))
     if len(table) != len(filled):
         filled = np.flatnonzero(np.fromiter(map(len, lines), np.intp, len(lines)))
-    texts = (index for index, kind in enumerate(kinds) if kind is object)
-    cells = {index: list(map(str.strip, table[str(index)].tolist())) for index in texts}
+    cells = {i: table[str(i)].tolist() for i, kind in enumerate(kinds) if kind is object}
+    for index, column in cells.items():
+        if plain is not text:
+            column = "\0".join(column).replace(_HIDDEN_POINT, ".").replace(_GAP, "").split("\0")
+        cells[index] = list(map(str.strip, column))
     if len(table) != len(filled) or any(any(cells[index]) for index in range(width, len(kinds))):
         return None
-    if not numeric:
-        has_empty_row = all("" in column for column in cells.values())
-        return None if has_empty_row else Block(skipped + 1 + filled, cells)
-    for labels in cells.values() if numbers.mark != "." and "." in text else ():
-        labels[:] = "\n".join(labels).replace(_HIDDEN_POINT, ".").split("\n")
-    numbers.is_fixed_format &= numbers.mark is not None
-    return Block(skipped + 1 + filled, cells, np.stack([table[str(c)] for c in numeric], axis=1))
+    values = np.stack([table[str(index)] for index in numeric], axis=1) if numeric else None
+    # A row of empty cells needs care.
+    may_be_empty = values is None or (_GAP in plain and np.isnan(values).all(axis=1).any())
+    if may_be_empty and all("" in column for column in cells.values()):
+        return None
+    numbers.is_fixed_format &= numbers.mark is not None or not numeric
+    return Block(skipped + 1 + filled, cells, values)
 
 
 def _for_numpy(text: str, delimiter: str, numbers: Numbers) -> str:
-    """The text with a point for its decimal mark, and a j for its imaginary unit."""
+    """The text with a point for its decimal mark, a j for an i, and NaN for an empty cell."""
     if numbers.mark != ".":
         text = text.replace(".", _HIDDEN_POINT)
     if numbers.mark == "," and delimiter != ",":
@@ -74,4 +80,8 @@ def _for_numpy(text: str, delimiter: str, numbers: Numbers) -> str:
         is_quoted = np.logical_xor.accumulate(codes == ord('"'))
         codes[np.flatnonzero(is_quoted & (codes == ord(",")))] = ord(".")
         text = codes.tobytes().decode()
+    if numbers.allows_lost and delimiter != " ":
+        for pair in (delimiter * 2, delimiter * 2, f"{delimiter}\n", f"\n{delimiter}"):
+            text = text.replace(pair, _GAP.join(pair))
+        text = _GAP + text if text.startswith(delimiter) else text
     return _IMAGINARY_UNIT.sub("j", text) if numbers.is_complex else text

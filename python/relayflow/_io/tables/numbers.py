@@ -57,7 +57,7 @@ class Numbers:
         self.mark: str | None = None
         self.is_complex = False
         self._usual = "," if has_semicolons else "."
-        self._allows_lost, self._hints = allows_lost, hints
+        self.allows_lost, self._hints = allows_lost, hints
         self._example = ""
         self._is_certain = False
         self.is_fixed_format = True
@@ -73,7 +73,7 @@ class Numbers:
         if not self.is_settled or any(m in joined for m in ".," if m != self.mark):
             self._find_mark(cells, place)
         plain = [cell.replace(",", ".") for cell in cells] if self.mark == "," else cells
-        if self._allows_lost:
+        if self.allows_lost:
             lost = set(filter(NO_VALUE.fullmatch, _NO_DIGITS.findall(joined)))
             plain = ["nan" if cell in lost else cell for cell in plain] if lost else plain
         with contextlib.suppress(ValueError):

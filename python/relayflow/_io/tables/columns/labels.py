@@ -9,7 +9,7 @@ from ..blocks import Block
 from ..numbers import UNCOMPUTED, is_number
 from ..table import Table
 
-_PLAIN_NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?(?:e[+-]\d+)?$")
+_PLAIN_NUMBER = re.compile(r"-?\d[\d.,]*$")
 _FIRST_DIGIT = re.compile(r"\d")
 
 
@@ -47,7 +47,7 @@ def find_indices(table: Table, count: int) -> dict[int, Index | None]:
 def check_labels(block: Block, indices: dict[int, Index | None]) -> None:
     for column, index in indices.items():
         labels = block.cells[column]
-        if all(map(str.isdecimal, labels)):
+        if all(labels) and "".join(labels).replace(".", "").isdecimal():
             continue
         usual = _PLAIN_NUMBER if index and not index.is_stamp else _FIRST_DIGIT
         for label in dict.fromkeys(itertools.filterfalse(usual.match, labels)):

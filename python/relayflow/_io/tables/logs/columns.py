@@ -36,8 +36,8 @@ def log_columns(header: list[str], labels: list[str], variable: str | None) -> L
     roles = list(map(role, header))
     ends, kinds = [], ["tx", "rx"] if {"tx", "rx"} <= set(roles) else ["link"]
     for kind in kinds:
-        found = [index for index, own in enumerate(roles) if own == kind]
-        ends += [i for i in found if not vocabulary.is_weak_end(header[i])] or found
+        found = {i: vocabulary.weakness(header[i]) for i, own in enumerate(roles) if own == kind}
+        ends += [index for index in found if found[index] == min(found.values())]
     if len(ends) > len(kinds):
         raise ValueError(
             f"the columns {listed(header[index] for index in ends)} could all name a link's ends; "
@@ -58,7 +58,7 @@ def _values(
     rest = [index for index in header if index not in parts.values()]
     if variable is not None:
         plain = {i: vocabulary.without_part(names[i]) if i in parts else names[i] for i in rest}
-        fitting = [index for index in rest if squeezed(header[index]) == squeezed(variable)]
+        fitting = [index for index in header if squeezed(header[index]) == squeezed(variable)]
         fitting = fitting or [
             i for i in rest if [word for word in plain[i] if word not in SCALES] == words(variable)
         ]
@@ -66,9 +66,9 @@ def _values(
         rest = [index for index in rest if index not in known and not is_index(header[index])]
         # A bare I and Q yield to a column that is named as a reading.
         fitting = [i for i in rest if _is_reading(labels[i]) or (i in parts and names[i] != ["i"])]
-        fitting = fitting or list(parts)
+        fitting = fitting or [index for index in parts if parts[index] == index + 1]
         unlikely = vocabulary.NO_GAINS | {"sd", "d"}
-        if not fitting and len(rest) == 1 and not signs(labels[rest[0]]) & unlikely:
+        if not (fitting or parts) and len(rest) == 1 and not signs(labels[rest[0]]) & unlikely:
             fitting = rest
     if len(fitting) != 1:
         cause = "it is not clear" if variable is None else f"{variable!r} does not say"
