@@ -63,6 +63,8 @@ def test_a_log_of_i_and_q(tmp_path):
     for variable in (None, "h", "h_i"):
         assert rf.load_gains(INPUTS / "log_iq.csv", variable=variable)[0, 0, 2] == 3 + 4j
     assert load_text(tmp_path, "src,dst,I,Q,gain\nS,D,3,4,7\n")[0, 0, 1] == 7
+    with pytest.warns(UserWarning, match="one part of a coefficient"):
+        load_text(tmp_path, "src,dst,h_i\nS,D,3\n")
     with pytest.raises(ValueError, match="which column"):
         load_text(tmp_path, "i,src,dst,q\n0,S,D,7\n")
 

@@ -92,6 +92,12 @@ def test_a_lost_reading_is_absent_in_every_unit(tmp_path, unit):
     assert found[1, 0, 1] == 0 < found[0, 0, 1]
 
 
+def test_a_header_is_found_above_a_lost_reading(tmp_path):
+    log = "src,dst,gain\nS,D,\nS,R,4\nR,D,2\n"
+    assert_array_equal(load_text(tmp_path, log, lost="absent"), ABSENT[:1])
+    assert_array_equal(load_text(tmp_path, "h_sd\nNA\n3\n", lost="absent")[:, 0, 1], [0, 3])
+
+
 def test_a_lost_coefficient(tmp_path):
     text = "h_sd_i,h_sd_q\n3,4\n,4\n127,127\n127,1\n"
     found = load_text(tmp_path, text, lost="absent", lost_value=127)
@@ -101,15 +107,24 @@ def test_a_lost_coefficient(tmp_path):
 @pytest.mark.parametrize("style", [{}, {"sep": ";", "decimal": ","}, {"index": False}])
 def test_a_long_table_with_empty_cells(tmp_path, style):
     values = np.random.default_rng(1).exponential(size=(3000, 3))
-    values[1:-1][values[1:-1] > 1.5] = np.nan
+    values[(values > 1) & (values != values.min(axis=1, keepdims=True))] = np.nan
     text = pd.DataFrame(values, columns=["S-R", "R-D", "S-D"]).to_csv(**style)
     found = load_text(tmp_path, text + style.get("sep", ",") * 2 + "\n", lost="absent")
     assert_array_equal(forward(found), np.nan_to_num(values))
 
 
+def test_a_row_of_empty_cells_is_a_lost_draw(tmp_path):
+    text = PLAIN + "4,2,0.5\n" * 900 + ",,\n1,8,0.1\n,,\n"
+    with pytest.warns(UserWarning, match="row 902 has only empty cells.*a lost draw"):
+        found = load_text(tmp_path, text, lost="absent")
+    assert_array_equal(forward(found)[899:], [[4, 2, 0.5], [0, 0, 0], [1, 8, 0.1]])
+
+
 def test_what_is_not_surely_a_lost_reading(tmp_path):
     for text, message in [
         ("S-R R-D S-D\n4 2 1\n4 1\n", "row 3.*spaces cannot show; write nan"),
+        (PLAIN + "-,-,-\n4,2,1\n", "row 2 could be units or a lost draw"),
+        (PLAIN + "NA,NA,NA\n", "every reading in it is lost"),
         (PLAIN + "4,2,1x\n", "not a number"),
         (PLAIN + "4,2,-1\n", "negative.*lost_value"),
     ]:
@@ -167,6 +182,13 @@ def test_missing_rows_are_found_by_the_keys(tmp_path, heading, key):
 def test_missing_rows_are_not_guessed(tmp_path, heading, key):
     with pytest.raises(ValueError, match="nothing in it shows which draws lost a reading"):
         load_text(tmp_path, lossy_log(heading, key)[0], lost="absent")
+
+
+@pytest.mark.parametrize("label", ["", "nan", "inf", "about 0", "#DIV/0!"])
+def test_a_faulty_key_makes_no_draw(tmp_path, label):
+    text = (INPUTS / "lost_packet.csv").read_text().replace("0,S,R1", f"{label},S,R1")
+    with pytest.raises(ValueError, match=f"row 2, column seq is '{label}'"):
+        load_text(tmp_path, text, unit="dbm", lost="absent")
 
 
 def test_a_link_that_is_silent_across_a_wrap_is_refused(tmp_path):

@@ -34,6 +34,8 @@ def mark_lost(readings: Readings, request: Request) -> Array:
         return np.zeros(len(values), np.bool_)
     if request.lost == "refuse":
         raise ValueError(f"{readings.describe(is_lost)}, which marks a lost reading; {LOST_REMEDY}")
+    if is_lost.all():
+        raise ValueError("every reading in it is lost; check its values, variable and lost_value")
     values[is_lost] = np.nan
     return np.asarray(is_lost.any(axis=1))
 

@@ -160,6 +160,10 @@ def pair_parts(names: Mapping[int, Sequence[str]]) -> dict[int, int]:
     }
 
 
+def is_part(name: str) -> bool:
+    return not {*PARTS, *PARTS.values()}.isdisjoint(words(name))
+
+
 def without_part(name: Sequence[str]) -> tuple[str, ...]:
     return tuple(word for word in name if word not in PARTS.values())
 

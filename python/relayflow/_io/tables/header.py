@@ -8,11 +8,20 @@ from typing import Literal
 
 from ..assembly.headings import find_families
 from ..assembly.nodes import canonical, is_position, rank
-from ..assembly.vocabulary import AMPLITUDE, LOSS, POWER, SCALES, is_index, signs, unit_symbol
+from ..assembly.vocabulary import (
+    AMPLITUDE,
+    LOSS,
+    NO_VALUE,
+    POWER,
+    SCALES,
+    is_index,
+    signs,
+    unit_symbol,
+)
 from .logs.columns import names_ends
 from .matrices.grid import find_grid
 from .matrices.margins import is_rule
-from .numbers import is_number
+from .numbers import is_number, is_word
 from .rows import Row, is_comment, trial_rows
 
 _ROWS_BELOW = 8
@@ -56,8 +65,9 @@ def find_header(lines: list[str], delimiters: str, nodes: tuple[str, ...] | None
     # What names a link, but does not fit the rows under it, may be the title of a matrix.
     with contextlib.suppress(ValueError):
         if best is not None and most[1] < 3:
-            find_grid(trial_rows(lines, matrix.delimiter), nodes)
-            return matrix
+            grid = find_grid(trial_rows(lines, matrix.delimiter), nodes)
+            if best.layout != "log" or not any(any(map(is_word, row)) for _, row in grid.rows):
+                return matrix
     return _with_index(best, lines) if best else matrix
 
 
@@ -100,6 +110,7 @@ def _scored(
     while below and _is_units(below[0][1][indices:]):
         end, row = below.pop(0)
         labels = [f"{a} {b}".strip() for a, b in zip(labels, row + [""] * len(cells), strict=False)]
+    below = list(itertools.dropwhile(lambda row: all(map(NO_VALUE.fullmatch, row[1])), below))
     # Only an index, on the left, may lack a heading. A title heads few of the columns under it.
     headed = [index for index, cell in enumerate(cells) if cell]
     found = [index for index, cell in enumerate(below[0][1] if below else []) if is_number(cell)]

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from ..assembly.nodes import is_position
-from ..assembly.vocabulary import NO_VALUE
 from .header import Header
-from .numbers import is_number
+from .numbers import is_word
 from .rows import is_comment, trial_rows
 
 
@@ -41,7 +40,5 @@ def check_headless(found: Header, count: int, links: Sequence[object]) -> None:
 
 def _is_draw(cells: list[str], links: Sequence[object]) -> bool:
     """A row with a typing error must not pass for a title, which would drop it."""
-    filled = [cell for cell in cells if cell]
-    words = sum(not (is_number(cell) or NO_VALUE.fullmatch(cell)) for cell in filled)
-    numbers, skipped = len(filled) - words, sum(link is None for link in links)
-    return not words or (len(cells) >= len(links) and numbers >= max(1, words - skipped))
+    are_words = [is_word(cell) for cell in cells if cell]
+    return not any(are_words) or (len(cells) >= len(links) and not all(are_words))

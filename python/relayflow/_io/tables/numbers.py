@@ -40,6 +40,11 @@ def is_number(cell: str) -> bool:
     return cell == UNCOMPUTED or (len(cell) < 200 and _LIKE_NUMBER.fullmatch(cell) is not None)
 
 
+def is_word(cell: str) -> bool:
+    """Whether it can be no reading, not even a lost one."""
+    return not (is_number(cell) or NO_VALUE.fullmatch(cell))
+
+
 def _fault(cell: str) -> str:
     if NO_VALUE.fullmatch(cell):
         return f"{repr(cell) if cell else 'an empty cell'}; fill it in, or {LOST_REMEDY}"

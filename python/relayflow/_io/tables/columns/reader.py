@@ -26,12 +26,13 @@ def read_columns(table: Table, request: Request) -> Readings:
     else:
         found, own = stated_columns(request, table.header.margin), []
     rows, values, empty = _read(table, found)
-    if empty and request.lost == "refuse":
+    if empty:
         more = f", like {len(empty) - 1:,} more" if empty[1:] else ""
-        doubts.append(f"row {empty[0]} has only empty cells and is left out{more}; {LOST_REMEDY}")
-    elif empty:
-        places = np.searchsorted(rows, empty)
-        rows, values = np.insert(rows, places, empty), np.insert(values, places, np.nan, axis=0)
+        fate = f"is left out; if it is a draw, {LOST_REMEDY}"
+        if request.lost != "refuse":
+            fate, at = "is taken for a lost draw; delete it if it is none", rows.searchsorted(empty)
+            rows, values = np.insert(rows, at, empty), np.insert(values, at, np.nan, axis=0)
+        doubts.append(f"row {empty[0]} has only empty cells{more}, and {fate}")
     if request.lost != "refuse" and len(header) == 1 and (gaps := np.diff(rows) > 1).any():
         blank = rows[gaps.argmax()] + 1
         doubts.append(f"row {blank} has no cell and is left out; write nan if its reading was lost")
@@ -103,6 +104,9 @@ def _read(table: Table, found: Columns) -> tuple[Array, Array, list[int]]:
     # Four lines are spared for a last line end, and for comments.
     largest = table.most_rows - 4, size, size
     check_shape(largest)
+    for line, cells in table.first_rows[:1]:
+        if {cells[column] for column in columns} == {"-"}:
+            raise ValueError(f"row {line} could be units or a lost draw; delete it, or write nan")
     indices = find_indices(table, min(columns))
     lines, parts, empty = [], [], list[int]()
     for block in table.blocks(columns):

@@ -4,6 +4,9 @@ import numpy as np
 
 from ...assembly.limits import MAX_VALUES
 from ...assembly.readings import Array
+from ...assembly.vocabulary import NO_VALUE
+from ..numbers import is_number
+from ..rows import place
 from .keys import Keys, counts_packets, grouped, positions
 from .log import Log
 
@@ -23,6 +26,8 @@ def draws_by_key(log: Log, keys: Keys, order: int | None) -> Array | None:
     is_heard = draws >= 0
     if np.count_nonzero(is_heard) < len(readings):
         return None
+    for column in keys if not is_heard.all() else ():
+        _check_labels(log, column, keys[column])
     if order is None or log.columns.roles[order] == "draw":
         return draws if order is not None or _is_shared(log, is_heard) else None
     times = keys[order][readings[starts]]
@@ -49,6 +54,26 @@ def silent_draws(log: Log, keys: Keys, order: int, draws: Array) -> str:
         f"no link has a reading between {before} and {after}, so no draw is counted there; if one "
         "was lost on every link, add a row for it with an empty value"
     )
+
+
+def _check_labels(log: Log, column: int, key: Array) -> None:
+    """A faulty label would make a draw of its own, in which all other links seem to be lost."""
+    names, codes = log.labels[column]
+    if key.dtype.kind == "f" or len(names) == 1:
+        return
+    forms = np.array(list(map(_form, names)))[codes]
+    if (is_odd := (forms == 0) | (forms != np.bincount(forms).argmax())).any():
+        reading = is_odd.argmax()
+        raise ValueError(
+            f"{place(log.rows[reading], log.header[column])} is {names[codes[reading]][:40]!r}, "
+            "which does not say what draw its reading belongs to; correct it"
+        )
+
+
+def _form(label: str) -> int:
+    """0 for no value, 1 for a word, 2 for a stamp and 3 for a number."""
+    has_digit = any(map(str.isdigit, label))
+    return 2 + is_number(label) if has_digit else int(not NO_VALUE.fullmatch(label))
 
 
 def _period(log: Log, keys: Keys, order: int) -> float:

@@ -8,7 +8,7 @@ from ...assembly.messages import listed
 from ...assembly.nodes import Link, check_complete, missing_links
 from ...assembly.readings import Array, Readings
 from ...assembly.request import Request
-from ...assembly.vocabulary import NO_GAINS, ORDERS, SETTINGS, signs
+from ...assembly.vocabulary import NO_GAINS, ORDERS, SETTINGS, is_part, signs
 from ..numbers import is_number
 from ..rows import place
 from ..table import Table
@@ -28,7 +28,12 @@ def read_log(table: Table, request: Request) -> Readings:
     log = Log(table, columns, request, kept + (order or possible_counters(table, columns)))
     if request.variable is None:
         _check_not_setting(log)
-    unheard = _unheard(log)
+    unheard, value = _unheard(log), columns.values[0]
+    if columns.values == [value] and request.variable is None and is_part(header[value]):
+        log.doubts.append(
+            f"its column {header[value]!r} is named like one part of a coefficient; add the other "
+            "part, or confirm it with variable= (--variable)"
+        )
     for column in columns.of("metric"):
         if np.ptp(log.labels[column].codes):
             raise ValueError(
@@ -39,7 +44,7 @@ def read_log(table: Table, request: Request) -> Readings:
     check_shape((len(draws), len(log.nodes), len(log.nodes)), log.values.dtype.kind == "c")
     draws = np.pad(draws, [(0, 0), (0, len(unheard))], constant_values=-1)
     table.read_remarks(columns.values)
-    rows, value = log.rows, columns.values[0]
+    rows = log.rows
     return Readings(
         np.append(log.values, np.nan)[draws],
         log.nodes,

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from ...assembly.nodes import canonical, is_position
-from ...assembly.vocabulary import NO_VALUE, end_named
-from ..numbers import is_number
+from ...assembly.vocabulary import end_named
+from ..numbers import is_number, is_word
 from ..rows import Row
 from .checks import HEAD_THEM, UnknownLayout, border_doubt, check_diagonal, has_plain_diagonal
 from .margins import (
@@ -138,15 +138,12 @@ def _square(rows: list[Row], title: str) -> Grid | None:
     """A matrix with labels on one side, or none."""
     rows, columns = _trimmed(rows)
     top, left = rows[0][1], [cells[0] for _, cells in rows]
-
-    def are_names(cells: list[str]) -> bool:
-        return not any(is_number(cell) or NO_VALUE.fullmatch(cell) for cell in cells)
-
-    if len(rows) == len(columns) + 1 and (are_names(top) or is_position(top)):
+    is_headed, is_sided = all(map(is_word, top)), all(map(is_word, left))
+    if len(rows) == len(columns) + 1 and (is_headed or is_position(top)):
         grid = Grid(rows[1:], columns, None, top, "", title)
-    elif len(rows) == len(columns) - 1 and are_names(left):
+    elif len(rows) == len(columns) - 1 and is_sided:
         grid = Grid([(line, cells[1:]) for line, cells in rows], columns[1:], left, None, "", title)
-    elif len(rows) == len(columns) and not are_names(top) and not are_names(left):
+    elif len(rows) == len(columns) and not is_headed and not is_sided:
         grid = Grid(rows, columns, None, None, "", title)
     else:
         return None
