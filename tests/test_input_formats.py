@@ -106,6 +106,8 @@ def test_a_data_array():
     for same in (plain.transpose("tx", "draw", "rx"), plain.isel(rx=[1, 2, 0])):
         assert_array_equal(rf.load_gains(same), DRAWS)
     assert_array_equal(rf.load_gains(plain, nodes=["D", "S"]), DRAWS[:, ::-2, ::-2])
+    cube = xr.DataArray(DRAWS[[0, 1, 0]].transpose(1, 2, 0), dims=["a", "b", "draw"])
+    assert_array_equal(rf.load_gains(cube), DRAWS[[0, 1, 0]])
     by_link = xr.DataArray(
         [[4, 1], [2, 8], [0.5, 0.1]], {"link": ["S-R", "R-D", "S-D"]}, ["link", "t"]
     )

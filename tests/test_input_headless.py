@@ -91,6 +91,8 @@ def test_links_that_do_not_fit(tmp_path, text, links, message):
 def test_an_array_that_does_not_fit():
     with pytest.raises(ValueError, match=r"links names 3 columns.*shape \(3, 2\).*draws_axis=2"):
         rf.load_gains(FLAT.T, links=LINKS)
+    with pytest.raises(ValueError, match="its rows are draws"):
+        rf.load_gains(pd.DataFrame(DRAWS[0]), links=LINKS, draws_axis=2)
 
 
 def test_the_refusal_of_a_layout_shows_two_lines_that_read_it(tmp_path):

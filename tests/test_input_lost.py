@@ -57,11 +57,18 @@ def in_every_layout(folder, value):
     array[0, [0, 2], [2, 0]] = value
     wide = pd.DataFrame(forward(array), columns=["S-R", "R-D", "S-D"])
     log = pd.DataFrame(log_rows(value), columns=["seq", "src", "dst", "gain"])
-    wide.to_csv(folder / "wide.csv", index=False)
+    wide.to_csv(folder / "wide.csv", index=False, float_format="%g")
     wide.to_excel(folder / "wide.xlsx")
     log.to_csv(folder / "log.csv", sep=";", decimal=",")
     np.savez(folder / "vectors.npz", **{f"h_{name[::2]}": wide[name] for name in wide})
-    return [array, array.astype(np.float32), wide, log, *sorted(folder.iterdir())]
+    return [
+        array,
+        array.astype(np.float32),
+        wide,
+        wide.convert_dtypes(),
+        log,
+        *sorted(folder.iterdir()),
+    ]
 
 
 @pytest.mark.parametrize("value", [np.nan, 127, -99.9])
@@ -108,7 +115,7 @@ def test_a_lost_coefficient(tmp_path):
 def test_a_long_table_with_empty_cells(tmp_path, style):
     values = np.random.default_rng(1).exponential(size=(3000, 3))
     values[(values > 1) & (values != values.min(axis=1, keepdims=True))] = np.nan
-    text = pd.DataFrame(values, columns=["S-R", "R-D", "S-D"]).to_csv(**style)
+    text = pd.DataFrame(values, columns=["S-R", "R-D", "S-D"]).to_csv(float_format="%.17g", **style)
     found = load_text(tmp_path, text + style.get("sep", ",") * 2 + "\n", lost="absent")
     assert_array_equal(forward(found), np.nan_to_num(values))
 

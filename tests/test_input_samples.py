@@ -1,5 +1,7 @@
 """Sample files through the command line, with rates worked out by hand."""
 
+import re
+
 import numpy as np
 import pytest
 from file_support import DRAWS, INPUTS
@@ -118,6 +120,7 @@ def test_bad_flags_are_one_line(run, flags, message):
 
 def test_the_manual_prints_the_rates_that_it_quotes(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    code = (ROOT / "docs" / "files.md").read_text().split("```python")[1].split("```")[0]
+    page = (ROOT / "docs" / "files.md").read_text().partition("<!-- not run -->")[0]
+    code = "".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
     exec(code, {})
-    assert capsys.readouterr().out == code.rpartition("  # ")[2]
+    assert capsys.readouterr().out.splitlines() == re.findall(r"print.*  # (.*)", code) != []

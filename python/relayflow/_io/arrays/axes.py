@@ -4,7 +4,7 @@ import itertools
 
 from ..assembly.messages import warn
 from ..assembly.request import Request
-from ..assembly.vocabulary import end_named
+from ..assembly.vocabulary import ORDERS, end_named, role
 from .variables import Variable
 
 
@@ -22,6 +22,7 @@ def node_axes(variable: Variable, request: Request) -> tuple[int, ...]:
     if ends.count("tx") == ends.count("rx") == 1 and 0 not in shape:
         return tuple(axis for axis, end in enumerate(ends) if end)
     axes = [axis for axis in range(variable.kind == "stack", len(shape)) if shape[axis] != 1]
+    axes = [axis for axis in axes if not variable.dims or role(variable.dims[axis]) not in ORDERS]
     neighbours = list(itertools.pairwise(axes))
     pairs = [(a, b) for a, b in neighbours if shape[a] == shape[b]]
     if not pairs or 0 in shape:

@@ -42,8 +42,9 @@ class FrameTable(Table):
             part = self._frame.iloc[start : start + step]
             lines, links = start + np.arange(len(part)), part.iloc[:, numeric]
             kinds = {dtype.kind for dtype in links.dtypes}
-            if numeric and kinds <= set("iufc") and not links.isna().any(axis=None):
-                values = links.to_numpy(complex if "c" in kinds else float)
+            is_fit = self.numbers.allows_lost or not links.isna().any(axis=None)
+            if numeric and kinds <= set("iufc") and is_fit:
+                values = links.to_numpy(complex if "c" in kinds else float, na_value=np.nan)
                 yield Block(lines, dict(enumerate(_texts(part.iloc[:, : min(numeric)]))), values)
             else:
                 yield Block(lines, dict(enumerate(_texts(part))))

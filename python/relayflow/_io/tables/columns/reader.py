@@ -21,8 +21,10 @@ def read_columns(table: Table, request: Request) -> Readings:
     if request.links is None:
         found, own, ignored = _headed(header, request)
         doubts.append(f"{ignored}, and are ignored" if ignored and not request.variable else "")
-    elif request.variable is not None:
-        raise ValueError("links names its columns, so variable has nothing to choose; leave it out")
+    elif request.variable is not None or request.draws_axis:
+        raise ValueError(
+            "its rows are draws, and links names its columns; leave out variable and draws_axis"
+        )
     else:
         found, own = stated_columns(request, table.header.margin), []
     rows, values, empty = _read(table, found)
