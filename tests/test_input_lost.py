@@ -116,15 +116,19 @@ def test_a_long_table_with_empty_cells(tmp_path, style):
     values = np.random.default_rng(1).exponential(size=(3000, 3))
     values[(values > 1) & (values != values.min(axis=1, keepdims=True))] = np.nan
     text = pd.DataFrame(values, columns=["S-R", "R-D", "S-D"]).to_csv(float_format="%.17g", **style)
-    found = load_text(tmp_path, text + style.get("sep", ",") * 2 + "\n", lost="absent")
+    found = load_text(tmp_path, text, lost="absent")
     assert_array_equal(forward(found), np.nan_to_num(values))
 
 
 def test_a_row_of_empty_cells_is_a_lost_draw(tmp_path):
-    text = PLAIN + "4,2,0.5\n" * 900 + ",,\n1,8,0.1\n,,\n"
+    text = PLAIN + "4,2,0.5\n" * 900 + ",,\n1,8,0.1\n"
     with pytest.warns(UserWarning, match="row 902 has only empty cells.*a lost draw"):
         found = load_text(tmp_path, text, lost="absent")
     assert_array_equal(forward(found)[899:], [[4, 2, 0.5], [0, 0, 0], [1, 8, 0.1]])
+    # Spreadsheets also write such rows above and below a table.
+    for text, links in [(PLAIN + "4,2,1\n,,\n", None), (",,\n4,2,1\n", ["S-R", "R-D", "S-D"])]:
+        with pytest.warns(UserWarning, match="has no value and is left out; write nan"):
+            assert len(load_text(tmp_path, text, lost="absent", links=links)) == 1
 
 
 def test_what_is_not_surely_a_lost_reading(tmp_path):
@@ -137,7 +141,7 @@ def test_what_is_not_surely_a_lost_reading(tmp_path):
     ]:
         with pytest.raises(ValueError, match=message):
             load_text(tmp_path, text, lost="absent")
-    with pytest.warns(UserWarning, match="row 3 has no cell"):
+    with pytest.warns(UserWarning, match="row 3 has no value"):
         assert len(load_text(tmp_path, "S-D\n4\n\n2\n", lost="absent")) == 2
     with pytest.raises(ValueError, match="every draw has a lost reading"):
         load_text(tmp_path, PLAIN + "4,2,\n", lost="drop")

@@ -24,8 +24,9 @@ def stated_header(found: Header, lines: list[str], links: Sequence[object]) -> H
     is_unlike = top[0] == "0" or not all("".join(cells).isdigit() for _, cells in below)
     doubt = f"row {line} is read as a draw; if it numbers the columns, delete it"
     doubt = doubt if is_position(top) and is_unlike else ""
+    above = rows[start - 1][0] if start else 0
     cells = [str(index + 1) for index in range(margin + count)]
-    return Header("columns", found.delimiter, cells, cells, line - 1, line - 1, margin, doubt)
+    return Header("columns", found.delimiter, cells, cells, above, above, margin, doubt)
 
 
 def check_headless(found: Header, count: int, links: Sequence[object]) -> None:

@@ -28,16 +28,18 @@ def read_columns(table: Table, request: Request) -> Readings:
     else:
         found, own = stated_columns(request, table.header.margin), []
     rows, values, empty = _read(table, found)
-    if empty:
-        more = f", like {len(empty) - 1:,} more" if empty[1:] else ""
+    inner = [line for line in empty if rows[0] < line < rows[-1]]
+    if inner:
+        more = f", like {len(inner) - 1:,} more" if inner[1:] else ""
         fate = f"is left out; if it is a draw, {LOST_REMEDY}"
         if request.lost != "refuse":
-            fate, at = "is taken for a lost draw; delete it if it is none", rows.searchsorted(empty)
-            rows, values = np.insert(rows, at, empty), np.insert(values, at, np.nan, axis=0)
-        doubts.append(f"row {empty[0]} has only empty cells{more}, and {fate}")
-    if request.lost != "refuse" and len(header) == 1 and (gaps := np.diff(rows) > 1).any():
-        blank = rows[gaps.argmax()] + 1
-        doubts.append(f"row {blank} has no cell and is left out; write nan if its reading was lost")
+            fate, at = "is taken for a lost draw; delete it if it is none", rows.searchsorted(inner)
+            rows, values = np.insert(rows, at, inner), np.insert(values, at, np.nan, axis=0)
+        doubts.append(f"row {inner[0]} has only empty cells{more}, and {fate}")
+    # In a table of one column, an empty cell is a blank line.
+    blank = (rows[:-1][np.diff(rows) > 1] + 1).tolist() if len(header) == 1 else []
+    if request.lost != "refuse" and (unsure := {*empty, *blank}.difference(inner)):
+        doubts.append(f"row {min(unsure)} has no value and is left out; write nan if it is a draw")
     table.read_remarks(own)
     units = [labels[index].removeprefix(header[index]) for index in found.indices]
     return Readings(
@@ -101,7 +103,7 @@ def _chosen(families: list[Family], variable: str | None) -> Family:
 
 
 def _read(table: Table, found: Columns) -> tuple[Array, Array, list[int]]:
-    """The number and the values of each row, and the rows of empty cells between them."""
+    """The number and the values of each row, and the numbers of the rows of empty cells."""
     columns, size = found.indices + found.imaginary, len(found.nodes)
     # Four lines are spared for a last line end, and for comments.
     largest = table.most_rows - 4, size, size
@@ -120,5 +122,4 @@ def _read(table: Table, found: Columns) -> tuple[Array, Array, list[int]]:
     table.numbers.finish()
     if not any(map(len, lines)):
         raise ValueError("it has a header but no rows; add a row for each draw")
-    rows = np.concatenate(lines)
-    return rows, np.concatenate(parts), [line for line in empty if rows[0] < line < rows[-1]]
+    return np.concatenate(lines), np.concatenate(parts), empty
