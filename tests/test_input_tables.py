@@ -152,6 +152,7 @@ def test_half_a_matrix_is_reciprocal(tmp_path):
         ("0,1,-60\n1,2,-55\n0,2,-80\n", "rows could be draws"),
         (MATRIX * 2, "no square matrix"),
         (LABELLED.replace("R1", "A"), "its nodes are S, A, D.*nodes="),
+        ("node" + LABELLED.replace("\n", "\n,-,-,-\n", 1), "row 2 has no label"),
         (LABELLED.replace("0.5", ""), "row 2, column D is an empty cell"),
         (",11,12\n11,,4\n12,4,\n", "labels or values"),
         ("0,1,2,3\n1,0,4,0.5\n2,1,0,2\n3,0.25,3,0\n", "labels or values"),

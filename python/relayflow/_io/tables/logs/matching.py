@@ -24,7 +24,8 @@ def match_draws(log: Log, order: int | None) -> Array:
         draws = draws_by_key(log, keys, order)
         named = [column for column in counters if names_counter(log.header[column])]
         for column in named if order is None and draws is None else []:
-            if draws_by_key(log, sort_keys(log, column), column) is not None:
+            found = draws_by_key(log, sort_keys(log, column), column)
+            if found is not None and found.min() < 0:
                 return match_draws(log, column)
     if draws is None:
         draws = _in_order(log, keys, order)

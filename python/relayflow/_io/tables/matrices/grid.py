@@ -139,6 +139,8 @@ def _square(rows: list[Row], title: str) -> Grid | None:
     rows, columns = _trimmed(rows)
     top, left = rows[0][1], [cells[0] for _, cells in rows]
     is_headed, is_sided = all(map(is_word, top)), all(map(is_word, left))
+    if is_headed and "" in left[1:] and sum(map(is_word, left[1:])) > 1:
+        raise ValueError(f"row {rows[left.index('', 1)][0]} has no label; label it or delete it")
     if len(rows) == len(columns) + 1 and (is_headed or is_position(top)):
         grid = Grid(rows[1:], columns, None, top, "", title)
     elif len(rows) == len(columns) - 1 and is_sided:
