@@ -101,7 +101,7 @@ fn floor(curve: &mut LoggedCurve) -> Result<Ascent> {
         if probability == 1.0 {
             invalid!(
                 "the outage is 1 at every SNR up to {to:.0} dB; lower rate, and check that the channel \
-                 connects the source to the destination for this protocol"
+                 connects the two ends of each message for this protocol"
             );
         }
         if to - from > 0.6 * width || width < DIP_DB {

@@ -23,6 +23,8 @@ pub fn schedule(
         return Ok(Schedule::filling(Vec::new(), channel, 0.0, 0.0));
     }
     let (mut slots, nodes) = (commodity_slots(solver), channel.nodes());
+    let lightest = messages.iter().fold(f64::MAX, |least, message| least.min(message.weight));
+    slots.retain(|slot| slot.flows.sum() > TRACE * lightest);
     let shape = (messages.len(), nodes, nodes);
     let offers: Vec<_> = slots
         .iter_mut()

@@ -10,7 +10,7 @@
 //! (G R G' + diag(w / y)) dy = demands + a w - G (v + R z),      dv = R (z + G' dy)
 //! ```
 
-use super::program::{Point, Program};
+use super::program::{MAX_SOURCES, Point, Program, for_sources};
 use crate::numeric::Real;
 use crate::numeric::symmetric::Symmetric;
 use crate::numeric::vectors::dots;
@@ -32,7 +32,7 @@ struct Pair<T> {
 /// Working memory. Each vector has an entry for each column, and then one for each row.
 pub struct Interior<T> {
     /// `R` for each source's flows.
-    sources: Vec<Symmetric<T>>,
+    sources: [Symmetric<T>; MAX_SOURCES],
     matrix: Symmetric<T>,
     pairs: Vec<Pair<T>>,
     /// `primal / dual`, which is `R` for the other columns.
@@ -47,7 +47,7 @@ impl<T: Real> Interior<T> {
     pub fn new<P: Program<T>>(size: usize, zero: T) -> Self {
         let count = P::columns(size) + P::rows(size);
         Self {
-            sources: (0..P::SOURCES).map(|_| Symmetric::new(size, zero)).collect(),
+            sources: for_sources::<T, P, _>(size, |size| Symmetric::new(size, zero)),
             matrix: Symmetric::new(P::rows(size), zero),
             pairs: vec![Pair { inverse: zero, aim: zero, changes: [zero; 2] }; count],
             ratios: vec![zero; count],

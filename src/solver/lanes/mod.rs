@@ -69,7 +69,7 @@ impl Method {
     /// The methods that can take relayed `messages`. The price loop is quicker where it needs fewer
     /// `commodities` than there are senders.
     pub fn for_traffic(messages: &[Message], commodities: usize) -> Vec<Self> {
-        let fits = by_sender::senders(messages).len() <= commodities.min(2);
+        let fits = by_sender::senders(messages).len() <= commodities.min(program::MAX_SOURCES);
         Vec::from_iter(fits.then(|| Self::BySender(messages.to_vec())))
     }
 

@@ -21,6 +21,16 @@ use crate::solver::{Bounds, Slopes};
 /// A column's slack is reset to its true value unless that is below this share of it.
 const SLACK_RESET: f64 = 0.3;
 
+pub const MAX_SOURCES: usize = 2;
+
+/// Working memory for each source. Those that a program lacks get the size 0.
+pub fn for_sources<T: Real, P: Program<T>, V>(
+    size: usize,
+    new: impl Fn(usize) -> V,
+) -> [V; MAX_SOURCES] {
+    std::array::from_fn(|source| new(if source < P::SOURCES { size } else { 0 }))
+}
+
 /// `G` and the demands, for the channel in each lane.
 pub trait Program<T: Real> {
     const SOURCES: usize = 1;
@@ -62,7 +72,7 @@ pub trait Program<T: Real> {
 
 /// An iterate. At the optimum, `primal * dual` is zero throughout.
 pub struct Point<T> {
-    pub broadcasts: Vec<BroadcastTime<T>>,
+    pub broadcasts: [BroadcastTime<T>; MAX_SOURCES],
     /// `v`, and then each row's surplus `G v - demands`.
     pub primal: Vec<T>,
     /// Each column's slack, and then `y`.
@@ -75,7 +85,7 @@ impl<T: Real> Point<T> {
     pub fn new<P: Program<T>>(size: usize, zero: T) -> Self {
         let count = P::columns(size) + P::rows(size);
         Self {
-            broadcasts: (0..P::SOURCES).map(|_| BroadcastTime::new(size, zero)).collect(),
+            broadcasts: for_sources::<T, P, _>(size, |size| BroadcastTime::new(size, zero)),
             primal: vec![zero; count],
             dual: vec![zero; count],
             profits: vec![zero; P::columns(size)],
@@ -150,7 +160,8 @@ impl<T: Real> Point<T> {
         size: usize,
         lane: usize,
     ) -> (impl Iterator<Item = f64>, impl Iterator<Item = f64>) {
-        let broadcasts = self.broadcasts.iter().map(move |own| 1.0 / own.pace.lanes()[lane]);
+        let broadcasts =
+            self.broadcasts[..P::SOURCES].iter().map(move |own| 1.0 / own.pace.lanes()[lane]);
         let slots = &self.primal[P::SOURCES * size..][..P::slots(size)];
         let slots = slots.iter().map(move |time| time.lanes()[lane]);
         let scale = 1.0 / (broadcasts.clone().sum::<f64>() + slots.clone().sum::<f64>());

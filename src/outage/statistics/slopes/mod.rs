@@ -160,7 +160,7 @@ pub(super) fn judge(
     } else if always_fails {
         let refusal = format!(
             "the outage is 1: all of {} draws fail, so it has no slopes; raise snr_db, lower rate, or \
-             connect the source to the destination",
+             connect the two ends of each message",
             tally.draws
         );
         return Summary {
