@@ -187,3 +187,12 @@ def test_traffic_is_carried_by_each_protocol(run):
     for bad, status, words in [("0-1=x", 2, "no message"), ("0-5", 1, "unknown node")]:
         code, _, err = run(f"snr --nodes 3 --rate 1 --probability 0.01 --traffic {bad}")
         assert (code, words in err) == (status, True)
+
+
+def test_traffic_takes_the_names_of_a_files_nodes_and_adds_up(run, tmp_path):
+    (tmp_path / "log.csv").write_text("src,dst,gain\n1,2,1\n1,3,3\n2,3,15\n")
+    start = "rate log.csv --nodes 3,1,2 --snr-db 0 --protocols direct"
+    code, out, _ = run(f"{start} --traffic 1-2 --traffic 1-3")
+    assert (code, frame(out).direct[0]) == (0, pytest.approx(1 / (1 + 1 / 2)))
+    code, _, err = run(f"{start} --traffic 0-1")
+    assert (code, "unknown node 0" in err) == (1, True)

@@ -134,7 +134,13 @@ def _add_shared(parser: _Parser) -> None:
         default="fo,gls",
         help=f"from {known}; default: fo,gls",
     )
-    add("--traffic", type=traffic_flags.demands, metavar="A-B,A-C=W", help=traffic_flags.HELP)
+    add(
+        "--traffic",
+        type=traffic_flags.messages,
+        action="extend",
+        metavar="A-B,A-C=W",
+        help=traffic_flags.HELP,
+    )
     add("--unit", type=str.lower, choices=UNITS, help="of the file's values; default: power")
     add("--variable", help="the file's array, struct.field, sheet or column to take")
     add("--draws-axis", type=int, choices=(0, 2), help="0 if an array's draws come first, else 2")
