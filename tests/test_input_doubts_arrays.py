@@ -42,7 +42,9 @@ def test_zeros_on_the_used_links_warn(half, options, unit):
 def test_forward_links_alone_are_a_channel(tmp_path):
     assert_array_equal(rf.load_gains(UPPER), UPPER)
     assert_array_equal(rf.load_gains(LOWER, receiver_first=True), UPPER)
-    assert_allclose(rf.load_gains(UPPER, unit="db"), from_db(UPPER))
+    # A traffic would use the backward links, at a gain of 1.
+    with pytest.warns(UserWarning, match="0 dB is a gain of 1"):
+        assert_allclose(rf.load_gains(UPPER, unit="db"), from_db(UPPER))
     assert_array_equal(rf.load_gains([LOWER[0], DRAWS[0]]), [LOWER[0], DRAWS[0]])
     four = np.triu(np.full((4, 4), 3.0), 1)
     assert_array_equal(rf.load_gains(four)[0], four)

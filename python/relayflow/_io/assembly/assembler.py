@@ -116,8 +116,7 @@ def _empty_triangle(channel: Array, unit: str) -> str:
             return ""
     is_one_way = is_blank & ~is_blank.T
     if unit in LOGARITHMIC:
-        # Nothing is sent to the source or from the destination.
-        matters = is_one_way[:-1, 1:].any()
+        matters = is_one_way.any()
         meaning = f"0 dB is a gain of 1 (an absent link is {'' if unit == 'loss_db' else '-'}inf)"
     else:
         # Forward links alone are a channel, in whichever order the relays hear each other.
