@@ -142,6 +142,8 @@ def test_only_nodes_that_are_no_messages_end_move():
     design = rf.place_relays(network, snr_db=25, rate=1, protocol=two_way, seed=8)
     assert_array_equal(design.network.positions[1:], places[1:])
     assert_allclose(design.network.positions[0], [0.5, 0], atol=0.06)
+    assert design.network.mean_gains[1, 2] == network.mean_gains[1, 2]
+    assert design.after.value < 0.2 * design.before.value
     with pytest.raises(ValueError, match="no message's end"):
         rf.place_relays(LINE, snr_db=25, rate=1, protocol=NOMA)
 
@@ -169,6 +171,20 @@ def test_power_is_shared_among_the_senders(network, given, senders, costs):
     powers = 10 ** (design.network.power_db / 10)
     assert_allclose([powers[senders].sum(), powers.sum()], [2, network.nodes])
     assert np.sum(costs / powers[senders]) < 1.02 * np.sum(np.sqrt(costs)) ** 2 / 2
+
+
+@pytest.mark.parametrize("order", [[0, 1, 2], [2, 0, 1]])
+def test_the_only_receiver_keeps_its_power(order):
+    network = rf.Network(LINE.mean_gains[np.ix_(order, order)])
+    point, traffic = {"snr_db": 30, "rate": 1, "seed": 11}, {(order.index(0), order.index(2)): 1}
+    design = rf.allocate_power(network, **point, protocol=rf.Traffic(traffic))
+    assert design.network.power_db[order.index(2)] == 0
+    assert_allclose(design.after.value, rf.allocate_power(LINE, **point).after.value, rtol=0.14)
+
+
+def test_results_record_the_demands():
+    curves = rf.outage(LINE, snr_db=0, rate=1, protocols={"a": NOMA}, seed=12)
+    assert curves.settings["protocols"] == {"a": repr(NOMA)}
 
 
 def test_the_power_search_can_silence_a_relay():

@@ -24,13 +24,20 @@ class Layout:
         self.axes: int = 1 if is_line else places.shape[1]
         name = "path_loss_exponent"
         self.exponent = arguments.single(arguments.within(path_loss_exponent, name, 0, 20), name)
+        self._unit = np.linalg.norm(self.places[:1] - self.places[-1:], axis=-1)[0]
+
+    def moved(self, places: Floats) -> "Layout":
+        """It keeps the length whose mean gain is 1, also if the first or the last node moves."""
+        layout = Layout(places, self.exponent)
+        layout._unit = self._unit
+        return layout
 
     def mean_gains(self) -> Floats:
-        """Relative to the direct link's."""
+        """Relative to that of the direct link, as it was before any move."""
         distances = np.linalg.norm(self.places[:, None] - self.places, axis=-1)
-        np.fill_diagonal(distances, distances[0, -1])
+        np.fill_diagonal(distances, self._unit)
         for a, b in np.argwhere(np.triu(distances == 0, 1)):
             raise ValueError(f"positions: nodes {a} and {b} are at the same place; move them apart")
-        means: Floats = (distances[0, -1] / distances) ** self.exponent
+        means: Floats = (self._unit / distances) ** self.exponent
         means[0, 0] = means[-1, -1] = 0
         return means

@@ -170,7 +170,7 @@ class Network:
     def _moved(self, positions: Floats) -> "Network":
         assert self._layout is not None
         network = copy.copy(self)
-        network._layout = Layout(positions, self._layout.exponent)
+        network._layout = self._layout.moved(positions)
         network._mean_gains = network._layout.mean_gains() * ~np.eye(self.nodes, dtype=bool)
         return network
 

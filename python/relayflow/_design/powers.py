@@ -50,10 +50,8 @@ def allocate_power(
     point = Point(network, snr_db, rate, protocol, seed)
     rel_error, powers_db = arguments.fraction(rel_error, "rel_error"), point.network.power_db.copy()
     nodes = len(powers_db)
-    sending, sources = (
-        _senders(senders, protocol, nodes),
-        [a for a, _ in routes_of(protocol, nodes)],
-    )
+    sending = _senders(senders, protocol, nodes)
+    sources = [sender for sender, _ in routes_of(protocol, nodes)]
     caps_db = _caps_db(max_power_db, powers_db, sending)
     with Progress("allocating power", progress) as bar:
         own, caps = (powers_db[sending] * _NATS_PER_DB).tolist(), (caps_db * _NATS_PER_DB).tolist()
@@ -70,7 +68,9 @@ def _senders(given: object, protocol: Protocol, nodes: int) -> list[int]:
         senders, fault = listed_nodes(given, nodes, "senders"), "senders lists fewer than two nodes"
         remedy = "list all that may send"
     elif isinstance(protocol, Traffic):
-        senders = sorted({sender for sender, _ in protocol._to_core(nodes).links(nodes)})
+        receivers = {receiver for _, receiver in routes_of(protocol, nodes)}
+        able = {sender for sender, _ in protocol._to_core(nodes).links(nodes)}
+        senders = sorted(able - receivers if len(receivers) == 1 else able)
         fault, remedy = "protocol lets only one node send", "let other nodes relay"
     else:
         senders, fault, remedy = list(range(nodes - 1)), "network has no relay", "add a relay"

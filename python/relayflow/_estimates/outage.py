@@ -21,6 +21,7 @@ from .._runs.driver import Estimates, estimate
 from .._runs.options import RunOptions
 from .._runs.study import MAX_SAMPLES, Call, Goal
 from .._signature import name_of
+from .._traffic import Traffic
 from .._warnings import Doubts, warn_of_doubts
 
 METHODS = ("auto", "monte_carlo", "importance")
@@ -183,7 +184,7 @@ def _goal(
 def _curves(call: Call, seed: object, options: RunOptions) -> OutageCurves:
     goal = call.goal
     used_seed, (estimates,) = estimate(goal.statistic.replace("_", " "), [call], seed, options)
-    names = {label: name_of(getattr(p, "function", p)) for label, p in call.protocols.items()}
+    names = {label: _name(getattr(p, "function", p)) for label, p in call.protocols.items()}
     settings = call.settings(used_seed) | {
         "protocols": names,
         "rel_error": goal.tolerance,
@@ -194,6 +195,10 @@ def _curves(call: Call, seed: object, options: RunOptions) -> OutageCurves:
         settings["quantity"] = "error rate"
     warn_of_doubts(outage_doubts(call, estimates))
     return OutageCurves({label: _curve(call, each) for label, each in estimates.items()}, settings)
+
+
+def _name(protocol: object) -> str:
+    return repr(protocol) if isinstance(protocol, Traffic) else name_of(protocol)
 
 
 def _curve(call: Call, points: list[_core.Estimate]) -> OutageCurve:

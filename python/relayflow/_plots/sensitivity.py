@@ -23,10 +23,10 @@ def plot_sensitivity(
     """`links` come from the largest value. One that is not `clear` of zero is a dotted line."""
     ax, places = axes(ax, (6.0, 4.5)), places_of(positions, len(values))
     largest = np.abs(values).max(initial=1e-12)
+    is_directed = any(a > b for a, b in links)
     for rank, (a, b) in reversed(list(enumerate(links))):
         start, end, value = places[a], places[b], values[a, b]
-        is_paired = (b, a) in links
-        bend = 0.15 * is_paired
+        bend, width = 0.15 * ((b, a) in links), _WIDEST * abs(value) / largest
         if _passes_a_node(places, a, b):
             # On a line, the source's links arch over and the others under.
             bend = -0.5 if a == 0 else 0.5
@@ -36,13 +36,14 @@ def plot_sensitivity(
             connectionstyle=f"arc3,rad={bend}",
             shrinkA=11,
             shrinkB=11,
-            arrowstyle="-|>" if is_paired else "-",
-            mutation_scale=10,
+            arrowstyle="-|>" if is_directed else "-",
+            mutation_scale=10 + 2 * width * clear[a, b],
+            joinstyle="miter",
             capstyle="butt",
         )
         if clear[a, b]:
             colour = _HELPS if value > 0 else _HARMS
-            line.set(color=colour, linewidth=0.6 + _WIDEST * abs(value) / largest, alpha=0.75)
+            line.set(color=colour, linewidth=0.6 + width, alpha=0.75)
         else:
             line.set(color="0.6", linewidth=0.7, linestyle=":")
         ax.add_patch(line)
