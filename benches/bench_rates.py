@@ -14,7 +14,7 @@ import relayflow as rf
 from relayflow import _core
 
 SNRS_DB = (20, 0, 40)
-PATH_NAMES = {"scalar": "scalar", "avx2": "AVX2", "avx512": "AVX-512", "neon": "NEON"}
+PATH_NAMES = {"scalar": "scalar", "sse2": "SSE2", "avx2": "AVX2", "avx512": "AVX-512", "neon": "NEON"}
 
 
 def ours(gains: Floats, snr_db: float = 20, protocol: str | rf.Traffic = "fo") -> Floats:

@@ -1,5 +1,8 @@
 //! Numerical kernels that know nothing of relays.
 
+#[cfg(target_arch = "x86_64")]
+mod avx;
+mod baseline;
 pub mod chebyshev;
 pub mod crossing;
 mod elementary;
@@ -13,8 +16,6 @@ pub mod roots;
 pub mod simd;
 pub mod symmetric;
 pub mod vectors;
-#[cfg(target_arch = "x86_64")]
-mod wide;
 
 pub use elementary::{
     capacity, exp, exp_m1, inverse_sqrt, larger, ln_1p_ratio, rough_ln, rough_ln_1p_ratio, smaller,

@@ -7,11 +7,12 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::Real;
+use super::baseline::Baseline;
 use crate::error::{Result, invalid};
 
-/// Every path of this architecture, from the narrowest. NEON is part of the AArch64 baseline.
+/// Every path of this architecture, from the narrowest. SSE2 and NEON are always there.
 const PATHS: &[&str] = if cfg!(target_arch = "x86_64") {
-    &["scalar", "avx2", "avx512"]
+    &["scalar", "sse2", "avx2", "avx512"]
 } else if cfg!(target_arch = "aarch64") {
     &["scalar", "neon"]
 } else {
@@ -25,7 +26,7 @@ static CHOSEN: AtomicUsize = AtomicUsize::new(UNCHOSEN);
 pub fn available() -> &'static [&'static str] {
     #[cfg(target_arch = "x86_64")]
     if !pulp::x86::V4::is_available() {
-        return &PATHS[..1 + usize::from(pulp::x86::V3::is_available())];
+        return &PATHS[..2 + usize::from(pulp::x86::V3::is_available())];
     }
     PATHS
 }
@@ -52,8 +53,8 @@ fn chosen() -> usize {
 pub fn dispatch<R>(kernel: impl FnOnce() -> R) -> R {
     #[cfg(target_arch = "x86_64")]
     match (chosen(), pulp::x86::V3::try_new(), pulp::x86::V4::try_new()) {
-        (2, _, Some(avx512)) => return avx512.vectorize(kernel),
-        (1, Some(avx2), _) => return avx2.vectorize(kernel),
+        (3, _, Some(avx512)) => return avx512.vectorize(kernel),
+        (2, Some(avx2), _) => return avx2.vectorize(kernel),
         _ => {}
     }
     kernel()
@@ -69,12 +70,12 @@ pub(crate) trait ForLanes {
 /// Builds `plan` for the chosen instruction set.
 pub(crate) fn for_chosen_lanes<P: ForLanes>(plan: P) -> P::Built {
     #[cfg(target_arch = "x86_64")]
-    match (chosen(), super::wide::Avx2::zero(), super::wide::Avx512::zero()) {
-        (2, _, Some(zero)) => return plan.build(zero),
-        (1, Some(zero), _) => return plan.build(zero),
+    match (chosen(), super::avx::Avx2::zero(), super::avx::Avx512::zero()) {
+        (3, _, Some(zero)) => return plan.build(zero),
+        (2, Some(zero), _) => return plan.build(zero),
         _ => {}
     }
-    plan.build(0.0)
+    if chosen() == 0 { plan.build(0.0) } else { plan.build(Baseline::default()) }
 }
 
 /// Evaluates an expression through [`dispatch`]. What it calls must be `#[inline(always)]`.
