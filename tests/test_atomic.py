@@ -2,6 +2,7 @@
 
 import os
 import stat
+from pathlib import Path
 
 import pytest
 
@@ -91,3 +92,22 @@ def test_a_file_that_is_held_for_a_moment_is_replaced(tmp_path, monkeypatch):
     with replacing(tmp_path / "held") as file:
         file.write(b"new")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["new"]
+
+
+def test_a_read_only_target_on_windows_leaves_no_temporary_file(tmp_path, monkeypatch):
+    def unless_read_only(action):
+        def strict(*paths):
+            if not mode(Path(paths[-1])) & 0o200:
+                raise PermissionError
+            action(*paths)
+
+        return strict
+
+    path = tmp_path / "kept"
+    path.write_text("old")
+    path.chmod(0o444)
+    monkeypatch.setattr(os, "replace", unless_read_only(os.replace))
+    monkeypatch.setattr(Path, "unlink", unless_read_only(Path.unlink))
+    with pytest.raises(PermissionError), replacing(path) as file:
+        file.write(b"new")
+    assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]

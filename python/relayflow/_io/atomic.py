@@ -88,7 +88,12 @@ def _temporary(given: Path, name: str) -> Iterator[tuple[BinaryIO, Path]]:
 def _discard(temporary: Path) -> None:
     # A failure here must not hide the error that left it behind.
     with contextlib.suppress(OSError):
-        temporary.unlink()
+        try:
+            temporary.unlink()
+        except PermissionError:
+            # It has the mode of a read-only target, and Windows removes no such file.
+            temporary.chmod(0o600)
+            temporary.unlink()
 
 
 def _copy_access(old: Path, new: Path) -> None:
