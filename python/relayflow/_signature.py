@@ -6,6 +6,8 @@ from collections.abc import Callable, Collection, Mapping
 from inspect import Parameter
 from typing import Any
 
+import numpy as np
+
 _STARRED = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 
 
@@ -15,10 +17,15 @@ class Signature:
     def __init__(
         self, function: Callable[..., Any], leading: int, known: Collection[str], subject: str
     ) -> None:
-        listed = _parameters(function, follow_wrapped=False)
-        if all(parameter.kind in _STARRED for parameter in listed):
+        inner, is_positional = _described_by(function)
+        listed = _parameters(inner, follow_wrapped=False)
+        if is_positional:
+            # A ufunc's Python function lists its outputs after its inputs.
+            listed = _parameters(inner, follow_wrapped=True)[: getattr(function, "nin", None)]
+            listed = [p.replace(kind=Parameter.POSITIONAL_ONLY) for p in listed]
+        elif all(parameter.kind in _STARRED for parameter in listed):
             # A decorator that passes everything on may add arguments of its own.
-            listed = _parameters(function, follow_wrapped=True)
+            listed = _parameters(inner, follow_wrapped=True)
             listed = listed[:leading] + [p for p in listed[leading:] if p.name in known]
         wanted = [p for p in listed[leading:] if p.default is p.empty and p.kind not in _STARRED]
         self.names = [parameter.name for parameter in wanted]
@@ -35,6 +42,17 @@ class Signature:
     def call(self, function: Callable[..., Any], values: Mapping[str, Any], *leading: Any) -> Any:
         by_name = {name: values[name] for name in self.names if name not in self._in_order}
         return function(*leading, *(values[name] for name in self._in_order), **by_name)
+
+
+def _described_by(function: Any) -> tuple[Callable[..., Any], bool]:
+    """The function whose parameters a library's wrapper has, and whether it wants them in order."""
+    if isinstance(function, np.vectorize):
+        return function.pyfunc, not function.excluded
+    if compiled := getattr(getattr(function, "gufunc_builder", None), "py_func", None):
+        return compiled, True
+    passes_on = all(p.kind in _STARRED for p in _parameters(function, follow_wrapped=False))
+    # A module of PyTorch passes its arguments to `forward`.
+    return getattr(function, "forward", function) if passes_on else function, False
 
 
 def _parameters(function: Callable[..., Any], follow_wrapped: bool) -> list[Parameter]:

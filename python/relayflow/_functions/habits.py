@@ -74,6 +74,14 @@ class Trial:
 
     def habits(self, own: OwnProtocol) -> list[str]:
         """Raises the errors that ordinary draws would."""
+        try:
+            return self._habits(own)
+        except (TypeError, ValueError, IndexError) as error:
+            if advice := own.advice_for_one_draw(self._ordinary(own)):
+                raise ValueError(f"{advice}. With the batch: {error}") from error
+            raise
+
+    def _habits(self, own: OwnProtocol) -> list[str]:
         functions = [own.function, own.gains and own.gains.function]
         before, ordinary = list(map(_generator_states, functions)), self._ordinary(own)
         usual = own(*ordinary.take(slice(None)))
@@ -108,6 +116,17 @@ class Trial:
             if np.any(rates(ordinary, own.but(sees_diagonal=True)) < usual * (1 - 1e-9)):
                 found.append("diagonal")
         return found
+
+    def is_coarse(self, own: OwnProtocol) -> bool:
+        """Whether some part of it has single precision, whatever the type of its result.
+
+        Its rates then ignore so small a change of the channel, though not a larger one.
+        """
+        inputs = self._ordinary(own)
+        usual, nudged, moved = (
+            own(inputs.received * factor, inputs.rows, inputs.snr) for factor in (1, 1 + 1e-9, 1.01)
+        )
+        return bool(np.sum((usual == nudged) & (usual != moved)) > 0.5 * np.sum(usual != moved))
 
     def vouch(self, own: OwnProtocol, habits: Collection[str]) -> OwnProtocol:
         """The protocol, fit for searches unless its habits forbid them."""

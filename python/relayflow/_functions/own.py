@@ -1,6 +1,8 @@
 """A protocol that runs in Python: a user's function, or any protocol on a function of gains."""
 
+import contextlib
 import copy
+import numbers
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -170,6 +172,31 @@ class OwnProtocol:
         uncertified = _core.rates(batch, rates, (1, lambda _: None))
         warn_uncertified(uncertified * strict, len(rates), name_of(self.function))
         return rates
+
+    def advice_for_one_draw(self, inputs: Inputs) -> str:
+        """A remedy, if the function takes a single draw and fails on a batch of its copies."""
+        if self.gains or not callable(self.function):
+            return ""
+        names, first = self._signature.names, inputs.take([0])
+        with contextlib.suppress(Exception), np.errstate(all="ignore"):
+            self._rates(inputs.take([0] * (inputs.received.shape[-1] + 1)), False)
+            return ""
+        values: dict[str, Any] = {"snr": [inputs.snr], **self.variables.read(first.rows, names)}
+        function = getattr(self.function, "pyfunc", self.function)
+        try:
+            with np.errstate(all="ignore"):
+                own = {name: values[name][0] for name in names}
+                found = self._signature.call(function, own, first.received[0])
+        except Exception:
+            return ""
+        if not isinstance(found, numbers.Real):
+            return ""
+        axes = (",".join(f"{n}{axis}" for axis in range(np.ndim(values[n][0]))) for n in names)
+        signature = ",".join(["(n,n)", *(f"({each})" for each in axes)]) + "->()"
+        return (
+            f"{self.subject} works on one draw (N, N), but it gets a batch (draws, N, N); index it "
+            f'as g[:, 0, 1], or for a slower remedy give np.vectorize(f, signature="{signature}")'
+        )
 
     @property
     def _name(self) -> str:

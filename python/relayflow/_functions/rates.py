@@ -16,8 +16,8 @@ _CHUNK_VALUES = 2**22
 # The strongest link's received SNRs in dB, among which the first to carry the rate is sought.
 _LADDER = np.r_[-900:-100:100, -100:200:2, 200:1000:20]
 _BISECTIONS = 38
-# The half-width of a central difference. Single precision resolves it to about 1%.
-_STEP_DB = 1e-3
+# The half-width of a central difference, and that for a function in single precision.
+_STEP_DB, _COARSE_STEP_DB = 1e-3, 0.1
 
 
 def rates(own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], snrs: Floats) -> Floats:
@@ -30,20 +30,22 @@ def rates(own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], snrs: Floats
 
 
 def gradients(own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], snrs: Floats) -> Floats:
-    habits = Trial(draws, float(snrs.max())).habits(own)
+    trial = Trial(draws, float(snrs.max()))
+    habits = trial.habits(own)
     if ERRATIC.intersection(habits):
         raise ValueError(
             f"protocol {own.label!r} is random or depends on other draws, so its differences are "
             "no gradient; make each rate a function of its draw"
         )
     warn_of(own, habits)
+    width_db = _COARSE_STEP_DB if trial.is_coarse(own) else _STEP_DB
     out = np.zeros((len(picks), draws.nodes, draws.nodes))
     for part, gains in _chunks(own, draws, picks):
         _check_range(gains, snrs[part])
         middle = _at(own, own, gains, snrs[part])
         for a, b in np.argwhere(gains.any(axis=0)):
             link, sides = gains[:, a, b].copy(), []
-            for step_db in (_STEP_DB, -_STEP_DB):
+            for step_db in (width_db, -width_db):
                 gains[:, a, b] = link * 10 ** (step_db / 10)
                 sides.append((_at(own, own, gains, snrs[part]) - middle) / step_db)
             gains[:, a, b] = link
