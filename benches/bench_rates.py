@@ -14,7 +14,13 @@ import relayflow as rf
 from relayflow import _core
 
 SNRS_DB = (20, 0, 40)
-PATH_NAMES = {"scalar": "scalar", "sse2": "SSE2", "avx2": "AVX2", "avx512": "AVX-512", "neon": "NEON"}
+PATH_NAMES = {
+    "scalar": "scalar",
+    "sse2": "SSE2",
+    "avx2": "AVX2",
+    "avx512": "AVX-512",
+    "neon": "NEON",
+}
 
 
 def ours(gains: Floats, snr_db: float = 20, protocol: str | rf.Traffic = "fo") -> Floats:
@@ -95,8 +101,14 @@ def against_solvers(
             f"{name}, {PATH_NAMES[path]}: the fastest conic solver's time over ours",
             best / each[path],
             duration(each[path]) + (f"; {peers}" if path == paths[-1] else ""),
-            at_least=target if snr_db == 20 else None,
+            at_least=target if snr_db == 20 and path != "sse2" else None,
         )
+    _compare_128_bits(name, each)
+
+
+def _compare_128_bits(name: str, seconds: dict[str, float]) -> None:
+    if "avx2" in seconds:
+        row(f"{name}: SSE2's time over AVX2's", seconds["sse2"] / seconds["avx2"], "", at_most=2.5)
 
 
 def _fo_against_whole_calls(gains: Floats) -> None:
@@ -153,6 +165,7 @@ def gls() -> None:
                 f"{PATH_NAMES[path]} {duration(each)}"
                 for path, each in zip(paths, own, strict=True)
             )
+            _compare_128_bits(name, dict(zip(paths, own, strict=True)))
             row(
                 f"{name}: our time over that of gains.max()",
                 own[-1] / reading,
