@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PEERS := PYTHONPATH=tests OPENBLAS_NUM_THREADS=1
 
-.PHONY: figures test lint bench coverage dist-check build
+.PHONY: figures test lint bench coverage dist-check cross-check build
 
 figures: build
 	$(BIN)/relayflow figures --out figures
@@ -32,8 +32,12 @@ coverage: build
 dist-check: .venv/base
 	$(BIN)/python tests/dist_check.py $(FROM)
 
+cross-check: build
+	.ci/cross-check
+
+# `maturin develop` would install the whole development group too.
 build: .venv/base
-	VIRTUAL_ENV=$(CURDIR)/.venv $(BIN)/maturin develop --release --quiet
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install --quiet --no-build-isolation --editable .
 
 .venv/base:
 	$(PYTHON) -m venv .venv
