@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
-from ..assembly.headings import Family, find_families
+from ..assembly.links import Family, find_families
 from ..assembly.messages import listed, warn
 from ..assembly.readings import from_parts
 from ..assembly.request import Request

@@ -8,6 +8,7 @@ import functools
 import io
 import math
 import struct
+import zlib
 from collections.abc import Iterator
 from typing import IO
 
@@ -15,18 +16,83 @@ import numpy as np
 
 from ..assembly.limits import MAX_VARIABLES, check_count, check_shape
 from ..assembly.readings import Array, from_parts
-from .mat5_stream import Stream
 from .variables import LONGEST_TEXT, MAX_SPARSE_VALUES, Shape, Variable, dense, text_rows, unfolded
 
 _KINDS = {1: "cell", 2: "struct", 4: "text"} | dict.fromkeys(range(5, 16), "array")
 _SPARSE, _MATRIX, _COMPRESSED, _OPAQUE = 5, 14, 15, 17
 _COMPLEX, _LOGICAL = 0x800, 0x200
 _WALKED_BYTES, _WALKED_DEPTH = 2**16, 32
+_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8"}
+_TYPES |= {13: "u8", 16: "u1", 17: "u2", 18: "u4"}
+_PACKED_BYTES, _UNPACKED_BYTES = 2**14, 2**18
+
+
+class _Stream:
+    """The data elements of one variable. It reads forwards, and unpacks only what is asked for."""
+
+    def __init__(self, file: IO[bytes], order: str, start: int, end: int, is_packed: bool) -> None:
+        self.position = 0
+        self._file, self._order, self._next, self._end = file, order, start, end
+        self._inflater = zlib.decompressobj() if is_packed else None
+
+    def tag(self) -> tuple[int, int]:
+        """The type and the size of the next element, which starts at a multiple of eight bytes."""
+        self.skip_to(self.position + -self.position % 8)
+        kind = self._word()
+        # Up to four bytes of data share the eight of their tag.
+        return kind % 2**16, kind // 2**16 or self._word()
+
+    def numbers(self, most: int) -> Array:
+        """The next data element, which may hold at `most` that many numbers."""
+        kind, size = self.tag()
+        dtype = np.dtype(self._order + _TYPES[kind])
+        if size > most * dtype.itemsize:
+            raise ValueError("an element is longer than its array")
+        return np.frombuffer(self._read(size), dtype)
+
+    def skip_to(self, position: int) -> None:
+        if position < self.position:
+            raise ValueError("an element is longer than it states")
+        if self._inflater is None:
+            self._next, self.position = self._next + position - self.position, position
+        while self.position < position:
+            self._read(min(position - self.position, _UNPACKED_BYTES))
+
+    def finish(self) -> None:
+        """Unpacks the rest, for the checksum at its end."""
+        while self._inflater is not None and self._more(_UNPACKED_BYTES):
+            pass
+
+    def _word(self) -> int:
+        return int(struct.unpack(f"{self._order}I", self._read(4))[0])
+
+    def _read(self, count: int) -> bytearray:
+        data, filled = bytearray(count), 0
+        while filled < count:
+            if not (piece := self._more(min(count - filled, _UNPACKED_BYTES))):
+                raise EOFError("it ends too soon")
+            data[filled : filled + len(piece)] = piece
+            filled += len(piece)
+        self.position += count
+        return data
+
+    def _more(self, most: int) -> bytes:
+        while self._inflater is not None and not self._inflater.eof:
+            packed = self._inflater.unconsumed_tail or self._raw(_PACKED_BYTES)
+            if (data := self._inflater.decompress(packed, most)) or not packed:
+                return data
+        return self._raw(most) if self._inflater is None else b""
+
+    def _raw(self, most: int) -> bytes:
+        self._file.seek(self._next)
+        data = self._file.read(max(0, min(most, self._end - self._next)))
+        self._next += len(data)
+        return data
 
 
 def mat5_variables(file: IO[bytes], order: str) -> Iterator[Variable]:
     def reopen(start: int, end: int, is_packed: bool) -> Iterator[Variable]:
-        stream = Stream(file, order, start + 8 * is_packed, end, is_packed)
+        stream = _Stream(file, order, start + 8 * is_packed, end, is_packed)
         # MATLAB keeps the contents of all objects in one last array without a name.
         if (variable := next(_next_array(stream, None, 0))).name:
             yield variable
@@ -42,7 +108,7 @@ def mat5_variables(file: IO[bytes], order: str) -> Iterator[Variable]:
         start += 8 + size
 
 
-def _next_array(stream: Stream, field: str | None, depth: int) -> Iterator[Variable]:
+def _next_array(stream: _Stream, field: str | None, depth: int) -> Iterator[Variable]:
     """Gives the array, which can be loaded once, and then goes to its end."""
     tag, size = stream.tag()
     end = stream.position + size
@@ -67,7 +133,7 @@ def _next_array(stream: Stream, field: str | None, depth: int) -> Iterator[Varia
         stream.skip_to(end - 4 * (kind == "text" and size % 8 == 4 and count <= 4))
 
 
-def _header(stream: Stream) -> tuple[int, str, str, Shape]:
+def _header(stream: _Stream) -> tuple[int, str, str, Shape]:
     flags = int(stream.numbers(2)[0])
     if flags & 0xFF == _OPAQUE:
         # A string, a table or another object has no shape, but names its class.
@@ -80,17 +146,17 @@ def _header(stream: Stream) -> tuple[int, str, str, Shape]:
     return flags, _name(stream), kind, shape
 
 
-def _name(stream: Stream) -> str:
+def _name(stream: _Stream) -> str:
     return stream.numbers(LONGEST_TEXT).tobytes().decode("latin1")
 
 
-def _fields(stream: Stream) -> list[str]:
+def _fields(stream: _Stream) -> list[str]:
     width, names = int(stream.numbers(1)[0]), stream.numbers(64 * MAX_VARIABLES).tobytes()
     padded = (names[start : start + width] for start in range(0, len(names), width or 1))
     return [field.partition(b"\0")[0].decode("latin1") for field in padded]
 
 
-def _values(stream: Stream, kind: str, shape: Shape, flags: int, end: int) -> Array:
+def _values(stream: _Stream, kind: str, shape: Shape, flags: int, end: int) -> Array:
     def numbers(most: int) -> Array:
         real = stream.numbers(most)
         return from_parts(real, stream.numbers(most).reshape(real.shape)) if is_complex else real

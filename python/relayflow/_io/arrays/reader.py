@@ -10,9 +10,8 @@ from ..assembly.links import headed_columns, stated_columns
 from ..assembly.messages import warn
 from ..assembly.readings import Array, Readings, from_parts
 from ..assembly.request import Request
-from .axes import link_axis, node_axes
+from .axes import labelled_cells, link_axis, node_axes
 from .choice import Vectors, choose
-from .labels import labelled_cells
 from .metadata import read_axes, read_labels, read_metadata
 from .variables import Variable
 

@@ -10,8 +10,8 @@ from ..._progress import Progress
 from ..assembly.limits import BLOCK_VALUES, MAX_CELLS, check_count, check_shape
 from ..assembly.request import Request
 from ..assembly.vocabulary import end_named
-from .blocks import Block
-from .headless import check_headless
+from .header import check_headless
+from .rows import Block
 from .table import HEAD_LINES, Table
 from .text import Text
 

@@ -3,10 +3,11 @@
 import contextlib
 import itertools
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ..assembly.headings import find_families
+from ..assembly.links import find_families
 from ..assembly.nodes import canonical, is_position, rank
 from ..assembly.vocabulary import (
     AMPLITUDE,
@@ -15,12 +16,11 @@ from ..assembly.vocabulary import (
     POWER,
     SCALES,
     is_index,
+    role,
     signs,
     unit_symbol,
 )
-from .logs.columns import names_ends
-from .matrices.grid import find_grid
-from .matrices.margins import is_rule
+from .matrices.grid import find_grid, is_rule
 from .numbers import is_number, is_word
 from .rows import Row, is_comment, trial_rows
 
@@ -101,7 +101,7 @@ def _scored(
     links = max((len(family.headings) for family in families), default=0)
     is_plain = any(family.is_plain and not family.is_bare for family in families)
     has_links = is_plain or any(family.pairs > 1 for family in families)
-    is_log = not has_links and not numeric and names_ends(cells)
+    is_log = not has_links and not numeric and _names_ends(cells)
     if not is_log and (not links or (links == 1 and numeric)):
         return None
     labels, indices = cells, len(list(itertools.takewhile(is_index, cells)))
@@ -160,3 +160,45 @@ def _is_units(cells: list[str]) -> bool:
         len(cell) < 20 and (signs(cell) & known or cell in ("[-]", "(-)") or _is_symbol(cell))
         for cell in cells
     )
+
+
+def _names_ends(header: list[str]) -> bool:
+    roles = set(map(role, header))
+    return (roles >= {"tx", "rx"} and len(header) > 2) or ("link" in roles and len(header) > 1)
+
+
+def stated_header(found: Header, lines: list[str], links: Sequence[object]) -> Header:
+    """All above the first draw is a title. A sheet may have a margin of empty columns."""
+    rows = [row for row in trial_rows(lines, found.delimiter) if not is_comment(row[1])]
+    start = next((index for index, (_, cells) in enumerate(rows) if _is_draw(cells, links)), None)
+    if start is None:
+        raise ValueError("it has no row of numbers; with links, each row must be a draw")
+    line, first = rows[start]
+    used = {index for _, cells in rows[start:] for index, cell in enumerate(cells) if cell}
+    margin = max(0, min(min(used), max(used) + 1 - len(links)))
+    # Empty cells at the end are lost readings, or follow a last delimiter.
+    count = max(max(used) + 1, min(len(first), margin + len(links))) - margin
+    check_headless(found, count, links)
+    top, below = [cell for cell in first if cell], rows[start + 1 :]
+    is_unlike = top[0] == "0" or not all("".join(cells).isdigit() for _, cells in below)
+    doubt = f"row {line} is read as a draw; if it numbers the columns, delete it"
+    doubt = doubt if is_position(top) and is_unlike else ""
+    above = rows[start - 1][0] if start else 0
+    cells = [str(index + 1) for index in range(margin + count)]
+    return Header("columns", found.delimiter, cells, cells, above, above, margin, doubt)
+
+
+def check_headless(found: Header, count: int, links: Sequence[object]) -> None:
+    if found.layout != "matrix":
+        raise ValueError("its headings already name its links or their ends; leave links out")
+    if count != len(links):
+        raise ValueError(
+            f"links names {len(links)} columns, but it has {count}; give a link for each "
+            "column, or None to skip one"
+        )
+
+
+def _is_draw(cells: list[str], links: Sequence[object]) -> bool:
+    """A row with a typing error must not pass for a title, which would drop it."""
+    are_words = [is_word(cell) for cell in cells if cell]
+    return not any(are_words) or (len(cells) >= len(links) and not all(are_words))

@@ -2,7 +2,7 @@
 
 from ..assembly.readings import Readings
 from ..assembly.request import Request
-from .columns.reader import read_columns
+from .columns import read_columns
 from .logs.reader import read_log
 from .matrices.checks import UnknownLayout
 from .matrices.reader import read_matrix

@@ -11,11 +11,9 @@ from ..._progress import Progress
 from ..assembly.hints import Hints
 from ..assembly.readings import Array, from_parts
 from ..assembly.request import Request
-from .blocks import Block, quick_block
-from .header import find_header
-from .headless import stated_header
+from .header import find_header, stated_header
 from .numbers import UNPLACED, Numbers, is_number
-from .rows import Row, check_quotes, is_comment, place, split_rows
+from .rows import Block, Row, check_quotes, is_comment, place, quick_block, split_rows
 from .text import Text
 
 HEAD_LINES = 208

@@ -7,7 +7,7 @@ from ...assembly.readings import Array
 from ...assembly.vocabulary import NO_VALUE
 from ..numbers import is_number
 from ..rows import place
-from .keys import Keys, counts_packets, grouped, positions
+from .keys import Keys, counts_packets, grouped, key_of
 from .log import Log
 
 # Senders with less than this share of their times in common have clocks of their own.
@@ -35,7 +35,7 @@ def draws_by_key(log: Log, keys: Keys, order: int | None) -> Array | None:
     is_apart, steps = ~np.any(is_heard[1:] & is_heard[:-1], axis=1), np.diff(times)
     is_split = np.any(is_apart & (steps > 0) & (steps < 0.75 * _period(log, keys, order)))
     # A link that is silent across the wrap of a counter would be a lap behind the others.
-    lap = positions(log.labels[order]).max() + 1 if counts_packets(log, order) else np.inf
+    lap = key_of(log.labels[order]).max() + 1 if counts_packets(log, order) else np.inf
     edges = times[is_heard.argmax(axis=0)], times[::-1][is_heard[::-1].argmax(axis=0)]
     is_lapped = times.max() >= lap and np.ptp(edges, axis=1).max() > lap / 2
     return draws if _is_shared(log, is_heard) and not (is_split or is_lapped) else None

@@ -20,12 +20,12 @@ _SHORTEST_LAP = 16
 def sort_keys(log: Log, order: int | None) -> Keys:
     """The runs, the column `order`, and the bands if they tell readings apart."""
     columns, labels = log.columns, log.labels
-    keys = {column: positions(labels[column]) for column in columns.of("run")}
-    bands = {column: positions(labels[column]) for column in columns.of("band")}
+    keys = {column: key_of(labels[column]) for column in columns.of("run")}
+    bands = {column: key_of(labels[column]) for column in columns.of("band")}
     if order is None:
         return keys if not bands or _repeat(log, keys | bands) else keys | bands
     dates = [labels[date] for date in columns.of("date") if columns.roles[order] == "time"]
-    keys[order] = positions(labels[order], *dates[:1])
+    keys[order] = key_of(labels[order], *dates[:1])
     # A radio may hop between bands, and a count that starts again in each band has not wrapped.
     is_banded = bool(bands) and _repeat(log, keys)
     if counts_packets(log, order) and not (is_banded and not _repeat(log, keys | bands)):
@@ -45,7 +45,7 @@ def grouped(groups: Iterable[Array], *within: Array) -> tuple[Array, Array]:
     return order, np.concatenate([[True], changes])
 
 
-def positions(labels: Labels, dates: Labels | None = None) -> Array:
+def key_of(labels: Labels, dates: Labels | None = None) -> Array:
     """Numbers or ISO times as floats, and any other text as integers, by its first appearance."""
     if dates is not None and len(dates.names) > 1:
         pairs = dates.codes.astype(np.int64) * len(labels.names) + labels.codes
@@ -86,7 +86,7 @@ def _unwrapped(log: Log, counts: Array) -> Array:
     if np.all((np.diff(counts[order], prepend=0) >= 0) | starts):
         return counts
     if clock:
-        order, starts = grouped(groups, *map(positions, log.more_labels(clock).values()))
+        order, starts = grouped(groups, *map(key_of, log.more_labels(clock).values()))
     steps = np.where(starts, 0, np.diff(counts[order], prepend=0))
     if np.any(steps[steps < 0] > -lap / 2):
         return counts

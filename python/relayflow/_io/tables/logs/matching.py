@@ -4,11 +4,11 @@ import numpy as np
 
 from ...assembly.lost import LOST_REMEDY
 from ...assembly.readings import Array
-from .columns import names_counter
-from .counters import disagreeing, is_counter
+from ...assembly.vocabulary import names_gains
+from ..table import Table
 from .gaps import SHARED, draws_by_key, silent_draws
-from .keys import Keys, grouped, positions, sort_keys
-from .log import Log
+from .keys import Keys, grouped, key_of, sort_keys
+from .log import Log, LogColumns, names_counter
 
 _NUMBER_THEM = (
     "nothing in it shows which draws lost a reading, so lost= cannot help; add a column 'draw' "
@@ -31,7 +31,7 @@ def match_draws(log: Log, order: int | None) -> Array:
         draws = _in_order(log, keys, order)
         for column in counters if order is None else []:
             if doubt := _miscount(log, keys, column, draws):
-                counts = positions(log.labels[column])[draws]
+                counts = key_of(log.labels[column])[draws]
                 # Counters that differ by a constant may each have had their own start.
                 if names_counter(log.header[column]) and np.ptp(counts.T - counts[:, 0], 1).any():
                     return match_draws(log, column)
@@ -79,9 +79,9 @@ def _in_order(log: Log, keys: Keys, order: int | None) -> Array:
 
 def _miscount(log: Log, keys: Keys, column: int, draws: Array) -> str:
     """What to warn of if a spare column counts the draws otherwise than they were matched."""
-    counts = positions(log.labels[column])[draws]
-    apart = disagreeing(counts, np.array(log.links)[:, 0])
-    if not apart.any() or not is_counter(counts, [key[draws[:, 0]] for key in keys.values()]):
+    counts = key_of(log.labels[column])[draws]
+    apart = _disagreeing(counts, np.array(log.links)[:, 0])
+    if not apart.any() or not _is_counter(counts, [key[draws[:, 0]] for key in keys.values()]):
         return ""
     return (
         f"in the file's order, {_mismatch(log, column, counts, draws, int(apart.argmax()))}; if "
@@ -115,3 +115,42 @@ def _is_shared(times: Array, senders: Array) -> bool:
     groups = senders if len(set(senders.tolist())) > 1 else np.arange(len(senders))
     own, others = times[:, groups == groups[0]], times[:, groups != groups[0]]
     return bool(np.isin(own, others).mean() >= SHARED)
+
+
+def possible_counters(table: Table, columns: LogColumns) -> list[int]:
+    """The spare columns worth reading in full, judged by the first rows."""
+    keys, rows = [*columns.ends, *columns.of("run", "band")], table.first_rows
+    groups = [tuple(cells[key] for key in keys) for _, cells in rows]
+    found = []
+    for column in columns.of("spare"):
+        labels = [cells[column] for _, cells in rows]
+        is_distinct = len(set(zip(groups, labels, strict=True))) >= 0.9 * len(rows)
+        may_be_shared = len(set(labels)) < len(labels) or len(set(groups)) == 1
+        if is_distinct and may_be_shared and not names_gains(table.header.cells[column]):
+            found.append(column)
+    return found
+
+
+def _disagreeing(counts: Array, senders: Array) -> Array:
+    """The draws whose `counts` ``(draws, links)`` differ by more than each sender's own start."""
+    _, firsts, groups = np.unique(senders, return_index=True, return_inverse=True)
+    starts = counts[0, firsts][groups]
+    has_own_starts = np.ptp(starts) >= len(counts)
+    return np.asarray(np.ptp(counts - starts * has_own_starts, axis=1) > 0)
+
+
+def _is_counter(counts: Array, runs: list[Array]) -> bool:
+    """Whether the links share these values, which run one way or are one set in several orders.
+
+    They may start again where one of the draws' `runs` changes.
+    """
+    for run in runs:
+        laps = np.cumsum(np.diff(run, prepend=run[0]) != 0)
+        counts = counts + laps[:, None] * (np.ptp(counts) + 1)
+    if len(counts) < 2 or len(np.unique(counts)) > 0.8 * counts.size:
+        return False
+    steps, ordered = np.diff(counts, axis=0), np.sort(counts, axis=0)
+    # A counter that wraps falls now and then.
+    if np.mean(steps > 0) >= 0.9 or (len(steps) > 1 and np.all(steps < 0)):
+        return True
+    return bool(np.all(ordered == ordered[:, :1]) and np.all(np.diff(ordered[:, 0]) > 0))

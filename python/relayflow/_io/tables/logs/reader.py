@@ -12,10 +12,8 @@ from ...assembly.vocabulary import NO_GAINS, ORDERS, SETTINGS, is_part, signs
 from ..numbers import is_number
 from ..rows import place
 from ..table import Table
-from .columns import log_columns, names_counter
-from .counters import possible_counters
-from .log import Labels, Log
-from .matching import match_draws
+from .log import Labels, Log, log_columns, names_counter
+from .matching import match_draws, possible_counters
 
 
 def read_log(table: Table, request: Request) -> Readings:

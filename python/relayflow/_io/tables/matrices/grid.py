@@ -1,24 +1,20 @@
 """Finds a matrix among a table's rows, and tells its labels from its values."""
 
+import re
 from dataclasses import dataclass, replace
 
-from ...assembly.nodes import canonical, is_position
+from ...assembly.nodes import canonical, is_position, rank
 from ...assembly.vocabulary import end_named
 from ..numbers import is_number, is_word
 from ..rows import Row
 from .checks import HEAD_THEM, UnknownLayout, border_doubt, check_diagonal, has_plain_diagonal
-from .margins import (
-    names_rows,
-    without_ends,
-    without_quantity,
-    without_rule,
-    without_side_heading,
-)
 
 NOT_SQUARE = (
     f"it has no header of links, and is no square matrix; {HEAD_THEM}. For links between nodes "
     "with other names, give nodes= (--nodes)"
 )
+_RULE = re.compile(r":?-{2,}:?")
+_PREFIXED = re.compile(r"(?P<end>[A-Za-z]+?)(?:[ _:-]+(?=\w)|(?=\d))(?P<node>.+)")
 
 
 @dataclass(frozen=True)
@@ -39,7 +35,7 @@ class Grid:
 
 
 def find_grid(rows: list[Row], nodes: tuple[str, ...] | None) -> Grid:
-    rows = without_rule(rows)
+    rows = _without_rule(rows)
     counts = [sum(map(is_number, cells)) for _, cells in rows]
     if not any(counts):
         raise UnknownLayout(NOT_SQUARE)
@@ -88,14 +84,14 @@ def _trimmed(rows: list[Row]) -> tuple[list[Row], list[int]]:
 
 def _labelled(rows: list[Row], nodes: tuple[str, ...] | None, title: str) -> Grid | None:
     """Labels above and on the left. A pivot table may lack some senders and some receivers."""
-    rows, row_headings = without_side_heading(rows)
+    rows, row_headings = _without_side_heading(rows)
     ((_, top), *body), columns = _trimmed(rows)
     if top[0] and not top[-1]:
         # R, and text set apart by spaces, leave the corner out.
         top = ["", *top[:-1]]
     corner, *across = top
     column_headings, doubt = [], ""
-    if len(body) > 1 and names_rows(body[0][1], across):
+    if len(body) > 1 and _names_rows(body[0][1], across):
         column_headings, corner, body = [corner], body[0][1][0], body[1:]
         if end_named(column_headings[0], or_letter=True) and not end_named(corner, or_letter=True):
             doubt = (
@@ -103,8 +99,8 @@ def _labelled(rows: list[Row], nodes: tuple[str, ...] | None, title: str) -> Gri
                 "of the columns; if it is a node without links, delete its row"
             )
     down, cells = [row[0] for _, row in body], [(line, row[1:]) for line, row in body]
-    down, across, prefix = without_ends(down, across)
-    across, quantity = without_quantity(across, down)
+    down, across, prefix = _without_ends(down, across)
+    across, quantity = _without_quantity(across, down)
     column_headings += [quantity] if quantity else []
     senders, receivers = set(map(canonical, down)), set(map(canonical, across))
     is_distinct = len(senders) == len(down) and len(receivers) == len(across)
@@ -150,3 +146,58 @@ def _square(rows: list[Row], title: str) -> Grid | None:
     else:
         return None
     return grid if len(grid.rows) > 1 else None
+
+
+def is_rule(cells: list[str]) -> bool:
+    """The line under a Markdown table's header."""
+    return any(cells) and all(_RULE.fullmatch(cell) for cell in cells if cell)
+
+
+def _without_rule(rows: list[Row]) -> list[Row]:
+    """Only between bars, where every line starts with an empty cell, are dashes no values."""
+    is_ruled = len(rows) > 2 and is_rule(rows[1][1]) and not (rows[1][1][0] or rows[1][1][-1])
+    return [rows[0], *rows[2:]] if is_ruled else rows
+
+
+def _without_side_heading(rows: list[Row]) -> tuple[list[Row], list[str]]:
+    """A merged cell such as ``Receiver`` fills one row of a column left of the labels."""
+    first = min(next(index for index, cell in enumerate(cells) if cell) for _, cells in rows)
+    side = [cells[first] for _, cells in rows if any(cells[first : first + 1])]
+    is_heading = len(set(side)) == 1 and end_named(side[0]) is not None
+    if not is_heading or len(rows) < 3 or any(rows[0][1][first : first + 2]):
+        return rows, []
+    blanked = [(line, [""] * (first + 1) + cells[first + 1 :]) for line, cells in rows]
+    return [row for row in blanked if any(row[1])], side[:1]
+
+
+def _names_rows(cells: list[str], across: list[str]) -> bool:
+    """pandas puts the rows' name on a line of its own, and the columns' name in the corner."""
+    name = cells[0]
+    if not name or any(cells[1:]) or is_number(name) or canonical(name) in map(canonical, across):
+        return False
+    return rank(name) is None or end_named(name) is not None
+
+
+def _without_quantity(across: list[str], down: list[str]) -> tuple[list[str], str]:
+    """The nodes of labels such as ``rssi S`` and ``rssi D``, and what all of them start with."""
+    parts = [label.partition(" ") for label in across]
+    starts, nodes = {part[0] for part in parts}, [part[2] for part in parts]
+    senders = set(map(canonical, down))
+    if len(starts) == 1 and senders.isdisjoint(map(canonical, across)):
+        return (nodes, starts.pop()) if senders & set(map(canonical, nodes)) else (across, "")
+    return across, ""
+
+
+def _without_ends(down: list[str], across: list[str]) -> tuple[list[str], list[str], list[str]]:
+    """The nodes of labels such as ``rx_S`` and ``tx_S``, and the word for the rows if any."""
+    ends, nodes = [], []
+    for labels in (down, across):
+        matches = [match for label in labels if (match := _PREFIXED.fullmatch(label))]
+        prefixes = {match["end"].lower() for match in matches}
+        if len(matches) < len(labels) or len(prefixes) != 1:
+            return down, across, []
+        ends.append(prefixes.pop())
+        nodes.append([match["node"] for match in matches])
+    if set(map(end_named, ends)) != {"tx", "rx"}:
+        return down, across, []
+    return nodes[0], nodes[1], ends[:1]
