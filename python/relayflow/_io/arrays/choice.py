@@ -9,10 +9,8 @@ from ..assembly.messages import listed, warn
 from ..assembly.readings import from_parts
 from ..assembly.request import Request
 from ..assembly.vocabulary import (
-    GAIN,
-    LEVEL,
-    LOSS,
     NO_GAINS,
+    SURE_GAINS,
     names_gains,
     names_other,
     pair_parts,
@@ -149,7 +147,7 @@ def _rivals(matrix: Variable, variables: list[Variable]) -> list[Variable]:
     def is_rival(other: Variable) -> bool:
         if not other.is_numeric:
             return other.kind in ("table", "timetable", "pickled") and not _is_named_gains(matrix)
-        is_named = signs(other.leaf) & (GAIN - {"z", "channel", "channels"} | LEVEL | LOSS)
+        is_named = signs(other.leaf) & SURE_GAINS
         is_draws = len(other.long_axes) > 1 or lengths[other.long_axes] > 2
         is_likely = is_named or (is_draws and not _is_named_gains(matrix))
         return math.prod(other.shape) > 1 and bool(is_likely)

@@ -7,17 +7,7 @@ import math
 from ..assembly.hints import Hints, Origin
 from ..assembly.messages import listed
 from ..assembly.nodes import DESTINATION, is_position, rank
-from ..assembly.vocabulary import (
-    AMPLITUDE,
-    DB,
-    DBM,
-    LINEAR,
-    LOSS,
-    SCALES,
-    end_named,
-    ends_in,
-    words,
-)
+from ..assembly.vocabulary import DB, DBM, LINEAR, MEASURES, SCALES, end_named, ends_in, words
 from .variables import Variable
 
 Texts = dict[str, list[str]]
@@ -104,7 +94,7 @@ def _flagged_unit(variable: Variable) -> str | None:
         return None
     name = set(words(variable.leaf))
     if name & _STATING:
-        return min(name & (SCALES | LOSS | AMPLITUDE | {"log"}), default=None)
+        return min(name & (MEASURES | {"log"}), default=None)
     units = name & (SCALES | ({"log"} if "scale" in name else set()))
     rest = name - units
     is_flag = not rest or (rest & _ASKING and rest <= _ASKING | _VALUES)

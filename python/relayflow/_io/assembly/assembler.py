@@ -25,7 +25,7 @@ def assemble(readings: Readings, request: Request) -> Array:
             f"{readings.title} is sparse, so a link that it leaves out could be absent or 0 dB; "
             "save a full array, with -inf for an absent link (inf for a loss)"
         )
-    doubts = [stray_value(readings, unit), _make_linear(readings, unit), *readings.doubts]
+    doubts = [stray_value(readings, unit), _make_linear(readings, unit), *readings.hints.doubts]
     links = [(b, a) if is_turned else (a, b) for a, b in readings.links]
     channel = _spread(values, links, size, is_dropped)
     if readings.is_matrix:

@@ -48,6 +48,8 @@ class Hints:
 
     def __init__(self) -> None:
         self._causes: dict[Hint, str] = {}
+        # What else to warn of, unless the file is refused.
+        self.doubts: list[str] = []
 
     def add(self, topic: Topic, value: str, origin: Origin, cause: str) -> None:
         self._causes.setdefault(Hint(topic, value, origin), cause)

@@ -97,8 +97,12 @@ def missing_links(count: int, links: Collection[Link]) -> list[Link]:
     return [(a, b) for a, b in itertools.combinations(range(count), 2) if {a, b} not in present]
 
 
+def named(nodes: Sequence[str], links: Collection[Link]) -> str:
+    return listed(f"{nodes[a]}-{nodes[b]}" for a, b in links)
+
+
 def check_complete(nodes: Sequence[str], links: Collection[Link], note: str = "") -> None:
-    if missing := listed(f"{nodes[a]}-{nodes[b]}" for a, b in missing_links(len(nodes), links)):
+    if missing := named(nodes, missing_links(len(nodes), links)):
         raise ValueError(
             f"it has no value for the missing link {missing}; pick other nodes with nodes= "
             f"(--nodes), or add the link, as 0 (-inf in dB) if it is absent{note}"

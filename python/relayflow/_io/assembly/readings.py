@@ -32,8 +32,6 @@ class Readings:
     is_table: bool = False
     is_matrix: bool = False
     is_sparse: bool = False
-    # What to warn of, unless the file is refused.
-    doubts: Sequence[str] = ()
 
     def describe(self, flags: Array, start: int = 0) -> str:
         """The first of the flagged values, where `flags` begins at the draw `start`."""

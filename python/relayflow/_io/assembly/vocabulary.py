@@ -21,6 +21,10 @@ RATIO = _set("snr snrs sinr gamma \N{GREEK SMALL LETTER GAMMA}")
 GAIN = _set("h g z gain gains channel channels chan coef coeff coefficient coefficients csi cfr")
 POWER = _set("power pow pwr prx")
 QUANTITIES = GAIN | RATIO | LEVEL | POWER | LOSS | AMPLITUDE
+# What a row of units may say, and a flag such as isdB.
+MEASURES = SCALES | AMPLITUDE | LOSS
+# A vector with such a name is likely to hold gains, and no setting.
+SURE_GAINS = GAIN - {"z", "channel", "channels"} | LEVEL | LOSS
 # These leave a quantity what it is, as in "mean received power".
 FILLERS = _set("link links path rx received mean avg average measured value values in of ch")
 SETTINGS = _set("tx transmit txpower ptx antenna threshold")

@@ -22,8 +22,10 @@ _PLAIN_NUMBER = re.compile(r"-?\d[\d.,]*$")
 _FIRST_DIGIT = re.compile(r"\d")
 
 
-def read_columns(table: Table, request: Request) -> Readings:
-    header, labels, doubts = table.header.cells, table.header.labels, [table.header.doubt]
+def read_columns(table: Table) -> Readings:
+    header, labels, request = table.header.cells, table.header.labels, table.request
+    doubts = table.hints.doubts
+    doubts.append(table.header.doubt)
     if request.links is None:
         found, own, ignored = _headed(header, request)
         doubts.append(f"{ignored}, and are ignored" if ignored and not request.variable else "")
@@ -48,16 +50,14 @@ def read_columns(table: Table, request: Request) -> Readings:
         doubts.append(f"row {min(unsure)} has no value and is left out; write nan if it is a draw")
     table.read_remarks(own)
     units = [labels[index].removeprefix(header[index]) for index in found.indices]
+    names = [rest + unit for rest, unit in zip(found.rests, units, strict=True)]
+    title = f"its column {labels[found.indices[0]]!r}"
+
+    def where(draw: int, link: int) -> str:
+        return place(rows[draw], header[found.indices[link]])
+
     return Readings(
-        values,
-        found.nodes,
-        found.links,
-        lambda draw, link: place(rows[draw], header[found.indices[link]]),
-        table.hints,
-        f"its column {labels[found.indices[0]]!r}",
-        [rest + unit for rest, unit in zip(found.rests, units, strict=True)],
-        is_table=True,
-        doubts=doubts,
+        values, found.nodes, found.links, where, table.hints, title, names, is_table=True
     )
 
 

@@ -10,7 +10,7 @@ from ..._progress import Progress
 from ..assembly.limits import BLOCK_VALUES, MAX_CELLS, check_count, check_shape
 from ..assembly.request import Request
 from ..assembly.vocabulary import end_named
-from .header import check_headless
+from .header import Header, check_headless
 from .rows import Block
 from .table import HEAD_LINES, Table
 from .text import Text
@@ -27,12 +27,11 @@ class FrameTable(Table):
         if request.links is not None:
             check_headless(self.header, frame.shape[1], request.links)
             cells, margin = list(self._frame.columns), self._frame.shape[1] - frame.shape[1]
-            self.header = replace(self.header, layout="columns", cells=cells, labels=cells)
-            self.header = replace(self.header, end=1, margin=margin)
+            self.header = Header("columns", ",", cells, cells, end=1, margin=margin)
         elif self.header.layout == "matrix":
             check_count(frame.size, MAX_CELLS, "cells in a table without a header of links")
             self._text = _as_text(self._frame)
-        self.most_rows = len(frame)
+        self.request, self.most_rows = request, len(frame)
         remarks = map(str, [*frame.columns.names, *frame.attrs.items()])
         self.hints.read("its name or its attrs", " ".join(remarks))
 

@@ -9,17 +9,7 @@ from typing import Literal
 
 from ..assembly.links import find_families
 from ..assembly.nodes import canonical, is_position, rank
-from ..assembly.vocabulary import (
-    AMPLITUDE,
-    LOSS,
-    NO_VALUE,
-    POWER,
-    SCALES,
-    is_index,
-    role,
-    signs,
-    unit_symbol,
-)
+from ..assembly.vocabulary import MEASURES, NO_VALUE, POWER, is_index, role, signs, unit_symbol
 from .matrices.grid import find_grid, is_rule
 from .numbers import is_number, is_word
 from .rows import Row, is_comment, trial_rows
@@ -155,7 +145,7 @@ def _is_symbol(cell: str) -> bool:
 
 
 def _is_units(cells: list[str]) -> bool:
-    known = SCALES | AMPLITUDE | LOSS | POWER
+    known = MEASURES | POWER
     return not any(map(is_number, cells)) and any(
         len(cell) < 20 and (signs(cell) & known or cell in ("[-]", "(-)") or _is_symbol(cell))
         for cell in cells

@@ -135,7 +135,6 @@ def _for_numpy(text: str, delimiter: str, numbers: Numbers) -> str:
         codes[np.flatnonzero(is_quoted & (codes == ord(",")))] = ord(".")
         text = codes.tobytes().decode()
     if numbers.allows_lost and delimiter != " ":
-        for pair in (delimiter * 2, delimiter * 2, f"{delimiter}\n", f"\n{delimiter}"):
-            text = text.replace(pair, _GAP.join(pair))
-        text = _GAP + text if text.startswith(delimiter) else text
+        text = re.sub(f"[{delimiter}](?=[{delimiter}\n])", delimiter + _GAP, text)
+        text = re.sub(f"\n(?=[{delimiter}])", f"\n{_GAP}", f"\n{text}")[1:]
     return _IMAGINARY_UNIT.sub("j", text) if numbers.is_complex else text

@@ -32,7 +32,7 @@ class Table:
         header = find_header(lines, text.delimiters, request.nodes)
         if request.links is not None:
             header = stated_header(header, lines, request.links)
-        self.header, self.hints, self.progress = header, Hints(), progress
+        self.header, self.hints, self.request, self.progress = header, Hints(), request, progress
         self.hints.read("its title", "".join(lines[: header.start]))
         for line in lines[header.start + 1 : header.end]:
             self.hints.read("a comment", line if line[0] in "#%" else "")

@@ -99,8 +99,8 @@ def is_workbook(path: str) -> bool:
     return path.lower().endswith((".xlsx", ".xlsm"))
 
 
-def workbook_table(path: Path, request: Request, progress: Progress) -> tuple[Table, Request]:
-    """The sheet with the channel, and the request with what is left of ``Sheet.column``."""
+def workbook_table(path: Path, request: Request, progress: Progress) -> Table:
+    """The sheet with the channel. Its request has what is left of ``Sheet.column``."""
     check_size(path.stat().st_size, MAX_TABLE_BYTES)
     with path.open("rb") as file, reporting_damage(".xlsx"), warnings.catch_warnings():
         # It warns of the styles and extensions that it drops.
@@ -115,7 +115,7 @@ def workbook_table(path: Path, request: Request, progress: Progress) -> tuple[Ta
     table.hints.read("a comment on a cell", sheets.comments)
     for other, remarks in others.items():
         table.hints.read(f"its sheet {other!r}", "" if other == name else remarks)
-    return table, request
+    return table
 
 
 def _choose(sheets: _Sheets, request: Request) -> tuple[str, Request, dict[str, str]]:
@@ -146,7 +146,7 @@ def _layout(rows: list[list[str]], request: Request) -> str | None:
     try:
         table = Table(Text.of_rows(rows), request, Progress("", False))
         if table.header.layout == "matrix":
-            grid_of(table, request)
+            grid_of(table)
     except ValueError as error:
         return None if request.links or error.args == (NOT_SQUARE,) else "matrix"
     return table.header.layout

@@ -28,7 +28,7 @@ def draws_by_key(log: Log, keys: Keys, order: int | None) -> Array | None:
         return None
     for column in keys if not is_heard.all() else ():
         _check_labels(log, column, keys[column])
-    if order is None or log.columns.roles[order] == "draw":
+    if order is None or log.roles[order] == "draw":
         return draws if order is not None or _is_shared(log, is_heard) else None
     times = keys[order][readings[starts]]
     # A clock that ticks within a draw would split it in two, each with the other's links lost.
@@ -45,7 +45,7 @@ def silent_draws(log: Log, keys: Keys, order: int, draws: Array) -> str:
     """What to warn of if all links skip a number or a time."""
     readings = draws[np.arange(len(draws)), (draws >= 0).argmax(axis=1)]
     is_skip = np.diff(keys[order][readings]) > 1.75 * _period(log, keys, order)
-    for run in log.columns.of("run"):
+    for run in log.of("run"):
         is_skip &= np.diff(keys[run][readings]) == 0
     if not is_skip.any():
         return ""
@@ -80,7 +80,7 @@ def _period(log: Log, keys: Keys, order: int) -> float:
     """The usual step from one reading of a link to its next. Times in text have none."""
     readings, starts = grouped([log.link_of], *keys.values())
     steps = np.diff(keys[order][readings])[~starts[1:]]
-    is_time = log.columns.roles[order] in ("time", "date")
+    is_time = log.roles[order] in ("time", "date")
     if not np.any(steps > 0) or (is_time and steps.dtype.kind != "f"):
         return np.inf
     return float(np.median(steps[steps > 0]) if is_time else steps[steps > 0].min())

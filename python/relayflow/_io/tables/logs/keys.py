@@ -19,13 +19,12 @@ _SHORTEST_LAP = 16
 
 def sort_keys(log: Log, order: int | None) -> Keys:
     """The runs, the column `order`, and the bands if they tell readings apart."""
-    columns, labels = log.columns, log.labels
-    keys = {column: key_of(labels[column]) for column in columns.of("run")}
-    bands = {column: key_of(labels[column]) for column in columns.of("band")}
+    keys = {column: key_of(log.labels[column]) for column in log.of("run")}
+    bands = {column: key_of(log.labels[column]) for column in log.of("band")}
     if order is None:
         return keys if not bands or _repeat(log, keys | bands) else keys | bands
-    dates = [labels[date] for date in columns.of("date") if columns.roles[order] == "time"]
-    keys[order] = key_of(labels[order], *dates[:1])
+    dates = [log.labels[date] for date in log.of("date") if log.roles[order] == "time"]
+    keys[order] = key_of(log.labels[order], *dates[:1])
     # A radio may hop between bands, and a count that starts again in each band has not wrapped.
     is_banded = bool(bands) and _repeat(log, keys)
     if counts_packets(log, order) and not (is_banded and not _repeat(log, keys | bands)):
@@ -34,7 +33,7 @@ def sort_keys(log: Log, order: int | None) -> Keys:
 
 
 def counts_packets(log: Log, order: int) -> bool:
-    return log.columns.roles[order] in ("packet", "spare")
+    return log.roles[order] in ("packet", "spare")
 
 
 def grouped(groups: Iterable[Array], *within: Array) -> tuple[Array, Array]:
@@ -77,16 +76,16 @@ def _unwrapped(log: Log, counts: Array) -> Array:
     They run in the order of the log's times, or else in the file's, where only the last value of a
     binary counter shows that it wraps.
     """
-    lap, clock = counts.max() + 1, log.columns.of("time")[:1]
+    lap, clock = counts.max() + 1, log.of("time")[:1]
     is_binary = lap >= 2**8 and np.log2(lap) % 1 == 0
     if lap - counts.min() < _SHORTEST_LAP or not (clock or is_binary):
         return counts
-    groups = [log.link_of, *(log.labels[column].codes for column in log.columns.of("run"))]
+    groups = [log.link_of, *(log.labels[column].codes for column in log.of("run"))]
     order, starts = grouped(groups)
     if np.all((np.diff(counts[order], prepend=0) >= 0) | starts):
         return counts
     if clock:
-        order, starts = grouped(groups, *map(key_of, log.more_labels(clock).values()))
+        order, starts = grouped(groups, key_of(Log(log.table, clock).labels[clock[0]]))
     steps = np.where(starts, 0, np.diff(counts[order], prepend=0))
     if np.any(steps[steps < 0] > -lap / 2):
         return counts

@@ -3,7 +3,6 @@
 import functools
 import itertools
 from collections import defaultdict
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -12,28 +11,12 @@ from ...assembly import vocabulary
 from ...assembly.limits import MAX_CELLS, check_count
 from ...assembly.links import parse_heading
 from ...assembly.messages import listed
-from ...assembly.nodes import canonical, pick, rank
+from ...assembly.nodes import canonical, named, pick, rank
 from ...assembly.readings import Array
-from ...assembly.request import Request
 from ...assembly.vocabulary import ORDERS, PARTS, SCALES, is_index, role, signs, squeezed, words
 from ..numbers import UNCOMPUTED
 from ..rows import Block, place
 from ..table import Table
-
-
-@dataclass(frozen=True)
-class LogColumns:
-    """Indices of columns."""
-
-    # The sender's and the receiver's, or the one that names the link.
-    ends: list[int]
-    # The value's, and that of its imaginary part.
-    values: list[int]
-    # The role of each of the others, which is "spare" if it says nothing of the draws.
-    roles: dict[int, str]
-
-    def of(self, *roles: str) -> list[int]:
-        return [index for wanted in roles for index, own in self.roles.items() if own == wanted]
 
 
 def names_counter(heading: str) -> bool:
@@ -41,7 +24,11 @@ def names_counter(heading: str) -> bool:
     return is_index(heading) or role(heading) == "counter"
 
 
-def log_columns(header: list[str], labels: list[str], variable: str | None) -> LogColumns:
+def _roles(header: list[str], labels: list[str], variable: str | None) -> dict[int, str]:
+    """By column: ``end``, ``value``, one that bears on the draws, or ``spare``.
+
+    The sender comes before the receiver, and a real part before its imaginary part.
+    """
     roles = list(map(role, header))
     ends, kinds = [], ["tx", "rx"] if {"tx", "rx"} <= set(roles) else ["link"]
     for kind in kinds:
@@ -53,10 +40,10 @@ def log_columns(header: list[str], labels: list[str], variable: str | None) -> L
             "rename all but the sender's and the receiver's"
         )
     known = {i: own for i, own in enumerate(roles) if own in (*ORDERS, "run", "band", "metric")}
-    named = {index: cell for index, cell in enumerate(header) if cell and index not in ends}
-    values = _values(named, labels, variable, set(known))
-    others = sorted(set(range(len(header))).difference(ends, values))
-    return LogColumns(ends, values, {index: known.get(index) or "spare" for index in others})
+    headed = {index: cell for index, cell in enumerate(header) if cell and index not in ends}
+    values = _values(headed, labels, variable, set(known))
+    taken = dict.fromkeys(ends, "end") | dict.fromkeys(values, "value")
+    return taken | {i: known.get(i) or "spare" for i in range(len(header)) if i not in taken}
 
 
 def _values(
@@ -105,31 +92,35 @@ class Labels(NamedTuple):
 
 
 class Log:
-    """For each reading its row, its value, the index of its link, and the `kept` columns."""
+    """For each reading its row, its value, the index of its link, and the `kept` columns.
 
-    def __init__(self, table: Table, columns: LogColumns, request: Request, kept: list[int]):
-        self.table, self.columns, self.request = table, columns, request
-        self.header, self.doubts = table.header.cells, list[str]()
-        ends, value = _Ends(request.nodes), columns.values[0]
-        codes = {column: defaultdict[str, int](itertools.count().__next__) for column in kept}
+    By default, those are kept that may sort the readings into draws.
+    """
+
+    def __init__(self, table: Table, kept: list[int] | None = None) -> None:
+        self.table, self.request, self.header = table, table.request, table.header.cells
+        self.roles = _roles(self.header, table.header.labels, self.request.variable)
+        sorting = kept or self.of(*ORDERS)[:1] or self._possible_counters()
+        kept = kept or self.of("run", "band", "metric", "date") + sorting
+        ends, (value, *imaginary) = _Ends(self.request.nodes, self.of("end")), self.of("value")
+        codes = {column: _numbering() for column in kept}
         parts: dict[object, list[Array]] = defaultdict(list)
         for block in table.blocks([]):
             # Logs that were joined end to end repeat their header.
             if self.header[value] in block.cells[value]:
                 block = _only(block, [cell != self.header[value] for cell in block.cells[value]])
-            pairs = np.hstack([ends.of(block, c, self.header[c], columns) for c in columns.ends])
+            pairs = np.hstack([ends.of(block, c, self.header[c]) for c in self.of("end")])
             is_wanted = (pairs >= 0).all(axis=1) & (pairs[:, 0] != pairs[:, 1])
             block = block if is_wanted.all() else _only(block, is_wanted.tolist())
             parts["pairs"].append(pairs[is_wanted])
             parts["rows"].append(block.lines.astype(np.int32))
-            parts["values"].append(table.values(block, [value], columns.values[1:])[:, 0])
+            parts["values"].append(table.values(block, [value], imaginary)[:, 0])
             for column, known in codes.items():
-                found = map(known.__getitem__, block.cells[column])
-                parts[column].append(np.fromiter(found, np.int32))
+                parts[column].append(_coded(block.cells[column], known))
         table.numbers.finish()
         if not ends.names:
             raise ValueError("it has no reading between the nodes; add a row for each reading")
-        picks = pick(ends.names, request.nodes)
+        picks = pick(ends.names, self.request.nodes)
         places = np.full(len(ends.names), -1, np.int16)
         places[picks] = range(len(picks))
         pairs = places[np.concatenate(parts.pop("pairs"))]
@@ -143,16 +134,36 @@ class Log:
         self.rows, self.values = whole["rows"], whole["values"]
         self.labels = {key: Labels(list(known), whole[key]) for key, known in codes.items()}
 
-    def more_labels(self, columns: list[int]) -> dict[int, Labels]:
-        """It takes another pass through the table."""
-        return Log(self.table, self.columns, self.request, columns).labels
+    def of(self, *roles: str) -> list[int]:
+        return [index for wanted in roles for index, own in self.roles.items() if own == wanted]
 
     def name(self, link: int) -> str:
-        return "-".join(self.nodes[end] for end in self.links[link])
+        return named(self.nodes, [self.links[link]])
 
     def label(self, column: int, reading: int) -> str:
         names, codes = self.labels[column]
         return f"{self.header[column]} {names[codes[reading]]}"
+
+    def _possible_counters(self) -> list[int]:
+        """The spare columns worth reading in full, judged by the first rows."""
+        keys, rows, found = self.of("end", "run", "band"), self.table.first_rows, []
+        groups = [tuple(cells[key] for key in keys) for _, cells in rows]
+        for column in self.of("spare"):
+            labels = [cells[column] for _, cells in rows]
+            is_distinct = len(set(zip(groups, labels, strict=True))) >= 0.9 * len(rows)
+            may_be_shared = len(set(labels)) < len(labels) or len(set(groups)) == 1
+            if is_distinct and may_be_shared and not vocabulary.names_gains(self.header[column]):
+                found.append(column)
+        return found
+
+
+def _numbering() -> defaultdict[str, int]:
+    """It gives each new name the next number."""
+    return defaultdict(itertools.count().__next__)
+
+
+def _coded(cells: list[str], numbering: defaultdict[str, int]) -> Array:
+    return np.fromiter(map(numbering.__getitem__, cells), np.int32, len(cells))
 
 
 def _only(block: Block, keeps: list[bool]) -> Block:
@@ -163,29 +174,29 @@ def _only(block: Block, keeps: list[bool]) -> Block:
 class _Ends:
     """Numbers the nodes as they appear. A node that cannot be among those asked for gets -1."""
 
-    def __init__(self, nodes: tuple[str, ...] | None) -> None:
+    def __init__(self, nodes: tuple[str, ...] | None, columns: list[int]) -> None:
         self.names: list[str] = []
-        self._nodes, self._numbers = nodes, dict[str, int]()
+        self._nodes, self._numbers, self._per_cell = nodes, _numbering(), 2 // len(columns)
         self._wanted = {key for name in nodes or () for key in (canonical(name), rank(name))}
         self._known = functools.cache(self._learn)
 
-    def of(self, block: Block, column: int, heading: str, columns: LogColumns) -> Array:
+    def of(self, block: Block, column: int, heading: str) -> Array:
         """For each row, the one end or the two that the column names."""
-        cells, count, known = block.cells[column], 2 // len(columns.ends), {}
-        for cell in dict.fromkeys(cells):
+        cells, distinct, ends = block.cells[column], _numbering(), []
+        codes = _coded(cells, distinct)
+        for cell in distinct:
             try:
-                known[cell] = self._known(cell, count)
+                ends.append(self._known(cell))
             except ValueError as remedy:
                 where = place(block.lines[cells.index(cell)], heading)
                 raise ValueError(f"{where} is {cell[:40]!r}; {remedy}") from None
         check_count(self._known.cache_info().currsize, MAX_CELLS, "names of nodes")
-        ends = itertools.chain.from_iterable(map(known.__getitem__, cells))
-        return np.fromiter(ends, np.int32).reshape(-1, count)
+        return np.array(ends, np.int32).reshape(-1, self._per_cell)[codes]
 
-    def _learn(self, cell: str, count: int) -> list[int]:
+    def _learn(self, cell: str) -> list[int]:
         if cell.strip().lower() in ("", "nan", "#n/a", UNCOMPUTED):
             raise ValueError("give every row its sender and its receiver")
-        if count == 1:
+        if self._per_cell == 1:
             return [self._number(cell)]
         if (link := parse_heading(cell, self._nodes)) is None:
             if self._nodes is None:
@@ -197,8 +208,7 @@ class _Ends:
 
     def _number(self, name: str) -> int:
         key = canonical(name)
-        if key not in self._numbers:
-            self._numbers[key] = len(self.names)
+        if self._numbers[key] == len(self.names):
             self.names.append(name)
         is_wanted = not self._nodes or ({key, rank(key)} - {None}) & self._wanted
         return self._numbers[key] if is_wanted else -1

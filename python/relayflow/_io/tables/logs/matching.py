@@ -4,11 +4,9 @@ import numpy as np
 
 from ...assembly.lost import LOST_REMEDY
 from ...assembly.readings import Array
-from ...assembly.vocabulary import names_gains
-from ..table import Table
 from .gaps import SHARED, draws_by_key, silent_draws
 from .keys import Keys, grouped, key_of, sort_keys
-from .log import Log, LogColumns, names_counter
+from .log import Log, names_counter
 
 _NUMBER_THEM = (
     "nothing in it shows which draws lost a reading, so lost= cannot help; add a column 'draw' "
@@ -19,7 +17,7 @@ _NUMBER_THEM = (
 def match_draws(log: Log, order: int | None) -> Array:
     """Indices of readings ``(draws, links)``, with -1 for a lost one."""
     keys, draws = sort_keys(log, order), None
-    counters = [column for column in log.columns.of("spare") if column in log.labels]
+    counters = [column for column in log.of("spare") if column in log.labels]
     if log.request.lost != "refuse":
         draws = draws_by_key(log, keys, order)
         named = [column for column in counters if names_counter(log.header[column])]
@@ -35,10 +33,10 @@ def match_draws(log: Log, order: int | None) -> Array:
                 # Counters that differ by a constant may each have had their own start.
                 if names_counter(log.header[column]) and np.ptp(counts.T - counts[:, 0], 1).any():
                     return match_draws(log, column)
-                log.doubts.append(doubt)
+                log.table.hints.doubts.append(doubt)
                 break
     if log.request.lost == "absent" and order is not None:
-        log.doubts.append(silent_draws(log, keys, order, draws))
+        log.table.hints.doubts.append(silent_draws(log, keys, order, draws))
     return draws
 
 
@@ -61,7 +59,7 @@ def _in_order(log: Log, keys: Keys, order: int | None) -> Array:
         )
     draws = grouped([log.link_of], *keys.values())[0].reshape(len(counts), -1).T
     for column, key in keys.items():
-        times, is_exact = key[draws], column != order or log.columns.roles[column] == "draw"
+        times, is_exact = key[draws], column != order or log.roles[column] == "draw"
         apart = np.ptp(times, axis=1) > 0 if is_exact else _out_of_step(times)
         if not apart.any():
             continue
@@ -70,7 +68,7 @@ def _in_order(log: Log, keys: Keys, order: int | None) -> Array:
             early, late = times[apart.argmax()].argmin(), times[apart.argmax()].argmax()
             lacked = log.label(column, draws[apart.argmax(), early])
             raise ValueError(f"{log.name(late)} has no reading at {lacked}, so {cause}; {remedy}")
-        log.doubts.append(
+        log.table.hints.doubts.append(
             f"the links were not read in step, and are matched in order: {cause}; to match them "
             "otherwise, add a column 'draw'"
         )
@@ -115,20 +113,6 @@ def _is_shared(times: Array, senders: Array) -> bool:
     groups = senders if len(set(senders.tolist())) > 1 else np.arange(len(senders))
     own, others = times[:, groups == groups[0]], times[:, groups != groups[0]]
     return bool(np.isin(own, others).mean() >= SHARED)
-
-
-def possible_counters(table: Table, columns: LogColumns) -> list[int]:
-    """The spare columns worth reading in full, judged by the first rows."""
-    keys, rows = [*columns.ends, *columns.of("run", "band")], table.first_rows
-    groups = [tuple(cells[key] for key in keys) for _, cells in rows]
-    found = []
-    for column in columns.of("spare"):
-        labels = [cells[column] for _, cells in rows]
-        is_distinct = len(set(zip(groups, labels, strict=True))) >= 0.9 * len(rows)
-        may_be_shared = len(set(labels)) < len(labels) or len(set(groups)) == 1
-        if is_distinct and may_be_shared and not names_gains(table.header.cells[column]):
-            found.append(column)
-    return found
 
 
 def _disagreeing(counts: Array, senders: Array) -> Array:

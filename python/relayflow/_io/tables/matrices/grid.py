@@ -1,7 +1,7 @@
 """Finds a matrix among a table's rows, and tells its labels from its values."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ...assembly.nodes import canonical, is_position, rank
 from ...assembly.vocabulary import end_named
@@ -17,7 +17,7 @@ _RULE = re.compile(r":?-{2,}:?")
 _PREFIXED = re.compile(r"(?P<end>[A-Za-z]+?)(?:[ _:-]+(?=\w)|(?=\d))(?P<node>.+)")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Grid:
     """`rows` holds the values alone, from the table's `columns`. Labels are None if it has none."""
 
@@ -25,13 +25,13 @@ class Grid:
     columns: list[int]
     row_labels: list[str] | None
     column_labels: list[str] | None
-    corner: str
-    title: str
+    corner: str = ""
     # What may name the end that the rows, or the columns, stand for.
     row_headings: tuple[str, ...] = ()
     column_headings: tuple[str, ...] = ()
     # Why it may not be what it is read as.
     doubt: str = ""
+    title: str = ""
 
 
 def find_grid(rows: list[Row], nodes: tuple[str, ...] | None) -> Grid:
@@ -42,47 +42,36 @@ def find_grid(rows: list[Row], nodes: tuple[str, ...] | None) -> Grid:
     start = next(index for index, count in enumerate(counts) if count >= min(2, max(counts)))
     # The first rows of a triangle hold one number or none.
     for first in range(max(0, start - 3), start + 1):
-        title = " ".join(cell for _, cells in rows[:first] for cell in cells)
-        if grid := _labelled(rows[first:], nodes, title):
-            return _with_headings(grid, rows[:first])
+        if grid := _labelled(rows[first:], nodes):
+            return _with_title(grid, rows[:first])
     for first in range(max(0, start - 2), start + 1):
-        title = " ".join(cell for _, cells in rows[:first] for cell in cells)
-        if grid := _square(rows[first:], title):
-            if grid.row_labels is None and grid.column_labels is None:
-                grid = replace(grid, doubt=border_doubt(grid.rows))
-            elif grid.column_labels is None and first and _heads_all(rows[first - 1][1], grid):
-                doubt = (
-                    f"row {rows[first - 1][0]} is read as a title, so the rows are senders and the "
-                    "columns come in their order; if it labels them, use the names of the rows"
-                )
-                grid = replace(grid, doubt=doubt)
-            check_diagonal(grid.rows)
-            return _with_headings(grid, rows[:first])
+        if grid := _square(rows[first:]):
+            return _with_title(grid, rows[:first])
     raise UnknownLayout(NOT_SQUARE)
 
 
-def _heads_all(cells: list[str], grid: Grid) -> bool:
-    return len(set(filter(None, cells[grid.columns[0] :]))) == len(grid.columns)
-
-
-def _with_headings(grid: Grid, above: list[Row]) -> Grid:
+def _with_title(grid: Grid, above: list[Row]) -> Grid:
+    line, last = above[-1] if above else (0, [])
+    grid.title = " ".join(cell for _, cells in above for cell in cells)
     # In the first column a word may head the sheet, and not the columns.
-    headings = [
-        cell for _, cells in above[-1:] for cell in cells[max(1, grid.columns[0]) :] if cell
-    ]
-    return replace(grid, column_headings=(*grid.column_headings, *headings))
+    grid.column_headings += tuple(filter(None, last[max(1, grid.columns[0]) :]))
+    heads_all = len(set(filter(None, last[grid.columns[0] :]))) == len(grid.columns)
+    if heads_all and grid.row_labels and not grid.column_labels:
+        grid.doubt = (
+            f"row {line} is read as a title, so the rows are senders and the columns come in their "
+            "order; if it labels them, use the names of the rows"
+        )
+    return grid
 
 
 def _trimmed(rows: list[Row]) -> tuple[list[Row], list[int]]:
     """The rows without the columns that are empty in all."""
     used = sorted({index for _, cells in rows for index, cell in enumerate(cells) if cell})
-    columns = list(range(used[0], used[-1] + 1))
-    return [
-        (line, (cells + [""] * used[-1])[used[0] : used[-1] + 1]) for line, cells in rows
-    ], columns
+    start, end = used[0], used[-1] + 1
+    return [(line, (cells + [""] * end)[start:end]) for line, cells in rows], [*range(start, end)]
 
 
-def _labelled(rows: list[Row], nodes: tuple[str, ...] | None, title: str) -> Grid | None:
+def _labelled(rows: list[Row], nodes: tuple[str, ...] | None) -> Grid | None:
     """Labels above and on the left. A pivot table may lack some senders and some receivers."""
     rows, row_headings = _without_side_heading(rows)
     ((_, top), *body), columns = _trimmed(rows)
@@ -127,25 +116,26 @@ def _labelled(rows: list[Row], nodes: tuple[str, ...] | None, title: str) -> Gri
             "diagonal varies; if they are, put zeros on it, and if not, name every node apart"
         )
     headings = (*row_headings, *prefix), tuple(column_headings)
-    return Grid(cells, columns[1:], down, across, corner, title, *headings, doubt)
+    return Grid(cells, columns[1:], down, across, corner, *headings, doubt)
 
 
-def _square(rows: list[Row], title: str) -> Grid | None:
+def _square(rows: list[Row]) -> Grid | None:
     """A matrix with labels on one side, or none."""
     rows, columns = _trimmed(rows)
     top, left = rows[0][1], [cells[0] for _, cells in rows]
     is_headed, is_sided = all(map(is_word, top)), all(map(is_word, left))
     if is_headed and "" in left[1:] and sum(map(is_word, left[1:])) > 1:
         raise ValueError(f"row {rows[left.index('', 1)][0]} has no label; label it or delete it")
-    if len(rows) == len(columns) + 1 and (is_headed or is_position(top)):
-        grid = Grid(rows[1:], columns, None, top, "", title)
-    elif len(rows) == len(columns) - 1 and is_sided:
-        grid = Grid([(line, cells[1:]) for line, cells in rows], columns[1:], left, None, "", title)
-    elif len(rows) == len(columns) and not is_headed and not is_sided:
-        grid = Grid(rows, columns, None, None, "", title)
+    if len(rows) == len(columns) + 1 > 2 and (is_headed or is_position(top)):
+        grid = Grid(rows[1:], columns, None, top)
+    elif len(rows) == len(columns) - 1 > 1 and is_sided:
+        grid = Grid([(line, cells[1:]) for line, cells in rows], columns[1:], left, None)
+    elif len(rows) == len(columns) > 1 and not is_headed and not is_sided:
+        grid = Grid(rows, columns, None, None, doubt=border_doubt(rows))
     else:
         return None
-    return grid if len(grid.rows) > 1 else None
+    check_diagonal(grid.rows)
+    return grid
 
 
 def is_rule(cells: list[str]) -> bool:

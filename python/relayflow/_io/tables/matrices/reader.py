@@ -4,7 +4,6 @@ from ...assembly.hints import RIGHT_ARROW, Hints, other_end, row_ends
 from ...assembly.limits import MAX_CELLS, check_count
 from ...assembly.nodes import check_complete, matrix_cells, positions
 from ...assembly.readings import Readings
-from ...assembly.request import Request
 from ...assembly.vocabulary import (
     NO_GAINS,
     NO_VALUE,
@@ -23,8 +22,8 @@ from .grid import NOT_SQUARE, Grid, find_grid
 _TAGS = {"node", "nodes", "id", "index", "name", "row", "rows", "column", "columns"}
 
 
-def read_matrix(table: Table, request: Request) -> Readings:
-    grid, hints = grid_of(table, request), table.hints
+def read_matrix(table: Table) -> Readings:
+    grid, hints, request = grid_of(table), table.hints, table.request
     if request.variable is not None:
         raise ValueError("it is one matrix, so variable has nothing to choose; leave it out")
     down = grid.row_labels or grid.column_labels or positions(len(grid.rows))
@@ -37,12 +36,12 @@ def read_matrix(table: Table, request: Request) -> Readings:
     links = list(cells)
     check_complete(nodes, links)
 
-    def place_of(index: int) -> str:
-        row, column = cells[links[index]]
+    def where(_: int, link: int) -> str:
+        row, column = cells[links[link]]
         label = grid.column_labels[column] if grid.column_labels else grid.columns[column] + 1
         return place(grid.rows[row][0], str(label))
 
-    values = table.numbers.parse([texts[link] for link in links], place_of)
+    values = table.numbers.parse([texts[link] for link in links], lambda link: where(0, link))[None]
     table.numbers.finish()
     _read_direction(grid, hints)
     hints.read("its title", grid.title)
@@ -51,21 +50,12 @@ def read_matrix(table: Table, request: Request) -> Readings:
     about = signs(f"{grid.title} {grid.corner}")
     if about & NO_GAINS and not about & (QUANTITIES | SCALES):
         hints.add("quantity", "no gain", "remark", f"it is headed {min(about & NO_GAINS)!r}")
-    return Readings(
-        values[None],
-        nodes,
-        links,
-        lambda _, link: place_of(link),
-        hints,
-        f"its corner {grid.corner!r}",
-        [grid.corner],
-        is_table=True,
-        is_matrix=True,
-        doubts=[grid.doubt],
-    )
+    hints.doubts.append(grid.doubt)
+    title, names = f"its corner {grid.corner!r}", [grid.corner]
+    return Readings(values, nodes, links, where, hints, title, names, is_table=True, is_matrix=True)
 
 
-def grid_of(table: Table, request: Request) -> Grid:
+def grid_of(table: Table) -> Grid:
     rows: list[Row] = []
     width = 0
     for row in table.rows():
@@ -74,7 +64,7 @@ def grid_of(table: Table, request: Request) -> Grid:
         if len(rows) > 2 * width + 200:
             raise UnknownLayout(NOT_SQUARE)
         check_count(len(rows) * width, MAX_CELLS, "cells in a table without a header of links")
-    return find_grid(rows, request.nodes)
+    return find_grid(rows, table.request.nodes)
 
 
 def _read_direction(grid: Grid, hints: Hints) -> None:
