@@ -66,23 +66,13 @@ def load_gains(
             [0.1 , 0.  ]]])
     """
     source = as_path(path, "path") if isinstance(path, str | os.PathLike) else None
-    given: tuple[Any, ...] = (
-        unit,
-        variable,
-        draws_axis,
-        nodes,
-        receiver_first,
-        lost,
-        lost_value,
-        links,
-    )
+    given: Any = unit, variable, draws_axis, nodes, receiver_first, lost, lost_value, links
     request = Request(str(source or ""), *given)
     if source is not None and not source.is_file():
         raise FileNotFoundError(f"there is no file {source}; check the path")
     try:
-        return assemble(
-            read_file(source, request) if source else read_object(path, request), request
-        )
+        readings = read_file(source, request) if source else read_object(path, request)
+        return assemble(readings, request)
     except ValueError as error:
         kind = "a DataFrame" if hasattr(path, "columns") else "an array"
         raise ValueError(f"{source or f'path ({kind})'}: {error}") from None

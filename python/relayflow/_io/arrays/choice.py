@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 from ..assembly.links import Family, find_families
-from ..assembly.messages import listed, warn
+from ..assembly.messages import CHOOSE, listed, warn
 from ..assembly.readings import from_parts
 from ..assembly.request import Request
 from ..assembly.vocabulary import (
@@ -48,27 +48,19 @@ def choose(variables: list[Variable], request: Request) -> Variable | Vectors:
     if wanted is not None:
         parent, _, last = wanted.rpartition(".")
         exact = [variable for variable in variables if variable.name == wanted]
-        called = [
-            v
-            for v in links
-            if wanted in v.members or (parent == v.parent and v.family.is_called(last))
-        ]
-        if exact or called:
-            return (
-                exact[0]
-                if not called or (exact and could_be_channel(exact[0], request))
-                else called[0]
-            )
+        siblings = [v for v in links if v.parent == parent]
+        called = [v for v in siblings if wanted in v.members or v.family.is_called(last)]
+        if exact and (not called or could_be_channel(exact[0], request)):
+            return exact[0]
+        if called:
+            return called[0]
         variables = [variable for variable in variables if variable.name.startswith(f"{wanted}.")]
         links = [vectors for vectors in links if f"{vectors.parent}.".startswith(f"{wanted}.")]
         if not variables:
             raise ValueError(f"it has no variable {wanted!r}; it holds: {held}")
     found = _candidates(variables, links, request)
     if len(found) > 1:
-        raise ValueError(
-            f"it holds several arrays that could be the channel: {listed(found)}; choose one with "
-            "variable= (--variable)"
-        )
+        raise ValueError(f"several arrays could be the channel: {listed(found)}; {CHOOSE}")
     rest = [variable for variable in variables if variable.kind != "text"] or variables
     if not found and len(rest) != 1:
         raise ValueError(
@@ -89,15 +81,13 @@ def _with_parts_joined(variables: list[Variable], request: Request) -> list[Vari
     """Arrays such as H_re and H_im are one complex array, which goes by the first name."""
     arrays = {i: v for i, v in enumerate(variables) if could_be_channel(v, request)}
     parts = pair_parts({i: [v.parent, str(v.shape), *words(v.leaf)] for i, v in arrays.items()})
-
-    def joined(real: Variable, imaginary: Variable) -> Variable:
-        return replace(
-            real, is_complex=True, load=lambda: from_parts(real.load(), imaginary.load())
-        )
-
-    found = {index: joined(arrays[index], arrays[other]) for index, other in parts.items()}
+    found = {index: _complex(arrays[index], arrays[other]) for index, other in parts.items()}
     taken = {index for index in parts.values() if arrays[index].name != request.variable}
     return [found.get(index, v) for index, v in enumerate(variables) if index not in taken]
+
+
+def _complex(real: Variable, imaginary: Variable) -> Variable:
+    return replace(real, is_complex=True, load=lambda: from_parts(real.load(), imaginary.load()))
 
 
 def _vectors(variables: list[Variable], request: Request) -> list[Vectors]:
@@ -130,9 +120,7 @@ def _candidates(
     if len(plain) == 1 and len(plain[0].long_axes) > 2 and len(found) > 1:
         others = [item for item in found if item is not plain[0]]
         if _is_named_gains(plain[0]) or not any(map(_is_named_gains, others)):
-            warn(
-                f"{plain[0]} is read, and not {listed(others)}; choose with variable= (--variable)"
-            )
+            warn(f"{plain[0]} is read, and not {listed(others)}; {CHOOSE}")
             return [plain[0]]
     if len(found) == len(arrays) == 1 and len(arrays[0].long_axes) == 2 and not request.links:
         return [*found, *_rivals(arrays[0], rest)]

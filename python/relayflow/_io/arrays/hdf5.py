@@ -51,7 +51,8 @@ def _variable(name: str, item: Any) -> Variable:
             fields = functools.partial(map, _variable, members, members.values())
             return named("struct", width=len(members), children=fields)
     elif getattr(item, "shape", None) and not item.external and not item.is_virtual:
-        shape, is_numeric = item.shape[::-1], _is_numeric(item)
+        shape = item.shape[::-1]
+        is_numeric = item.dtype.kind in "iufc" or item.dtype.names == _PAIR.names
         if "MATLAB_empty" in item.attrs or not item.size:
             return named("empty")
         if item.dtype.metadata and "ref" in item.dtype.metadata:
@@ -68,10 +69,6 @@ def _variable(name: str, item: Any) -> Variable:
 def _elements(cells: Any) -> Iterator[Variable]:
     file, shape = cells.file, cells.shape
     return (_variable("", file[cells[np.unravel_index(k, shape)]]) for k in range(cells.size))
-
-
-def _is_numeric(item: Any) -> bool:
-    return bool(item.dtype.kind in "iufc" or item.dtype.names == _PAIR.names)
 
 
 def _sparse(shape: Shape, parts: dict[str, Any]) -> Array:

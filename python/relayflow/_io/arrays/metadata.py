@@ -29,10 +29,8 @@ def read_metadata(variables: list[Variable], hints: Hints) -> Texts:
     texts = [variable for variable in variables if variable.kind == "text"]
     telling = _REMARKS | _AXES | _LISTS | {"node", "label"}
     named = {v.name: v for v in texts if telling.intersection(words(v.name))}
-    labels = {}
-    for name, variable in (
-        named | {v.name: v for v in texts[:_MOST_LOADED] if not v.parent}
-    ).items():
+    labels, outermost = {}, {v.name: v for v in texts[:_MOST_LOADED] if not v.parent}
+    for name, variable in (named | outermost).items():
         items, about, where = _loaded(variable), set(words(name)), f"its text {name}"
         text = " ".join(items)
         if about & _REMARKS or text.lower() in DB | DBM:
@@ -62,11 +60,8 @@ def read_labels(variables: list[Variable], texts: Texts, count: int, hints: Hint
     """For an array of `count` nodes that are taken as they come."""
     for variable in variables:
         last, labels = set(words(variable.leaf)[-1:]), texts.get(variable.name, [])
-        if (
-            variable.is_numeric
-            and variable.long_axes == (count,)
-            and last & {*_LISTS, "id", "order"}
-        ):
+        is_one_for_each = variable.is_numeric and variable.long_axes == (count,)
+        if is_one_for_each and last & {*_LISTS, "id", "order"}:
             check_order(variable.name, _loaded(variable), count, hints)
         # One text may list them all.
         elif (len(labels) == 1 and last & _LISTS) or len(set(labels)) == len(labels) == count:
@@ -75,11 +70,8 @@ def read_labels(variables: list[Variable], texts: Texts, count: int, hints: Hint
 
 def check_order(name: str, labels: list[str], count: int, hints: Hints) -> None:
     """The relays' order changes no rate."""
-    if (
-        labels
-        and not is_position(labels)
-        and (rank(labels[0]), rank(labels[-1])) != (0, DESTINATION)
-    ):
+    ends = list(map(rank, labels[:1] + labels[-1:]))
+    if not is_position(labels) and ends != [0, DESTINATION]:
         cause = (
             f"{name} may label the nodes ({listed(labels)}), but the first is read as the source "
             f"and the last as the destination; confirm or change that by their places, 0 to "

@@ -40,17 +40,13 @@ def read_variables(variables: list[Variable], request: Request) -> Readings:
     values = _gathered(chosen.load(), axes, indices)
     if request.unit == "amplitude" and values.dtype.kind != "c":
         _warn_of_parts(chosen, axes, values)
-    return Readings(
-        values,
-        nodes,
-        list(cells),
-        lambda draw, link: f"draw {draw}, link {list(indices[link])} (from 0)",
-        hints,
-        f"its variable {chosen.name!r}",
-        [f"{chosen.leaf} {chosen.unit}".strip()],
-        is_matrix=not request.links,
-        is_sparse=chosen.is_sparse,
-    )
+
+    def where(draw: int, link: int) -> str:
+        return f"draw {draw}, link {list(indices[link])} (from 0)"
+
+    title, names = f"its variable {chosen.name!r}", [f"{chosen.leaf} {chosen.unit}".strip()]
+    form = {"is_matrix": not request.links, "is_sparse": chosen.is_sparse}
+    return Readings(values, nodes, list(cells), where, hints, title, names, **form)
 
 
 def _gathered(stored: Array, axes: tuple[int, ...], indices: list[tuple[int, ...]]) -> Array:
@@ -102,12 +98,10 @@ def _read_vectors(vectors: Vectors, request: Request, hints: Hints) -> Readings:
         vector = from_parts(*parts) if columns.imaginary else parts[0]
         values = values.astype(complex, copy=False) if vector.dtype.kind == "c" else values
         values[:, link] = vector
-    return Readings(
-        values,
-        columns.nodes,
-        columns.links,
-        lambda draw, link: f"draw {draw} (from 0) of {members[link].name}",
-        hints,
-        f"its variable {first.name!r}",
-        [f"{rest} {member.unit}" for rest, member in zip(columns.rests, members, strict=False)],
-    )
+
+    def where(draw: int, link: int) -> str:
+        return f"draw {draw} (from 0) of {members[link].name}"
+
+    title = f"its variable {first.name!r}"
+    names = [f"{rest} {member.unit}" for rest, member in zip(columns.rests, members, strict=False)]
+    return Readings(values, columns.nodes, columns.links, where, hints, title, names)

@@ -8,6 +8,7 @@ from typing import Any
 from ... import _warnings
 
 OCTAVE = "it is in one of Octave's own formats; load it there, and write a .mat file with save -v7"
+CHOOSE = "name the one that holds the gains with variable= (--variable)"
 
 
 class Refusal(ValueError):

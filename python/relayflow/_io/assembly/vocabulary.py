@@ -124,6 +124,10 @@ def names_other(name: str) -> bool:
     return bool(found & NO_GAINS) and not found & (QUANTITIES | DB | DBM)
 
 
+def names_values(text: str) -> bool:
+    return bool(signs(text) & (QUANTITIES | SCALES))
+
+
 def is_index(heading: str) -> bool:
     return _INDEX.fullmatch(squeezed(heading)) is not None
 

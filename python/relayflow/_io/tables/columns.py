@@ -9,7 +9,7 @@ import numpy as np
 from ..assembly.limits import check_shape
 from ..assembly.links import Columns, Family, find_families, headed_columns, stated_columns
 from ..assembly.lost import LOST_REMEDY
-from ..assembly.messages import listed
+from ..assembly.messages import CHOOSE, listed
 from ..assembly.readings import Array, Readings
 from ..assembly.request import Request
 from ..assembly.units import check_one_symbol
@@ -88,12 +88,13 @@ def _headed(header: list[str], request: Request) -> tuple[Columns, list[int], st
 
 def _chosen(families: list[Family], variable: str | None) -> Family:
     """The one called `variable`, or else the gains that cover the most links."""
+    names = [family.name for family in families]
     if variable is not None:
         fitting = [family for family in families if family.name == variable]
         fitting = fitting or [family for family in families if family.is_called(variable)]
         if not fitting:
-            named = listed(repr(family.name) for family in families if family.name)
-            remedy = f"choose from {named}" if named else "leave it out"
+            shown = listed(repr(name) for name in names if name)
+            remedy = f"choose from {shown}" if shown else "leave it out"
             raise ValueError(f"variable is {variable!r}, which names nothing in it; {remedy}")
     else:
         gains = [family for family in families if family.holds_gains]
@@ -101,10 +102,7 @@ def _chosen(families: list[Family], variable: str | None) -> Family:
         fitting = [family for family in gains if family.pairs == most]
         fitting = [family for family in fitting if family.is_plain] or fitting
     if len(fitting) != 1:
-        raise ValueError(
-            f"its links are given as {listed(repr(family.name) for family in families)}; name the "
-            "one that holds the gains with variable= (--variable)"
-        )
+        raise ValueError(f"its links are given as {listed(map(repr, names))}; {CHOOSE}")
     return fitting[0]
 
 

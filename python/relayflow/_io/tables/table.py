@@ -108,7 +108,6 @@ class Table:
             if len(cells) < width:
                 if (line - skipped) * width > _MAX_BLOCK_CELLS:
                     raise ValueError(f"row {line} is far shorter than the header; fill it in")
-                cells += [UNPLACED if delimiter == " " and any(cells) else ""] * (
-                    width - len(cells)
-                )
+                filler = UNPLACED if delimiter == " " and any(cells) else ""
+                cells += [filler] * (width - len(cells))
             yield line, cells[: width or None]

@@ -19,12 +19,10 @@ from ..assembly.messages import OCTAVE, Refusal, reporting_damage
 
 _LONGEST_LINE = 2**20
 _BLOCK = 2**18
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
 _DASHES = "\N{MINUS SIGN}\N{HYPHEN}\N{NON-BREAKING HYPHEN}\N{EN DASH}\N{EM DASH}"
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _INVISIBLE = "\N{ZERO WIDTH NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\x1a"
@@ -108,9 +106,8 @@ class Text:
                 with io.TextIOWrapper(file, encoding, errors) as decoded:
                     yield decoded
             except UnicodeError:
-                raise ValueError(
-                    f"it is not text, or is damaged {encoding}; save it as CSV"
-                ) from None
+                cause = f"it is not text, or is damaged {encoding}"
+                raise ValueError(f"{cause}; save it as CSV") from None
 
 
 def _line(file: io.TextIOWrapper) -> str:
@@ -120,7 +117,7 @@ def _line(file: io.TextIOWrapper) -> str:
 
 
 def _encoding(start: bytes) -> str:
-    marked = next((name for mark, name in _MARKS if start.startswith(mark)), None)
+    marked = next((name for name, marks in _MARKS.items() if start.startswith(marks)), None)
     if marked or b"\0" not in start:
         return marked or "utf-8"
     return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"

@@ -11,7 +11,7 @@ from typing import IO, Any
 
 from ..._progress import Progress
 from ..assembly.limits import MAX_TABLE_BYTES, check_count, check_size, open_archive
-from ..assembly.messages import Refusal, listed, reporting_damage, required
+from ..assembly.messages import CHOOSE, Refusal, listed, reporting_damage, required
 from ..assembly.request import Request
 from .matrices.grid import NOT_SQUARE
 from .matrices.reader import grid_of
@@ -135,10 +135,7 @@ def _choose(sheets: _Sheets, request: Request) -> tuple[str, Request, dict[str, 
         # A matrix may be of distances, while the draws lie in a form that is not read.
         choices += [name for name, text in others.items() if len(re.findall(r"\d+ ", text)) > 50]
     if len(choices) != 1:
-        raise Refusal(
-            f"its sheets are {listed(map(repr, choices))}; name the one that holds the channel "
-            "with variable= (--variable)"
-        )
+        raise Refusal(f"its sheets are {listed(map(repr, choices))}; {CHOOSE}")
     return choices[0], request, others
 
 

@@ -89,10 +89,8 @@ def _period(log: Log, keys: Keys, order: int) -> float:
 def _is_shared(log: Log, is_heard: Array) -> bool:
     """Whether each sender and each link has keys in common with the others."""
     senders, total = np.array(log.links)[:, 0], is_heard.sum(axis=1)
-    for group in (
-        *(senders == sender for sender in set(senders)),
-        *np.eye(len(senders), dtype=bool),
-    ):
+    by_sender = [senders == sender for sender in set(senders)]
+    for group in (*by_sender, *np.eye(len(senders), dtype=bool)):
         own = is_heard[:, group].sum(axis=1)
         has_own, has_others = own > 0, total > own
         if np.sum(has_own & has_others) < SHARED * min(has_own.sum(), has_others.sum()):

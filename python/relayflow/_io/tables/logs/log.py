@@ -10,7 +10,7 @@ import numpy as np
 from ...assembly import vocabulary
 from ...assembly.limits import MAX_CELLS, check_count
 from ...assembly.links import parse_heading
-from ...assembly.messages import listed
+from ...assembly.messages import CHOOSE, listed
 from ...assembly.nodes import canonical, named, pick, rank
 from ...assembly.readings import Array
 from ...assembly.vocabulary import ORDERS, PARTS, SCALES, is_index, role, signs, squeezed, words
@@ -69,10 +69,7 @@ def _values(
     if len(fitting) != 1:
         cause = "it is not clear" if variable is None else f"{variable!r} does not say"
         shown = listed(repr(header[index]) for index in fitting or rest) or "none"
-        raise ValueError(
-            f"{cause} which column of the log holds the gains; name one with variable= "
-            f"(--variable), from: {shown}"
-        )
+        raise ValueError(f"{cause} which column of the log to read; {CHOOSE}, from: {shown}")
     return fitting + [parts[index] for index in fitting if index in parts]
 
 

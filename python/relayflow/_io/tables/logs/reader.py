@@ -4,7 +4,7 @@ import numpy as np
 
 from ...assembly.limits import check_shape
 from ...assembly.lost import LOST_REMEDY
-from ...assembly.messages import listed
+from ...assembly.messages import CHOOSE, listed
 from ...assembly.nodes import Link, check_complete, missing_links, named
 from ...assembly.readings import Array, Readings
 from ...assembly.vocabulary import NO_GAINS, ORDERS, SETTINGS, is_part, signs
@@ -85,11 +85,8 @@ def _check_not_setting(log: Log) -> None:
     found = Log(log.table, unknown).labels
     if rivals := [column for column in unknown if _varies(found[column], groups)]:
         names = [repr(log.header[column]) for column in (*rivals, log.of("value")[0])]
-        cause = (
-            f"its column {names[-1]} is constant{'' if is_constant else ' for each sender'}, like "
-            "a setting; name the one that holds the gains with variable= (--variable), from: "
-            f"{listed(names)}"
-        )
+        how = "constant" if is_constant else "constant for each sender"
+        cause = f"its column {names[-1]} is {how}, like a setting; {CHOOSE}, from: {listed(names)}"
         if is_constant:
             raise ValueError(cause)
         log.table.hints.doubts.append(cause)

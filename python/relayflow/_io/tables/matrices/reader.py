@@ -7,10 +7,9 @@ from ...assembly.readings import Readings
 from ...assembly.vocabulary import (
     NO_GAINS,
     NO_VALUE,
-    QUANTITIES,
-    SCALES,
     end_named,
     ends_in,
+    names_values,
     signs,
     words,
 )
@@ -47,9 +46,9 @@ def read_matrix(table: Table) -> Readings:
     hints.read("its title", grid.title)
     hints.read("a heading", " ".join(grid.row_headings + grid.column_headings))
     hints.read("a label", " ".join((grid.row_labels or []) + (grid.column_labels or [])))
-    about = signs(f"{grid.title} {grid.corner}")
-    if about & NO_GAINS and not about & (QUANTITIES | SCALES):
-        hints.add("quantity", "no gain", "remark", f"it is headed {min(about & NO_GAINS)!r}")
+    about = f"{grid.title} {grid.corner}"
+    if (other := signs(about) & NO_GAINS) and not names_values(about):
+        hints.add("quantity", "no gain", "remark", f"it is headed {min(other)!r}")
     hints.doubts.append(grid.doubt)
     title, names = f"its corner {grid.corner!r}", [grid.corner]
     return Readings(values, nodes, links, where, hints, title, names, is_table=True, is_matrix=True)
@@ -84,7 +83,7 @@ def _unsure(grid: Grid) -> str | None:
     for text in (grid.corner, *grid.column_headings):
         if row_ends(text, is_label=True) == {"tx"}:
             return None
-        if ends_in(text, is_label=True) == ["tx"] and not signs(text) & (QUANTITIES | SCALES):
+        if ends_in(text, is_label=True) == ["tx"] and not names_values(text):
             return text
     return grid.title.strip() if _ends(grid.title) and not grid.column_headings else None
 
@@ -97,7 +96,7 @@ def _by_corner(corner: str) -> set[str]:
     if len(ends) != 1:
         return set(ends[:1])
     # In "Rx power" the word names the values.
-    if signs(corner) & (QUANTITIES | SCALES):
+    if names_values(corner):
         return set()
     before, slash, _ = corner.partition("\\")
     if slash and not _by_corner(before):
