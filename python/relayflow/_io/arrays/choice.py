@@ -4,19 +4,12 @@ import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
+from ..assembly import vocabulary
 from ..assembly.links import Family, find_families
 from ..assembly.messages import CHOOSE, listed, warn
 from ..assembly.readings import from_parts
 from ..assembly.request import Request
-from ..assembly.vocabulary import (
-    NO_GAINS,
-    SURE_GAINS,
-    names_gains,
-    names_other,
-    pair_parts,
-    signs,
-    words,
-)
+from ..assembly.vocabulary import names_gains, names_other, pair_parts, signs, words
 from .axes import could_be_channel
 from .variables import Variable
 
@@ -135,7 +128,7 @@ def _rivals(matrix: Variable, variables: list[Variable]) -> list[Variable]:
     def is_rival(other: Variable) -> bool:
         if not other.is_numeric:
             return other.kind in ("table", "timetable", "pickled") and not _is_named_gains(matrix)
-        is_named = signs(other.leaf) & SURE_GAINS
+        is_named = signs(other.leaf) & vocabulary.SURE_GAINS
         is_draws = len(other.long_axes) > 1 or lengths[other.long_axes] > 2
         is_likely = is_named or (is_draws and not _is_named_gains(matrix))
         return math.prod(other.shape) > 1 and bool(is_likely)
@@ -145,11 +138,11 @@ def _rivals(matrix: Variable, variables: list[Variable]) -> list[Variable]:
 
 def _is_named_gains(item: Variable | Vectors) -> bool:
     if isinstance(item, Vectors):
-        return item.family.holds_gains and not signs(item.parent) & NO_GAINS
+        return item.family.holds_gains and not signs(item.parent) & vocabulary.NO_GAINS
     return names_gains(item.name)
 
 
 def _is_named_other(item: Variable | Vectors) -> bool:
     if isinstance(item, Vectors):
-        return item.family.name == "d" or bool(signs(item.name) & NO_GAINS)
+        return item.family.name == "d" or bool(signs(item.name) & vocabulary.NO_GAINS)
     return names_other(item.leaf)

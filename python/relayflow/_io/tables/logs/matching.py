@@ -4,9 +4,10 @@ import numpy as np
 
 from ...assembly.lost import LOST_REMEDY
 from ...assembly.readings import Array
+from .columns import names_counter
 from .gaps import SHARED, draws_by_key, silent_draws
 from .keys import Keys, grouped, key_of, sort_keys
-from .log import Log, names_counter
+from .log import Log
 
 _NUMBER_THEM = (
     "nothing in it shows which draws lost a reading, so lost= cannot help; add a column 'draw' "

@@ -11,7 +11,8 @@ from ...assembly.vocabulary import NO_GAINS, ORDERS, SETTINGS, is_part, signs
 from ..numbers import is_number
 from ..rows import place
 from ..table import Table
-from .log import Labels, Log, names_counter
+from .columns import names_counter
+from .log import Labels, Log
 from .matching import match_draws
 
 
