@@ -1,6 +1,7 @@
 """The readings among a file's variables."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -45,8 +46,8 @@ def read_variables(variables: list[Variable], request: Request) -> Readings:
         return f"draw {draw}, link {list(indices[link])} (from 0)"
 
     title, names = f"its variable {chosen.name!r}", [f"{chosen.leaf} {chosen.unit}".strip()]
-    form = {"is_matrix": not request.links, "is_sparse": chosen.is_sparse}
-    return Readings(values, nodes, list(cells), where, hints, title, names, **form)
+    readings = Readings(values, nodes, list(cells), where, hints, title, names)
+    return replace(readings, is_matrix=not request.links, is_sparse=chosen.is_sparse)
 
 
 def _gathered(stored: Array, axes: tuple[int, ...], indices: list[tuple[int, ...]]) -> Array:

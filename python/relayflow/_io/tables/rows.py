@@ -135,6 +135,7 @@ def _for_numpy(text: str, delimiter: str, numbers: Numbers) -> str:
         codes[np.flatnonzero(is_quoted & (codes == ord(",")))] = ord(".")
         text = codes.tobytes().decode()
     if numbers.allows_lost and delimiter != " ":
+        # A pattern that starts with one fixed character is searched for quickly.
         text = re.sub(f"[{delimiter}](?=[{delimiter}\n])", delimiter + _GAP, text)
         text = re.sub(f"\n(?=[{delimiter}])", f"\n{_GAP}", f"\n{text}")[1:]
     return _IMAGINARY_UNIT.sub("j", text) if numbers.is_complex else text
