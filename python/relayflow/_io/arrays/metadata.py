@@ -7,17 +7,7 @@ import math
 from ..assembly.hints import Hints, Origin
 from ..assembly.messages import listed
 from ..assembly.nodes import DESTINATION, is_position, rank
-from ..assembly.vocabulary import (
-    AMPLITUDE,
-    DB,
-    DBM,
-    LINEAR,
-    LOSS,
-    SCALES,
-    end_named,
-    ends_in,
-    words,
-)
+from ..assembly.vocabulary import DB, DBM, LINEAR, MEASURES, SCALES, end_named, ends_in, words
 from .variables import Variable
 
 Texts = dict[str, list[str]]
@@ -39,10 +29,8 @@ def read_metadata(variables: list[Variable], hints: Hints) -> Texts:
     texts = [variable for variable in variables if variable.kind == "text"]
     telling = _REMARKS | _AXES | _LISTS | {"node", "label"}
     named = {v.name: v for v in texts if telling.intersection(words(v.name))}
-    labels = {}
-    for name, variable in (
-        named | {v.name: v for v in texts[:_MOST_LOADED] if not v.parent}
-    ).items():
+    labels, outermost = {}, {v.name: v for v in texts[:_MOST_LOADED] if not v.parent}
+    for name, variable in (named | outermost).items():
         items, about, where = _loaded(variable), set(words(name)), f"its text {name}"
         text = " ".join(items)
         if about & _REMARKS or text.lower() in DB | DBM:
@@ -72,11 +60,8 @@ def read_labels(variables: list[Variable], texts: Texts, count: int, hints: Hint
     """For an array of `count` nodes that are taken as they come."""
     for variable in variables:
         last, labels = set(words(variable.leaf)[-1:]), texts.get(variable.name, [])
-        if (
-            variable.is_numeric
-            and variable.long_axes == (count,)
-            and last & {*_LISTS, "id", "order"}
-        ):
+        is_one_for_each = variable.is_numeric and variable.long_axes == (count,)
+        if is_one_for_each and last & {*_LISTS, "id", "order"}:
             check_order(variable.name, _loaded(variable), count, hints)
         # One text may list them all.
         elif (len(labels) == 1 and last & _LISTS) or len(set(labels)) == len(labels) == count:
@@ -85,11 +70,8 @@ def read_labels(variables: list[Variable], texts: Texts, count: int, hints: Hint
 
 def check_order(name: str, labels: list[str], count: int, hints: Hints) -> None:
     """The relays' order changes no rate."""
-    if (
-        labels
-        and not is_position(labels)
-        and (rank(labels[0]), rank(labels[-1])) != (0, DESTINATION)
-    ):
+    ends = list(map(rank, labels[:1] + labels[-1:]))
+    if not is_position(labels) and ends != [0, DESTINATION]:
         cause = (
             f"{name} may label the nodes ({listed(labels)}), but the first is read as the source "
             f"and the last as the destination; confirm or change that by their places, 0 to "
@@ -104,7 +86,7 @@ def _flagged_unit(variable: Variable) -> str | None:
         return None
     name = set(words(variable.leaf))
     if name & _STATING:
-        return min(name & (SCALES | LOSS | AMPLITUDE | {"log"}), default=None)
+        return min(name & (MEASURES | {"log"}), default=None)
     units = name & (SCALES | ({"log"} if "scale" in name else set()))
     rest = name - units
     is_flag = not rest or (rest & _ASKING and rest <= _ASKING | _VALUES)

@@ -1,6 +1,7 @@
 """The readings among a file's variables."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,9 +11,8 @@ from ..assembly.links import headed_columns, stated_columns
 from ..assembly.messages import warn
 from ..assembly.readings import Array, Readings, from_parts
 from ..assembly.request import Request
-from .axes import link_axis, node_axes
+from .axes import labelled_cells, link_axis, node_axes
 from .choice import Vectors, choose
-from .labels import labelled_cells
 from .metadata import read_axes, read_labels, read_metadata
 from .variables import Variable
 
@@ -41,17 +41,13 @@ def read_variables(variables: list[Variable], request: Request) -> Readings:
     values = _gathered(chosen.load(), axes, indices)
     if request.unit == "amplitude" and values.dtype.kind != "c":
         _warn_of_parts(chosen, axes, values)
-    return Readings(
-        values,
-        nodes,
-        list(cells),
-        lambda draw, link: f"draw {draw}, link {list(indices[link])} (from 0)",
-        hints,
-        f"its variable {chosen.name!r}",
-        [f"{chosen.leaf} {chosen.unit}".strip()],
-        is_matrix=not request.links,
-        is_sparse=chosen.is_sparse,
-    )
+
+    def where(draw: int, link: int) -> str:
+        return f"draw {draw}, link {list(indices[link])} (from 0)"
+
+    title, names = f"its variable {chosen.name!r}", [f"{chosen.leaf} {chosen.unit}".strip()]
+    readings = Readings(values, nodes, list(cells), where, hints, title, names)
+    return replace(readings, is_matrix=not request.links, is_sparse=chosen.is_sparse)
 
 
 def _gathered(stored: Array, axes: tuple[int, ...], indices: list[tuple[int, ...]]) -> Array:
@@ -103,12 +99,10 @@ def _read_vectors(vectors: Vectors, request: Request, hints: Hints) -> Readings:
         vector = from_parts(*parts) if columns.imaginary else parts[0]
         values = values.astype(complex, copy=False) if vector.dtype.kind == "c" else values
         values[:, link] = vector
-    return Readings(
-        values,
-        columns.nodes,
-        columns.links,
-        lambda draw, link: f"draw {draw} (from 0) of {members[link].name}",
-        hints,
-        f"its variable {first.name!r}",
-        [f"{rest} {member.unit}" for rest, member in zip(columns.rests, members, strict=False)],
-    )
+
+    def where(draw: int, link: int) -> str:
+        return f"draw {draw} (from 0) of {members[link].name}"
+
+    title = f"its variable {first.name!r}"
+    names = [f"{rest} {member.unit}" for rest, member in zip(columns.rests, members, strict=False)]
+    return Readings(values, columns.nodes, columns.links, where, hints, title, names)

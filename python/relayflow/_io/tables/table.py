@@ -11,11 +11,9 @@ from ..._progress import Progress
 from ..assembly.hints import Hints
 from ..assembly.readings import Array, from_parts
 from ..assembly.request import Request
-from .blocks import Block, quick_block
-from .header import find_header
-from .headless import stated_header
+from .header import find_header, stated_header
 from .numbers import UNPLACED, Numbers, is_number
-from .rows import Row, check_quotes, is_comment, place, split_rows
+from .rows import Block, Row, check_quotes, is_comment, place, quick_block, split_rows
 from .text import Text
 
 HEAD_LINES = 208
@@ -34,7 +32,7 @@ class Table:
         header = find_header(lines, text.delimiters, request.nodes)
         if request.links is not None:
             header = stated_header(header, lines, request.links)
-        self.header, self.hints, self.progress = header, Hints(), progress
+        self.header, self.hints, self.request, self.progress = header, Hints(), request, progress
         self.hints.read("its title", "".join(lines[: header.start]))
         for line in lines[header.start + 1 : header.end]:
             self.hints.read("a comment", line if line[0] in "#%" else "")
@@ -110,7 +108,6 @@ class Table:
             if len(cells) < width:
                 if (line - skipped) * width > _MAX_BLOCK_CELLS:
                     raise ValueError(f"row {line} is far shorter than the header; fill it in")
-                cells += [UNPLACED if delimiter == " " and any(cells) else ""] * (
-                    width - len(cells)
-                )
+                filler = UNPLACED if delimiter == " " and any(cells) else ""
+                cells += [filler] * (width - len(cells))
             yield line, cells[: width or None]

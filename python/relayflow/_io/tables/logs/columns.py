@@ -1,30 +1,8 @@
 """What each column of a log is, by its heading."""
 
-from dataclasses import dataclass
-
 from ...assembly import vocabulary
-from ...assembly.messages import listed
+from ...assembly.messages import CHOOSE, listed
 from ...assembly.vocabulary import ORDERS, SCALES, is_index, role, signs, squeezed, words
-
-
-@dataclass(frozen=True)
-class LogColumns:
-    """Indices of columns."""
-
-    # The sender's and the receiver's, or the one that names the link.
-    ends: list[int]
-    # The value's, and that of its imaginary part.
-    values: list[int]
-    # The role of each of the others, which is "spare" if it says nothing of the draws.
-    roles: dict[int, str]
-
-    def of(self, *roles: str) -> list[int]:
-        return [index for wanted in roles for index, own in self.roles.items() if own == wanted]
-
-
-def names_ends(header: list[str]) -> bool:
-    roles = set(map(role, header))
-    return (roles >= {"tx", "rx"} and len(header) > 2) or ("link" in roles and len(header) > 1)
 
 
 def names_counter(heading: str) -> bool:
@@ -32,7 +10,11 @@ def names_counter(heading: str) -> bool:
     return is_index(heading) or role(heading) == "counter"
 
 
-def log_columns(header: list[str], labels: list[str], variable: str | None) -> LogColumns:
+def column_roles(header: list[str], labels: list[str], variable: str | None) -> dict[int, str]:
+    """By column: ``end``, ``value``, one that bears on the draws, or ``spare``.
+
+    The sender comes before the receiver, and a real part before its imaginary part.
+    """
     roles = list(map(role, header))
     ends, kinds = [], ["tx", "rx"] if {"tx", "rx"} <= set(roles) else ["link"]
     for kind in kinds:
@@ -44,10 +26,10 @@ def log_columns(header: list[str], labels: list[str], variable: str | None) -> L
             "rename all but the sender's and the receiver's"
         )
     known = {i: own for i, own in enumerate(roles) if own in (*ORDERS, "run", "band", "metric")}
-    named = {index: cell for index, cell in enumerate(header) if cell and index not in ends}
-    values = _values(named, labels, variable, set(known))
-    others = sorted(set(range(len(header))).difference(ends, values))
-    return LogColumns(ends, values, {index: known.get(index) or "spare" for index in others})
+    headed = {index: cell for index, cell in enumerate(header) if cell and index not in ends}
+    values = _values(headed, labels, variable, set(known))
+    taken = dict.fromkeys(ends, "end") | dict.fromkeys(values, "value")
+    return taken | {i: known.get(i) or "spare" for i in range(len(header)) if i not in taken}
 
 
 def _values(
@@ -73,10 +55,7 @@ def _values(
     if len(fitting) != 1:
         cause = "it is not clear" if variable is None else f"{variable!r} does not say"
         shown = listed(repr(header[index]) for index in fitting or rest) or "none"
-        raise ValueError(
-            f"{cause} which column of the log holds the gains; name one with variable= "
-            f"(--variable), from: {shown}"
-        )
+        raise ValueError(f"{cause} which column of the log to read; {CHOOSE}, from: {shown}")
     return fitting + [parts[index] for index in fitting if index in parts]
 
 

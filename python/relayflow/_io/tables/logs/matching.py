@@ -5,9 +5,8 @@ import numpy as np
 from ...assembly.lost import LOST_REMEDY
 from ...assembly.readings import Array
 from .columns import names_counter
-from .counters import disagreeing, is_counter
 from .gaps import SHARED, draws_by_key, silent_draws
-from .keys import Keys, grouped, positions, sort_keys
+from .keys import Keys, grouped, key_of, sort_keys
 from .log import Log
 
 _NUMBER_THEM = (
@@ -19,7 +18,7 @@ _NUMBER_THEM = (
 def match_draws(log: Log, order: int | None) -> Array:
     """Indices of readings ``(draws, links)``, with -1 for a lost one."""
     keys, draws = sort_keys(log, order), None
-    counters = [column for column in log.columns.of("spare") if column in log.labels]
+    counters = [column for column in log.of("spare") if column in log.labels]
     if log.request.lost != "refuse":
         draws = draws_by_key(log, keys, order)
         named = [column for column in counters if names_counter(log.header[column])]
@@ -31,14 +30,14 @@ def match_draws(log: Log, order: int | None) -> Array:
         draws = _in_order(log, keys, order)
         for column in counters if order is None else []:
             if doubt := _miscount(log, keys, column, draws):
-                counts = positions(log.labels[column])[draws]
+                counts = key_of(log.labels[column])[draws]
                 # Counters that differ by a constant may each have had their own start.
                 if names_counter(log.header[column]) and np.ptp(counts.T - counts[:, 0], 1).any():
                     return match_draws(log, column)
-                log.doubts.append(doubt)
+                log.table.hints.doubts.append(doubt)
                 break
     if log.request.lost == "absent" and order is not None:
-        log.doubts.append(silent_draws(log, keys, order, draws))
+        log.table.hints.doubts.append(silent_draws(log, keys, order, draws))
     return draws
 
 
@@ -61,7 +60,7 @@ def _in_order(log: Log, keys: Keys, order: int | None) -> Array:
         )
     draws = grouped([log.link_of], *keys.values())[0].reshape(len(counts), -1).T
     for column, key in keys.items():
-        times, is_exact = key[draws], column != order or log.columns.roles[column] == "draw"
+        times, is_exact = key[draws], column != order or log.roles[column] == "draw"
         apart = np.ptp(times, axis=1) > 0 if is_exact else _out_of_step(times)
         if not apart.any():
             continue
@@ -70,7 +69,7 @@ def _in_order(log: Log, keys: Keys, order: int | None) -> Array:
             early, late = times[apart.argmax()].argmin(), times[apart.argmax()].argmax()
             lacked = log.label(column, draws[apart.argmax(), early])
             raise ValueError(f"{log.name(late)} has no reading at {lacked}, so {cause}; {remedy}")
-        log.doubts.append(
+        log.table.hints.doubts.append(
             f"the links were not read in step, and are matched in order: {cause}; to match them "
             "otherwise, add a column 'draw'"
         )
@@ -79,9 +78,9 @@ def _in_order(log: Log, keys: Keys, order: int | None) -> Array:
 
 def _miscount(log: Log, keys: Keys, column: int, draws: Array) -> str:
     """What to warn of if a spare column counts the draws otherwise than they were matched."""
-    counts = positions(log.labels[column])[draws]
-    apart = disagreeing(counts, np.array(log.links)[:, 0])
-    if not apart.any() or not is_counter(counts, [key[draws[:, 0]] for key in keys.values()]):
+    counts = key_of(log.labels[column])[draws]
+    apart = _disagreeing(counts, np.array(log.links)[:, 0])
+    if not apart.any() or not _is_counter(counts, [key[draws[:, 0]] for key in keys.values()]):
         return ""
     return (
         f"in the file's order, {_mismatch(log, column, counts, draws, int(apart.argmax()))}; if "
@@ -115,3 +114,28 @@ def _is_shared(times: Array, senders: Array) -> bool:
     groups = senders if len(set(senders.tolist())) > 1 else np.arange(len(senders))
     own, others = times[:, groups == groups[0]], times[:, groups != groups[0]]
     return bool(np.isin(own, others).mean() >= SHARED)
+
+
+def _disagreeing(counts: Array, senders: Array) -> Array:
+    """The draws whose `counts` ``(draws, links)`` differ by more than each sender's own start."""
+    _, firsts, groups = np.unique(senders, return_index=True, return_inverse=True)
+    starts = counts[0, firsts][groups]
+    has_own_starts = np.ptp(starts) >= len(counts)
+    return np.asarray(np.ptp(counts - starts * has_own_starts, axis=1) > 0)
+
+
+def _is_counter(counts: Array, runs: list[Array]) -> bool:
+    """Whether the links share these values, which run one way or are one set in several orders.
+
+    They may start again where one of the draws' `runs` changes.
+    """
+    for run in runs:
+        laps = np.cumsum(np.diff(run, prepend=run[0]) != 0)
+        counts = counts + laps[:, None] * (np.ptp(counts) + 1)
+    if len(counts) < 2 or len(np.unique(counts)) > 0.8 * counts.size:
+        return False
+    steps, ordered = np.diff(counts, axis=0), np.sort(counts, axis=0)
+    # A counter that wraps falls now and then.
+    if np.mean(steps > 0) >= 0.9 or (len(steps) > 1 and np.all(steps < 0)):
+        return True
+    return bool(np.all(ordered == ordered[:, :1]) and np.all(np.diff(ordered[:, 0]) > 0))

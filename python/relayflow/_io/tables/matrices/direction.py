@@ -1,7 +1,7 @@
 """What the labels of a matrix hint of whether its rows are the senders or the receivers."""
 
 from ...assembly.hints import RIGHT_ARROW, Hints, other_end, row_ends
-from ...assembly.vocabulary import QUANTITIES, SCALES, end_named, ends_in, signs, words
+from ...assembly.vocabulary import end_named, ends_in, names_values, words
 from .grid import Grid
 
 _TAGS = {"node", "nodes", "id", "index", "name", "row", "rows", "column", "columns"}
@@ -24,7 +24,7 @@ def _unsure(grid: Grid) -> str | None:
     for text in (grid.corner, *grid.column_headings):
         if row_ends(text, is_label=True) == {"tx"}:
             return None
-        if ends_in(text, is_label=True) == ["tx"] and not signs(text) & (QUANTITIES | SCALES):
+        if ends_in(text, is_label=True) == ["tx"] and not names_values(text):
             return text
     return grid.title.strip() if _ends(grid.title) and not grid.column_headings else None
 
@@ -37,7 +37,7 @@ def _by_corner(corner: str) -> set[str]:
     if len(ends) != 1:
         return set(ends[:1])
     # In "Rx power" the word names the values.
-    if signs(corner) & (QUANTITIES | SCALES):
+    if names_values(corner):
         return set()
     before, slash, _ = corner.partition("\\")
     if slash and not _by_corner(before):

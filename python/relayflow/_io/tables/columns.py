@@ -1,23 +1,31 @@
 """The readings in a table with a column for each link."""
 
+import itertools
+import re
+from typing import NamedTuple
+
 import numpy as np
 
-from ...assembly.headings import Family, find_families
-from ...assembly.limits import check_shape
-from ...assembly.links import Columns, headed_columns, stated_columns
-from ...assembly.lost import LOST_REMEDY
-from ...assembly.messages import listed
-from ...assembly.readings import Array, Readings
-from ...assembly.request import Request
-from ...assembly.units import check_one_symbol
-from ...assembly.vocabulary import is_index, is_summary, squeezed
-from ..rows import place
-from ..table import Table
-from .labels import check_labels, find_indices
+from ..assembly.limits import check_shape
+from ..assembly.links import Columns, Family, find_families, headed_columns, stated_columns
+from ..assembly.lost import LOST_REMEDY
+from ..assembly.messages import CHOOSE, listed
+from ..assembly.readings import Array, Readings
+from ..assembly.request import Request
+from ..assembly.units import check_one_symbol
+from ..assembly.vocabulary import ORDERS, is_index, is_summary, role, squeezed
+from .numbers import UNCOMPUTED, is_number
+from .rows import Block, place
+from .table import Table
+
+_PLAIN_NUMBER = re.compile(r"-?\d[\d.,]*$")
+_FIRST_DIGIT = re.compile(r"\d")
 
 
-def read_columns(table: Table, request: Request) -> Readings:
-    header, labels, doubts = table.header.cells, table.header.labels, [table.header.doubt]
+def read_columns(table: Table) -> Readings:
+    header, labels, request = table.header.cells, table.header.labels, table.request
+    doubts = table.hints.doubts
+    doubts.append(table.header.doubt)
     if request.links is None:
         found, own, ignored = _headed(header, request)
         doubts.append(f"{ignored}, and are ignored" if ignored and not request.variable else "")
@@ -42,16 +50,14 @@ def read_columns(table: Table, request: Request) -> Readings:
         doubts.append(f"row {min(unsure)} has no value and is left out; write nan if it is a draw")
     table.read_remarks(own)
     units = [labels[index].removeprefix(header[index]) for index in found.indices]
+    names = [rest + unit for rest, unit in zip(found.rests, units, strict=True)]
+    title = f"its column {labels[found.indices[0]]!r}"
+
+    def where(draw: int, link: int) -> str:
+        return place(rows[draw], header[found.indices[link]])
+
     return Readings(
-        values,
-        found.nodes,
-        found.links,
-        lambda draw, link: place(rows[draw], header[found.indices[link]]),
-        table.hints,
-        f"its column {labels[found.indices[0]]!r}",
-        [rest + unit for rest, unit in zip(found.rests, units, strict=True)],
-        is_table=True,
-        doubts=doubts,
+        values, found.nodes, found.links, where, table.hints, title, names, is_table=True
     )
 
 
@@ -82,12 +88,13 @@ def _headed(header: list[str], request: Request) -> tuple[Columns, list[int], st
 
 def _chosen(families: list[Family], variable: str | None) -> Family:
     """The one called `variable`, or else the gains that cover the most links."""
+    names = [family.name for family in families]
     if variable is not None:
         fitting = [family for family in families if family.name == variable]
         fitting = fitting or [family for family in families if family.is_called(variable)]
         if not fitting:
-            named = listed(repr(family.name) for family in families if family.name)
-            remedy = f"choose from {named}" if named else "leave it out"
+            shown = listed(repr(name) for name in names if name)
+            remedy = f"choose from {shown}" if shown else "leave it out"
             raise ValueError(f"variable is {variable!r}, which names nothing in it; {remedy}")
     else:
         gains = [family for family in families if family.holds_gains]
@@ -95,10 +102,7 @@ def _chosen(families: list[Family], variable: str | None) -> Family:
         fitting = [family for family in gains if family.pairs == most]
         fitting = [family for family in fitting if family.is_plain] or fitting
     if len(fitting) != 1:
-        raise ValueError(
-            f"its links are given as {listed(repr(family.name) for family in families)}; name the "
-            "one that holds the gains with variable= (--variable)"
-        )
+        raise ValueError(f"its links are given as {listed(map(repr, names))}; {CHOOSE}")
     return fitting[0]
 
 
@@ -111,10 +115,10 @@ def _read(table: Table, found: Columns) -> tuple[Array, Array, list[int]]:
     for line, cells in table.first_rows[:1]:
         if {cells[column] for column in columns} == {"-"}:
             raise ValueError(f"row {line} could be units or a lost draw; delete it, or write nan")
-    indices = find_indices(table, min(columns))
+    indices = _find_indices(table, min(columns))
     lines, parts, empty = [], [], list[int]()
     for block in table.blocks(columns):
-        check_labels(block, indices)
+        _check_labels(block, indices)
         lines.append(block.lines.astype(np.int32))
         parts.append(table.values(block, found.indices, found.imaginary))
         empty += block.empty
@@ -123,3 +127,59 @@ def _read(table: Table, found: Columns) -> tuple[Array, Array, list[int]]:
     if not any(map(len, lines)):
         raise ValueError("it has a header but no rows; add a row for each draw")
     return np.concatenate(lines), np.concatenate(parts), empty
+
+
+class _Index(NamedTuple):
+    """A column that numbers the draws, or stamps them with a date or a time."""
+
+    is_stamp: bool
+    # Merged cells label only the first row of a group.
+    has_blanks: bool
+
+    def fits(self, label: str) -> bool:
+        if not any(map(str.isdigit, label)):
+            return label == UNCOMPUTED or (self.has_blanks and not label)
+        return self.is_stamp or is_number(label.lstrip("#"))
+
+
+def _find_indices(table: Table, count: int) -> dict[int, _Index | None]:
+    """The columns among the first `count` that label the rows, judged by the first of those."""
+    header = table.header.cells
+    # A row's name is in the first column, which on a sheet may follow some empty ones.
+    named = min(count, next((index for index, cell in enumerate(header) if cell), 0) + 1)
+    found: dict[int, _Index | None] = dict.fromkeys(range(max(named, table.header.margin)))
+    for column, heading in enumerate(header[:count]):
+        labels = [cells[column] for _, cells in table.first_rows]
+        numbered = [label for label in labels if label.lstrip("+-#")[:1].isdigit()]
+        if not numbered or (labels[0] != numbered[0] and 2 * len(numbered) <= len(labels)):
+            continue
+        if is_index(heading) or role(heading) in (*ORDERS, "run", "counter") or _counts(numbered):
+            is_stamp = 2 * sum(is_number(n.lstrip("#")) for n in numbered) <= len(numbered)
+            has_blanks = labels[1:2] == [""] or 2 * labels.count("") > len(labels)
+            found[column] = _Index(is_stamp, has_blanks)
+    return found
+
+
+def _check_labels(block: Block, indices: dict[int, _Index | None]) -> None:
+    for column, index in indices.items():
+        labels = block.cells[column]
+        if all(labels) and "".join(labels).replace(".", "").isdecimal():
+            continue
+        usual = _PLAIN_NUMBER if index and not index.is_stamp else _FIRST_DIGIT
+        for label in dict.fromkeys(itertools.filterfalse(usual.match, labels)):
+            if is_summary(label):
+                fault = f"is a summary ({label!r}), not a draw; delete it"
+            elif index and not index.fits(label):
+                fault = (
+                    f"{f'is labelled {label[:40]!r}' if label else 'has no label'} among numbered "
+                    "rows, so it may be a summary; delete it, or number it if it is a draw"
+                )
+            else:
+                continue
+            raise ValueError(f"row {block.lines[labels.index(label)]} {fault}")
+
+
+def _counts(labels: list[str]) -> bool:
+    if len(labels) < 2 or not all(label.isdecimal() and len(label) < 20 for label in labels):
+        return False
+    return all(b - a == 1 for a, b in itertools.pairwise(map(int, labels)))
