@@ -82,7 +82,9 @@ def against_solvers(
     for _ in range(3):
         for peer, solve in SOLVERS.items():
             theirs, seconds = solve(problems)
-            solved = np.isfinite(theirs)
+            # At a high SNR a peer may stop a little short and report success. That is a failure.
+            is_short = (theirs < rates * (1 - 1e-4)) & (theirs > rates * 0.99) & (snr_db > 20)
+            solved = np.isfinite(theirs) & ~is_short
             require_agreement(f"{name}, {peer}", rates[solved], theirs[solved], 1e-4)
             times[peer].append(seconds)
             failures[peer] = np.sum(~solved)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.testing import assert_array_equal
-from support import wild, with_phases
+from support import wild
 
 import relayflow as rf
 from relayflow import _core
@@ -18,7 +18,9 @@ def cases():
     """Channels with their protocols. NumPy's own last bits depend on the machine."""
     extreme = np.concatenate([wild(5, 5001, seed=1, decades=d) for d in (2, 9, 40, 99)])
     extreme[::7, 0, 1], extreme[::11, 1, 4], extreme[::13, 0, 4] = 5e-324, 1e100, 1e-100
-    found, gains = [(extreme, "gls")], with_phases(wild(7, 300, seed=2), seed=3)
+    # Quarter turns are the phases that NumPy finds alike on all machines.
+    turns = np.random.default_rng(3).choice([1, 1j, -1, -1j], (300, 7, 7))
+    found, gains = [(extreme, "gls")], np.sqrt(wild(7, 300, seed=2)) * turns
     found += [(gains, name) for name in _core.protocol_names()]
     for nodes, draws in [(4, 1500), (5, 1000), (6, 200), (13, 40)]:
         uneven = np.concatenate([wild(nodes, draws, seed=5, decades=d) for d in (2, 9)])
