@@ -253,6 +253,9 @@ pub mod normal {
     /// A standard deviation below this is widened by the next, and any other is at least 1.
     pub const NARROW: f64 = 0.7;
     pub const WIDENING: f64 = 1.1;
+    /// The least standard deviation for each unit of a regression's slopes. A draw is stored as odds,
+    /// and rounding would move it off a thinner component, which then would not count in its weight.
+    pub const RESOLUTION: f64 = 5e-14;
     /// The shares of the draws in which all narrow coordinates are wider still, and by how much.
     pub const SCALES: [(f64, f64); 3] = [(0.8, 1.0), (0.15, 2.0), (0.05, 6.0)];
 }

@@ -83,7 +83,35 @@ fn component(normals: &Points, members: &[usize], weights: &[f32]) -> Component 
         basis.push((rest, square, all));
         let spread = variance.sqrt();
         let spread = if spread < NARROW { WIDENING * spread } else { spread.max(1.0) };
-        Regression { intercept: kept.remove(0), slopes: kept, spread }
+        let intercept = kept.remove(0);
+        let rounding = RESOLUTION * kept.iter().fold(1.0, |sum, slope| sum + slope.abs());
+        Regression { intercept, slopes: kept, spread: spread.max(rounding) }
     };
     Component { share, rows: (0..normals.variables()).map(row).collect() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::normal::odds_of_normal;
+    use crate::rare::Density;
+
+    #[test]
+    fn a_mixture_fitted_to_draws_on_a_line_knows_its_own_draws() {
+        let chart = serde_json::from_str(r#"{"powers": [], "reals": [0, 1]}"#).unwrap();
+        let mut points = Points::new(2, 200);
+        for draw in 0..200 {
+            let place = 1e-5 * libm::sin(draw as f64);
+            points.row_mut(0)[draw] = odds_of_normal(place);
+            let stored = crate::numeric::normal::normal_of(points.row(0)[draw]);
+            points.row_mut(1)[draw] = odds_of_normal(1e5 * stored);
+        }
+        let mixture = fit(chart, &[Rc::new(points.clone())], &[0.05; 200]);
+        let rng = Streams { seed: 1, purpose: Purpose::Pilot, block: 0 }.get(Lane::Choices(0));
+        let mut weights = vec![0.0; 200];
+        mixture.tilt(&mut points, rng);
+        mixture.weigh(&points, &mut weights);
+        // All but the defensive share come from the line, where the true law has no mass.
+        assert!(weights.iter().filter(|&&weight| weight < 1e-9).count() > 170);
+    }
 }
