@@ -74,7 +74,9 @@ impl Splitting {
             let steps = recipe.stages.len() * usize::from(recipe.path == Path::Snr);
             let limit = if index < fitted { 0.0 } else { limit };
             let mass = beyond(found, limit, recipe, &[])?;
-            let rank = (is_sound(recipe), steps > 0, recipe.fixed.is_empty(), steps, mass);
+            // Plain draws that found a rare failure were lucky, and would seldom find it again.
+            let moves = recipe.path != Path::Plain;
+            let rank = (is_sound(recipe), moves, steps > 0, recipe.fixed.is_empty(), steps, mass);
             ranked.extend(
                 (found.fresh_hits >= LEAST_FRESH_HITS).then_some((recipe, rank, found, limit)),
             );
