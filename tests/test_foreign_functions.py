@@ -43,6 +43,7 @@ class Gufunc:
         Module(),
         Gufunc(),
         np.vectorize(one_draw, signature="(n,n),()->()"),
+        np.vectorize(lambda g, snr, *more, **named: one_draw(g, snr), signature="(n,n),()->()"),
         np.vectorize(one_draw, signature="(n,n)->()", excluded={"snr"}),
     ],
 )

@@ -22,7 +22,8 @@ class Signature:
         if is_positional:
             # A ufunc's Python function lists its outputs after its inputs.
             listed = _parameters(inner, follow_wrapped=True)[: getattr(function, "nin", None)]
-            listed = [p.replace(kind=Parameter.POSITIONAL_ONLY) for p in listed]
+            either, in_order = Parameter.POSITIONAL_OR_KEYWORD, Parameter.POSITIONAL_ONLY
+            listed = [p.replace(kind=in_order) if p.kind is either else p for p in listed]
         elif all(parameter.kind in _STARRED for parameter in listed):
             # A decorator that passes everything on may add arguments of its own.
             listed = _parameters(inner, follow_wrapped=True)
