@@ -29,7 +29,7 @@ jobs:
         shell: bash
         run: |
           pip install dist/*.whl pytest
-          pytest -q tests/test_simd.py tests/test_importance.py
+          pytest -q tests/rates/test_simd.py tests/estimates/test_importance.py
       - uses: actions/upload-artifact@v7
         with:
           name: wheel-${{ matrix.os }}

@@ -38,7 +38,7 @@ def stored_draws(path):
 def running(*words):
     with subprocess.Popen(
         [sys.executable, *map(str, words)],
-        cwd=Path(__file__).parent,
+        cwd=Path(__file__).parents[1],
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
@@ -74,7 +74,10 @@ def run_and_stall():
 
 def test_a_killed_run_resumes_to_the_same_bits(tmp_path):
     path, draws, unbroken = tmp_path / "run.json", 0, rf.outage(FOUR, **LONG)
-    total, code = unbroken["fo"].samples.sum(), "import test_checkpoint as t; t.run_and_stall()"
+    total, code = (
+        unbroken["fo"].samples.sum(),
+        "import runs.test_checkpoint as t; t.run_and_stall()",
+    )
     stops = [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGKILL, -9)]
     for quarter, (stop, status) in enumerate(stops, 1):
         mark = total * quarter // 4
