@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PEERS := PYTHONPATH=tests OPENBLAS_NUM_THREADS=1
 
-.PHONY: figures test lint bench coverage dist-check cross-check build
+.PHONY: figures test test-minimum lint bench coverage dist-check cross-check build
 
 figures: build
 	$(BIN)/relayflow figures --out figures
@@ -11,6 +11,9 @@ figures: build
 test: lint
 	cargo test --locked
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --dist worksteal
+
+test-minimum: build
+	.ci/test-minimum
 
 lint: build .venv/dev
 	cargo fmt --check
