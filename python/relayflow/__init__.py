@@ -16,20 +16,21 @@ from ._channels.model import Model
 from ._channels.network import Network
 from ._channels.variables import ComplexNormal
 from ._decoding import bit_error, block_error, symbol_error
-from ._design.design import Design, OutageEstimate
+from ._design.design import Design
 from ._design.placement import place_relays
 from ._design.powers import allocate_power
 from ._design.sensitivity import Sensitivity, sensitivity
 from ._estimates.exact import Diversity, dmt, exact_outage
 from ._estimates.outage import error_rate, outage
-from ._estimates.rate_statistics import RateEstimate, ergodic_rate, outage_rate
-from ._estimates.snr import SnrEstimate, outage_snr_db
+from ._estimates.rate_statistics import ergodic_rate, outage_rate
+from ._estimates.snr import outage_snr_db
 from ._estimates.sweep import sweep
 from ._io.gains import load_gains
 from ._rates.batches import best_relay, rate, rate_gradient, required_snr_db
 from ._rates.schedule import Schedule, Slot, schedule
 from ._results.by_label import OutageCurves
 from ._results.curve import OutageCurve
+from ._results.estimates import OutageEstimate, RateEstimate, SnrEstimate
 from ._results.sweep import Sweep
 from ._traffic import Traffic
 from ._warnings import ConvergenceWarning

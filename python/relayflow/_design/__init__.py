@@ -1,1 +1,1 @@
-"""From curves to decisions: the SNR that a target needs, the links that limit it, and designs."""
+"""From curves to decisions: the links that limit the outage, and better places and powers."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from .._channels.network import Network
+from .._results.estimates import OutageEstimate
 from .._runs.driver import estimate
 from .._runs.options import RunOptions
 from .._runs.study import Goal
@@ -12,25 +13,6 @@ from .point import Point
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-@dataclass(frozen=True, repr=False)
-class OutageEstimate:
-    """One outage probability, with its 95% interval."""
-
-    value: float
-    lower: float
-    upper: float
-    converged: bool
-
-    @property
-    def probability(self) -> float:
-        """The value, by the name that curves give it."""
-        return self.value
-
-    def __repr__(self) -> str:
-        shown = ", ".join(f"{f}={getattr(self, f):.3g}" for f in ("value", "lower", "upper"))
-        return f"OutageEstimate({shown}, converged={self.converged})"
 
 
 @dataclass(frozen=True, repr=False)

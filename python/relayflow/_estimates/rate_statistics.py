@@ -1,18 +1,17 @@
 """The outage rate and the ergodic rate."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .. import _arguments as arguments
-from .._arguments import Flags, Floats
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.source import fixed_draws, random_or_measured
 from .._io.atomic import FilePath
 from .._protocols import Protocol, labelled, single
+from .._results.estimates import RateEstimate
 from .._runs.driver import Estimates, estimate
 from .._runs.options import RunOptions
 from .._runs.study import Call, Goal
@@ -21,29 +20,6 @@ from .._warnings import Doubts, uncertified, warn_of_doubts
 _MAX_SAMPLES = (10**7, 10**7, 2 * 10**6)
 # The core's rates are in nats.
 NAT = float(np.log(2))
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class RateEstimate:
-    """A rate in bit/s/Hz with its 95% interval. Each array has the shape of ``snr_db``.
-
-    ``upper`` is infinite where the draws are too few to bound the rate. ``converged`` says whether
-    the interval's half-width is within ``rel_error`` of ``value``.
-    """
-
-    value: Floats
-    lower: Floats
-    upper: Floats
-    samples: NDArray[np.int64]
-    converged: Flags
-    seed: int
-
-    def __repr__(self) -> str:
-        fields = ("value", "lower", "upper", "samples", "converged")
-        shown = (
-            f"{f}={np.array2string(np.asarray(getattr(self, f)), precision=5)}" for f in fields
-        )
-        return f"RateEstimate({', '.join(shown)})"
 
 
 def outage_rate(

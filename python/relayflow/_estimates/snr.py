@@ -1,6 +1,5 @@
 """The SNR at which the outage is a given probability."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,31 +12,13 @@ from .._channels.network import Network
 from .._channels.source import Source, fixed_draws, random_or_measured
 from .._io.atomic import FilePath
 from .._protocols import Protocol, labelled, single
+from .._results.estimates import SnrEstimate
 from .._runs.driver import Estimates, estimate
 from .._runs.options import RunOptions
 from .._runs.study import Call, Goal
 from .._warnings import Doubts, warn_of_doubts
 
 _TRIAL_DRAWS = 64
-
-
-@dataclass(frozen=True, repr=False)
-class SnrEstimate:
-    """An SNR in dB with its 95% interval.
-
-    ``value`` is infinite where a floor keeps the outage above the target. ``converged`` says
-    whether the interval's half-width is within ``tolerance_db``.
-    """
-
-    value: float
-    lower: float
-    upper: float
-    converged: bool
-    seed: int
-
-    def __repr__(self) -> str:
-        shown = ", ".join(f"{f}={getattr(self, f):.3f}" for f in ("value", "lower", "upper"))
-        return f"SnrEstimate({shown}, converged={self.converged})"
 
 
 def outage_snr_db(

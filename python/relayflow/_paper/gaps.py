@@ -4,7 +4,8 @@ import functools
 import math
 from collections.abc import Callable
 
-from .._estimates.snr import SnrEstimate, outage_snr_db
+from .._estimates.snr import outage_snr_db
+from .._results.estimates import SnrEstimate
 from .scenarios import SCENARIOS, Scenario
 
 _PROTOCOLS = ("gls", "fo", "flow_bound", "max_min")

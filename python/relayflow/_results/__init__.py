@@ -1,1 +1,1 @@
-"""Curves and sweeps."""
+"""Estimates, curves and sweeps."""
