@@ -1,7 +1,20 @@
 """Certified rates and outage probabilities of half-duplex wireless relay networks.
 
-A channel is an array ``(..., N, N)`` whose entry ``[..., a, b]`` is the power gain from node ``a``
-to node ``b``. The source is first and the destination last. Rates are in bit/s/Hz.
+A network has :math:`N` nodes. Node 0 is the source S, nodes 1 to :math:`N - 2` are the relays R1,
+R2 and so on, and the last node is the destination D. A channel is an array of shape
+``(..., N, N)``, whose entry ``[..., a, b]`` is the linear power gain from node ``a`` to node ``b``.
+Rates are in bit/s/Hz. A quantity is in dB only if its name ends in ``_db``.
+
+The names in ``relayflow.__all__`` are the whole public interface, and programs that use them keep
+working in later releases. Modules that start with an underscore, and the Rust crate, are private.
+In a signature, the arguments after ``*`` must be given by keyword.
+
+A bad value raises a ``ValueError``, and a wrong type raises a ``TypeError``. The message names the
+argument and, in an array, the index. An answer that may not be what you asked for gives a
+:class:`ConvergenceWarning`.
+
+Networks and results can be pickled, so that they can pass between processes. To keep curves and
+sweeps across releases, use their ``save`` method.
 """
 
 from . import _core

@@ -6,45 +6,137 @@ from numpy.typing import ArrayLike
 from . import _arguments as arguments
 from . import _core
 from ._arguments import Floats
+from ._docstrings import with_shared_text
 
 
+@with_shared_text
 def bit_error(snr: ArrayLike, modulation: str) -> Floats:
-    """The exact probability that a bit is wrong, with Gray labels and coherent detection.
+    r"""Compute the exact probability that a bit is wrong, in white Gaussian noise.
 
-    ``snr`` is the linear SNR of one symbol, from 0 to infinity. That is ``Es / N0``, so multiply
-    ``Eb / N0`` by the bits in a symbol. ``modulation`` is ``"bpsk"``, ``"qpsk"``, ``"8psk"``,
-    ``"16psk"``, ``"16qam"``, ``"64qam"`` or ``"256qam"``.
+    The :math:`M` symbols are equally likely and have Gray labels, and detection is coherent. If
+    symbol :math:`i` is detected as :math:`j` with the probability :math:`P(j \mid i)`, and their
+    labels differ in :math:`d_{ij}` bits, then
 
-    The result has the shape of ``snr``, and a relative error below 1e-12 down to 1e-300. An SNR
-    that is negative, NaN or complex is a ``ValueError``, and so is an unknown modulation.
+    .. math:: P_b = \frac{1}{M \log_2 M} \sum_{i, j} d_{ij} \, P(j \mid i).
 
-    >>> print(f"{bit_error(10, 'bpsk'):.4e}")
-    3.8721e-06
+    This is :math:`Q(\sqrt{2 \gamma})` for BPSK and :math:`Q(\sqrt{\gamma})` for QPSK, where
+    :math:`Q` is the upper tail of the standard normal law. For its mean under fading, use
+    :func:`error_rate`.
+
+    Parameters
+    ----------
+    $snr_of_symbol
+    $modulation
+
+    Returns
+    -------
+    float or ndarray
+        The probability, with the shape of ``snr``. Its relative error is below 1e-12, down to a
+        probability of 1e-300.
+
+    Raises
+    ------
+    $errors_of_modulation
+
+    Examples
+    --------
+    >>> import math
+    >>> import relayflow as rf
+    >>> print(f"{rf.bit_error(10, 'bpsk'):.4e} {math.erfc(math.sqrt(10)) / 2:.4e}")
+    3.8721e-06 3.8721e-06
     """
     return _of_modulation(snr, modulation, True)
 
 
+@with_shared_text
 def symbol_error(snr: ArrayLike, modulation: str) -> Floats:
-    """The exact probability that a symbol is wrong. The rest is as for `bit_error`.
+    r"""Compute the exact probability that a symbol is wrong, in white Gaussian noise.
 
-    >>> symbol_error([0, 10, 100], "16qam").round(6).tolist()
-    [0.9375, 0.222031, 1.2e-05]
+    The :math:`M` symbols are equally likely, and detection is coherent. For PSK,
+
+    .. math::
+
+        P_s = \frac{1}{\pi} \int_0^{\pi - \pi / M}
+        \exp\left(-\frac{\gamma \sin^2(\pi / M)}{\sin^2 \theta}\right) d\theta.
+
+    For square QAM, with :math:`Q` the upper tail of the standard normal law,
+
+    .. math::
+
+        P_s = 2 p - p^2, \qquad
+        p = 2 \left(1 - \frac{1}{\sqrt{M}}\right) Q\left(\sqrt{\frac{3 \gamma}{M - 1}}\right).
+
+    For its mean under fading, use :func:`error_rate`.
+
+    Parameters
+    ----------
+    $snr_of_symbol
+    $modulation
+
+    Returns
+    -------
+    float or ndarray
+        The probability, with the shape of ``snr``. Its relative error is below 1e-12, down to a
+        probability of 1e-300.
+
+    Raises
+    ------
+    $errors_of_modulation
+
+    Examples
+    --------
+    >>> import math
+    >>> import relayflow as rf
+    >>> p = 0.75 * math.erfc(1)  # for 16-QAM at an SNR of 10
+    >>> print(f"{rf.symbol_error(10, '16qam'):.6f} {2 * p - p**2:.6f}")
+    0.222031 0.222031
     """
     return _of_modulation(snr, modulation, False)
 
 
+@with_shared_text
 def block_error(snr: ArrayLike, *, rate: ArrayLike, blocklength: ArrayLike) -> Floats:
-    """The probability that the best code of a finite length fails, by the normal approximation.
+    r"""Approximate the probability that the best code of a finite length fails.
 
-    It is ``Q((ln(1 + snr) - rate ln 2) / sqrt(V / blocklength))`` with ``V = 1 - (1 + snr) ** -2``,
-    and so leaves out the approximation's term in ``ln(blocklength)``.
+    This is the normal approximation for a channel with white Gaussian noise. For :math:`n` symbols
+    at the rate :math:`R`, and with :math:`Q` the upper tail of the standard normal law,
 
-    ``snr`` is the linear SNR of one symbol, from 0 to infinity. ``rate`` is in bit/s/Hz, and
-    ``blocklength`` counts complex symbols. Both are positive and finite, and all three broadcast
-    to the shape of the result. Any other value is a ``ValueError``.
+    .. math::
 
-    >>> print(f"{block_error(5, rate=2, blocklength=100):.4e}")
-    1.9598e-05
+        \varepsilon = Q\left(\frac{\ln(1 + \gamma) - R \ln 2}{\sqrt{V / n}}\right), \qquad
+        V = 1 - \frac{1}{(1 + \gamma)^2}.
+
+    It leaves out the approximation's term in :math:`\ln n`. For its mean under fading, use
+    :func:`error_rate`.
+
+    Parameters
+    ----------
+    $snr_of_symbol
+    rate : float or array_like
+        The rate :math:`R` of the code in bit/s/Hz, positive and finite.
+    blocklength : float or array_like
+        The number :math:`n` of complex symbols in a block, positive and finite.
+
+    Returns
+    -------
+    float or ndarray
+        The probability, with the shape to which the three arguments broadcast.
+
+    Raises
+    ------
+    ValueError
+        If a value is out of its range, NaN or complex, or the shapes do not broadcast.
+    TypeError
+        If an argument does not hold numbers.
+
+    Examples
+    --------
+    >>> import math
+    >>> import relayflow as rf
+    >>> x = (math.log(6) - 2 * math.log(2)) / math.sqrt((1 - 1 / 36) / 100)
+    >>> found = rf.block_error(5, rate=2, blocklength=100)
+    >>> print(f"{found:.4e} {math.erfc(x / math.sqrt(2)) / 2:.4e}")
+    1.9598e-05 1.9598e-05
     """
     values = _copied(snr, "snr")
     code = _number_or_array(rate, "rate"), _number_or_array(blocklength, "blocklength")

@@ -8,6 +8,7 @@ from typing import Any
 
 from . import _core
 from ._channels.nodes import link_named
+from ._docstrings import with_shared_text
 
 _LIGHTEST, _HEAVIEST = 1e-30, 1e30
 _EXAMPLE = "{(0, 1): 1, (0, 2): 1}"
@@ -15,29 +16,64 @@ _EXAMPLE = "{(0, 1): 1, (0, 2): 1}"
 Message = tuple[int, int, float]
 
 
+@with_shared_text
 class Traffic:
-    """Several messages on one network. It is a protocol, and goes wherever a protocol's name does.
+    r"""Several messages on one network, as one protocol.
 
-    Its rate is the largest ``R`` at which every message gets its weight times ``R``. By default
-    the messages share FO's slots, and any node may forward any of them.
+    Message :math:`k` has a sender, a receiver and a weight :math:`w_k`. The rate of the traffic is
+    the largest :math:`R` at which every message gets the rate :math:`w_k R`. An outage therefore
+    means that at least one message falls short.
 
-    Args:
-        demands: A dict from ``(sender, receiver)``, or from a link's name such as ``"D-S"``, to a
-            positive weight.
-        protocol: With another name than ``"fo"``, the messages take turns. Each then uses that
-            protocol, with all other nodes as its relays.
-        relaying: If false, the messages share the slots, but each uses only its own link.
+    By default the messages share the broadcast and multiple-access slots of ``"fo"``, and any node
+    may forward any message. If they take turns instead, and message :math:`k` alone has the rate
+    :math:`r_k`, then
 
-    Raises:
-        ValueError: A demand names an unknown node, goes from a node to itself, or has a weight that
-            is not positive and finite. A node that one channel lacks is reported with that channel.
+    .. math:: \frac{1}{R} = \sum_k \frac{w_k}{r_k}.
 
-    >>> from relayflow import rate
-    >>> gains, users = [[0, 9, 1], [9, 0, 9], [1, 9, 0]], {(0, 1): 1, (0, 2): 1}
-    >>> for relaying in (True, False):
-    ...     print(f"{rate(gains, snr_db=10, protocol=Traffic(users, relaying=relaying)):.3f}")
-    2.809
-    2.749
+    Every function that takes the name of a protocol also takes a traffic, except
+    :func:`best_relay`, :func:`exact_outage` and :func:`dmt`.
+
+    Parameters
+    ----------
+    demands : dict
+        The weight of each message, from 1e-30 to 1e30. A key is a pair ``(sender, receiver)``, or
+        the name of a link, such as ``"D-S"`` or ``"S-R1"``.
+    protocol : str, default "fo"
+        With ``"fo"`` the messages share slots. With the name of another built-in protocol they take
+        turns. Each message then uses that protocol, with all other nodes as its relays, so
+        ``"direct"`` gives TDMA. The name must not be that of a bound.
+    relaying : bool, default True
+        If false, each message uses only its own link. With ``"fo"`` this is the best NOMA without
+        cooperation.
+
+    Raises
+    ------
+    ValueError
+        If there is no message, or a message names an unknown node, goes from a node to itself, is
+        given twice or has a weight out of range. If ``protocol`` is unknown or a bound, or needs
+        relays while ``relaying`` is false. A node that a certain channel lacks is reported only
+        when the traffic is used on that channel.
+    $type_error
+
+    Examples
+    --------
+    Node 0 serves two users, whose links alone carry 2 and 4 bit/s/Hz. By TDMA each user gets
+    :math:`1 / (1/2 + 1/4)`.
+
+    >>> import math
+    >>> import relayflow as rf
+    >>> gains = [[0, 3, 15], [3, 0, 0], [15, 0, 0]]
+    >>> users = {(0, 1): 1, (0, 2): 1}
+    >>> tdma = rf.rate(gains, snr_db=0, protocol=rf.Traffic(users, protocol="direct"))
+    >>> print(f"{tdma:.4f} {1 / (1 / 2 + 1 / 4):.4f}")
+    1.3333 1.3333
+
+    Superposition coding reaches the border of the broadcast channel's capacity region, where
+    :math:`x = 2^R` solves :math:`x (x - 1) / 15 + (x - 1) / 3 = 1`.
+
+    >>> noma = rf.rate(gains, snr_db=0, protocol=rf.Traffic(users, relaying=False))
+    >>> print(f"{noma:.4f} {math.log2(math.sqrt(24) - 2):.4f}")
+    1.5355 1.5355
     """
 
     def __init__(
@@ -62,12 +98,12 @@ class Traffic:
 
     @property
     def demands(self) -> Mapping[Any, float]:
-        """Each message's weight, in the order that `Slot.message_flows` has."""
+        """The weight of each message, read-only and in the order of :attr:`Slot.message_flows`."""
         return MappingProxyType(self._demands)
 
     @property
     def protocol(self) -> str:
-        """``"fo"`` if the messages share slots, or else the protocol by which they take turns."""
+        """The protocol by which the messages take turns, or ``"fo"`` if they share slots."""
         return self._protocol
 
     @property

@@ -11,7 +11,28 @@ Doubts = Iterator[str]
 
 
 class ConvergenceWarning(UserWarning):
-    """An answer is less precise than was asked, is not certified, or may not be what was meant."""
+    """A warning that an answer may not be what you asked for.
+
+    It is given when an estimate is less precise than you asked, when a rate could not be certified,
+    or when your own function behaves in a way that makes the result doubtful. The call still
+    returns its result, and the message says what to do. This is a subclass of ``UserWarning``. To
+    stop at every such warning, call ``warnings.simplefilter("error", rf.ConvergenceWarning)``.
+
+    Examples
+    --------
+    A hundred plain draws cannot give an outage probability to 1%.
+
+    >>> import warnings
+    >>> import relayflow as rf
+    >>> options = {"rel_error": 0.01, "max_samples": 100, "method": "monte_carlo", "seed": 1}
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     curves = rf.outage(rf.Network.uniform(4), snr_db=10, rate=1, **options)
+    >>> caught[0].category is rf.ConvergenceWarning
+    True
+    >>> print(curves["fo"].converged)
+    [False]
+    """
 
 
 def warn(message: str, category: type[Warning] = ConvergenceWarning) -> None:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _arguments as arguments
 from .. import _core
 from .._arguments import Flags, Floats
+from .._docstrings import with_shared_text
 from .._signature import Signature, name_of
 from .laws.distribution import Foreign
 from .network import Network
@@ -57,19 +58,71 @@ class GainsFunction:
         return gains, ~fit.all(axis=(1, 2))
 
 
+@with_shared_text
 class Model:
-    """A channel with random variables of your own. It goes wherever a `Network` is sampled.
+    """A channel with random variables of your own.
 
-    ``variables`` maps names to a law, or to ``(law, shape)``. A law is one of relayflow's, or a
-    frozen SciPy law taken as it is. All are independent, and each arrives as ``(draws, *shape)``.
-    A discrete law on the integers gives integers, so compare it, as in ``up == 1``, for a mask.
-    ``gains`` is a `Network`, or a function that takes variables by name and returns a channel
-    ``(draws, N, N)``. A protocol takes them by name too, after its received SNRs.
+    A model describes what a :class:`Network` cannot, such as correlated links, interference or
+    blockage. You declare independent variables, and your functions take them by name. The
+    estimators then know all the randomness, so they still reach very small probabilities.
 
-    >>> from relayflow import LogNormal, Rayleigh
+    Every estimator that draws channels takes a model. :func:`sensitivity`, :func:`place_relays` and
+    :func:`allocate_power` take one whose ``gains`` is a network.
+
+    Parameters
+    ----------
+    gains : Network or callable
+        A network, or a function that takes variables by name and returns channels of shape
+        ``(draws, N, N)``. Those are linear power gains or complex coefficients.
+    variables : dict
+        Maps each name to a law, or to a pair ``(law, shape)``. A law is a fading law, a
+        :class:`ComplexNormal`, or a SciPy law with its parameters, which may be continuous or
+        discrete and is not scaled. A variable reaches your functions as an array of shape
+        ``(draws, *shape)``. A model holds up to 1,024 numbers, and a complex one counts twice. The
+        name ``snr`` is reserved.
+
+    Raises
+    ------
+    ValueError
+        If a name, a shape or a law cannot be used, or there are too many variables. If the function
+        ``gains`` takes no variable or an unknown one, or returns a wrong shape or a gain that is
+        negative, infinite or NaN.
+    $type_error
+
+    Warns
+    -----
+    ConvergenceWarning
+        If a tail of a SciPy law cannot be computed down to a probability of 1e-16.
+
+    Notes
+    -----
+    Your own protocol also takes the variables by name, after its received SNRs.
+
+    A discrete law on the integers gives integers, not booleans. For a mask, compare it, as in
+    ``blocked == 1``.
+
+    Examples
+    --------
+    A Rayleigh link is blocked 1% of the time. It fails if it is blocked, or else if it fades.
+
+    >>> import math
+    >>> import numpy as np
+    >>> from scipy import stats
+    >>> import relayflow as rf
+    >>> model = rf.Model(rf.Network.uniform(2), variables={"blocked": stats.bernoulli(0.01)})
+    >>> def direct(g, blocked):
+    ...     return np.where(blocked == 1, 0, np.log2(1 + g[:, 0, 1]))
+    >>> curve = rf.outage(model, snr_db=20, rate=1, protocols=direct, seed=1)["direct"]
+    >>> exact = 0.01 + 0.99 * (1 - math.exp(-0.01))
+    >>> math.isclose(curve.probability[0], exact, rel_tol=0.1)
+    True
+
+    A function of gains can give all links the same shadowing.
+
     >>> def shadowed(fading, shadow):
     ...     return fading * shadow[:, None, None]
-    >>> Model(shadowed, variables={"fading": (Rayleigh(), (3, 3)), "shadow": LogNormal(6)})
+    >>> variables = {"fading": (rf.Rayleigh(), (3, 3)), "shadow": rf.LogNormal(6)}
+    >>> rf.Model(shadowed, variables=variables)
     Model(shadowed, nodes=3, variables=['fading', 'shadow'])
     """
 
@@ -88,11 +141,31 @@ class Model:
 
     @property
     def nodes(self) -> int:
-        """The number of nodes, source and destination included."""
+        """The number of nodes, including the source and the destination."""
         return self._nodes
 
+    @with_shared_text
     def sample(self, size: int, *, seed: int | None = None) -> NDArray[Any]:
-        """Channels ``(size, N, N)``: power gains, or coefficients if ``gains`` returns those."""
+        """Draw channels from the model.
+
+        Parameters
+        ----------
+        $size
+        $seed_of_sample
+
+        Returns
+        -------
+        ndarray, shape (size, N, N)
+            Linear power gains, or complex coefficients if the function ``gains`` returns those. The
+            diagonal is 0. The variables themselves are not returned.
+
+        Raises
+        ------
+        ValueError
+            If ``size`` or ``seed`` is out of its range, or the function ``gains`` returns a wrong
+            shape or an invalid gain.
+        $type_error
+        """
         if isinstance(self._gains, Network):
             return self._gains.sample(size, seed=seed)
         function, read = self._gains, self._variables.among(self._gains.signature.names)

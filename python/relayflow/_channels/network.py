@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _arguments as arguments
 from .. import _core
 from .._arguments import Floats
+from .._docstrings import with_shared_text
 from .._progress import Progress
 from .draws import Draws
 from .laws.base import Fading, Link
@@ -26,16 +27,54 @@ _RAYLEIGH = Rayleigh()
 _MAX_MEAN_GAIN = 1e40
 
 
+@with_shared_text
 class Network:
-    """Nodes joined by links that fade independently. The source is first, the destination last.
+    r"""Nodes that are joined by links which fade independently.
 
-    ``mean_gains[a, b]`` is the mean power gain from ``a`` to ``b``; zero is an absent link. In a
-    ``reciprocal`` network both directions of a link share one draw; by default that holds if
-    ``mean_gains`` is symmetric. ``power_db`` raises each node's transmit power above ``snr_db``.
-    ``link_fading`` maps links such as ``(0, 1)`` or ``"R1-D"`` to other laws than ``fading``.
+    Node 0 is the source S, the last node is the destination D, and the others are the relays R1, R2
+    and so on. The received SNR on the link from node :math:`a` to node :math:`b` is
 
-    >>> Network([[0, 2, 1], [2, 0, 3], [1, 3, 0]])
+    .. math:: g_{ab} = \mathrm{snr} \cdot p_a \, \Omega_{ab} \, Z_{ab}.
+
+    Here :math:`\mathrm{snr}` is the linear transmit SNR that you give to an estimator, :math:`p_a`
+    is the sender's ``power_db`` as a linear factor, :math:`\Omega_{ab}` is the mean gain, and
+    :math:`Z_{ab}` is drawn from the link's fading law.
+
+    :meth:`uniform` and :meth:`from_positions` make the two usual kinds of network. A network cannot
+    be changed once it is made. It can be compared with ``==`` and pickled.
+
+    Parameters
+    ----------
+    mean_gains : array_like, shape (N, N)
+        Entry ``[a, b]`` is the linear mean power gain from node ``a`` to node ``b``. Zero is an
+        absent link, and the diagonal is ignored. There may be 2 to 64 nodes.
+    $network_options
+
+    Raises
+    ------
+    ValueError
+        If an array has the wrong shape, or a mean gain is negative, NaN, or above 1e40 with its
+        power offset. If a reciprocal network is not symmetric. If ``link_fading`` names a link that
+        is unknown or absent.
+    $type_error
+
+    Warns
+    -----
+    ConvergenceWarning
+        When the network is first used, if a tail of a product of laws cannot be computed down to a
+        probability of 1e-16.
+
+    Examples
+    --------
+    >>> import relayflow as rf
+    >>> rf.Network([[0, 2, 1], [2, 0, 3], [1, 3, 0]])
     Network(nodes=3, mean_gains=1 to 3, fading=Rayleigh(), reciprocal=True)
+
+    In this network only the link from the source to the relay has a line of sight.
+
+    >>> network = rf.Network.uniform(3, link_fading={"S-R1": rf.Rician(5)})
+    >>> network.link_fading
+    {(0, 1): Rician(k_factor=5), (1, 0): Rician(k_factor=5)}
     """
 
     def __init__(
@@ -70,6 +109,7 @@ class Network:
         arguments.require(received <= _MAX_MEAN_GAIN, means, "mean_gains", remedy)
 
     @classmethod
+    @with_shared_text
     def uniform(
         cls,
         nodes: int,
@@ -79,7 +119,31 @@ class Network:
         power_db: ArrayLike | None = None,
         link_fading: LinkFading | None = None,
     ) -> "Network":
-        """A network in which every link has the mean gain 1."""
+        """Make a network in which every link has the mean gain 1.
+
+        Parameters
+        ----------
+        nodes : int
+            The number of nodes, including the source and the destination, from 2 to 64.
+        $network_options
+
+        Returns
+        -------
+        Network
+            A network in which ``snr_db`` is the mean SNR of every link, apart from ``power_db``.
+
+        Raises
+        ------
+        ValueError
+            If ``nodes`` is out of its range, or :class:`Network` refuses another argument.
+        $type_error
+
+        Examples
+        --------
+        >>> import relayflow as rf
+        >>> rf.Network.uniform(4, fading=rf.Nakagami(2))
+        Network(nodes=4, mean_gains=1, fading=Nakagami(m=2), reciprocal=True)
+        """
         count = arguments.node_count(arguments.whole(nodes, "nodes", -(2**53)), "nodes")
         means = np.ones((count, count))
         means[0, 0] = means[-1, -1] = 0
@@ -88,6 +152,7 @@ class Network:
         )
 
     @classmethod
+    @with_shared_text
     def from_positions(
         cls,
         positions: ArrayLike,
@@ -98,12 +163,42 @@ class Network:
         power_db: ArrayLike | None = None,
         link_fading: LinkFading | None = None,
     ) -> "Network":
-        """Nodes at ``positions``, ``(N,)`` on a line, ``(N, 2)`` or ``(N, 3)``, in any unit.
+        r"""Make a network whose mean gains follow from the distances between its nodes.
 
-        A link of length ``d`` has the mean gain ``(d / d_sd) ** -path_loss_exponent``, so
-        ``snr_db`` is the mean SNR of the direct link.
+        A link of length :math:`d_{ab}` has the mean gain
 
-        >>> line = Network.from_positions([[0, 0], [1, 0], [2, 0]], path_loss_exponent=3)
+        .. math:: \Omega_{ab} = (d_{ab} / d_{SD})^{-\alpha},
+
+        where :math:`d_{SD}` is the distance from the source to the destination. So ``snr_db`` is
+        the mean SNR of the direct link, apart from ``power_db``.
+
+        Parameters
+        ----------
+        positions : array_like, shape (N,), (N, 2) or (N, 3)
+            The places of the nodes on a line, in a plane or in space, in any unit of length. The
+            source is first and the destination last.
+        path_loss_exponent : float
+            The exponent :math:`\alpha`, from 0 to 20.
+        $network_options
+
+        Returns
+        -------
+        Network
+            A network that keeps its :attr:`positions`, as :func:`place_relays` needs.
+
+        Raises
+        ------
+        ValueError
+            If ``positions`` has the wrong shape, two nodes are at the same place, a number is out
+            of its range, or :class:`Network` refuses another argument.
+        $type_error
+
+        Examples
+        --------
+        A relay halfway along the line has the mean gain :math:`2^3`.
+
+        >>> import relayflow as rf
+        >>> line = rf.Network.from_positions([0, 50, 100], path_loss_exponent=3)
         >>> line.mean_gains[0].tolist()
         [0.0, 8.0, 1.0]
         """
@@ -117,42 +212,106 @@ class Network:
 
     @property
     def nodes(self) -> int:
-        """The number of nodes, source and destination included."""
+        """The number of nodes, including the source and the destination."""
         return len(self._mean_gains)
 
     @property
     def mean_gains(self) -> Floats:
-        """``(N, N)``, without the power offsets."""
+        """The linear mean power gains, of shape ``(N, N)``, without the power offsets."""
         return arguments.frozen(self._mean_gains)
 
     @property
     def fading(self) -> Fading:
+        """The fading law of every link that :attr:`link_fading` does not name."""
         return self._laws.default
 
     @property
     def link_fading(self) -> dict[Link, Fading]:
-        """The directed links that follow other laws than `fading`."""
+        """The laws that were given to single links, as a dict from ``(sender, receiver)``."""
         return dict(self._laws.others)
 
     @property
     def reciprocal(self) -> bool:
+        """Whether both directions of a link share one draw."""
         return self._reciprocal
 
     @property
     def power_db(self) -> Floats:
+        """How far each node's transmit power lies above ``snr_db``, in dB, of shape ``(N,)``."""
         return arguments.frozen(self._power_db)
 
     @property
     def positions(self) -> Floats | None:
-        """The positions, if the network was made from them."""
+        """The places of the nodes, or ``None`` if the network was not made from positions.
+
+        The shape is ``(N, 2)`` or ``(N, 3)``. Places on a line have 0 as their second coordinate.
+        """
         return None if self._layout is None else arguments.frozen(self._layout.places)
 
+    @with_shared_text
     def sample(self, size: int, *, seed: int | None = None) -> Floats:
-        """Power gains ``(size, N, N)``, with each sender's power offset multiplied in."""
+        """Draw channels from the network, as power gains.
+
+        Parameters
+        ----------
+        $size
+        $seed_of_sample
+
+        Returns
+        -------
+        ndarray, shape (size, N, N)
+            Entry ``[k, a, b]`` is the linear power gain from node ``a`` to node ``b`` in draw
+            ``k``. It includes the sender's ``power_db``. The diagonal is 0.
+
+        Raises
+        ------
+        ValueError
+            If ``size`` or ``seed`` is out of its range.
+        $type_error
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import relayflow as rf
+        >>> network = rf.Network([[0, 2, 1], [2, 0, 3], [1, 3, 0]])
+        >>> gains = network.sample(10_000, seed=1)
+        >>> np.allclose(gains.mean(axis=0), network.mean_gains, rtol=0.05)
+        True
+        """
         return self._fill(self._to_core().sample_gains, size, arguments.seed_or_fresh(seed))
 
+    @with_shared_text
     def sample_coefficients(self, size: int, *, seed: int | None = None) -> NDArray[np.complex128]:
-        """Coefficients with uniform phases, whose powers are ``sample(size, seed=seed)``."""
+        """Draw channels from the network, as complex coefficients.
+
+        The protocol ``"cutset"`` needs these. The phases are uniform under every law. In a
+        reciprocal network both directions of a link have the same coefficient.
+
+        Parameters
+        ----------
+        $size
+        $seed_of_sample
+
+        Returns
+        -------
+        ndarray, shape (size, N, N)
+            Coefficients whose squared magnitudes are the gains of :meth:`sample` with that seed.
+
+        Raises
+        ------
+        ValueError
+            If ``size`` or ``seed`` is out of its range.
+        $type_error
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import relayflow as rf
+        >>> network = rf.Network.uniform(3)
+        >>> h = network.sample_coefficients(5, seed=1)
+        >>> np.allclose(np.abs(h) ** 2, network.sample(5, seed=1))
+        True
+        """
         seed, size = arguments.seed_or_fresh(seed), arguments.draw_count(size, 16 * self.nodes**2)
         # Each step works in place, so that the result needs only half its size beside it.
         coefficients = np.multiply(1j, self._fill(self._to_core().sample_phases, size, seed))
@@ -161,8 +320,21 @@ class Network:
         coefficients *= np.sqrt(gains, out=gains)
         return np.asarray(coefficients)
 
+    @with_shared_text
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draws the nodes, and the links by their mean gains."""
+        """Draw a map of the nodes and their links.
+
+        The width and the colour of a link show its mean gain in dB, in its stronger direction.
+        Nodes without positions stand on a circle. Positions in space are seen from above.
+
+        Parameters
+        ----------
+        $ax
+
+        Returns
+        -------
+        $returns_axes
+        """
         from .._plots.network import plot_network
 
         return plot_network(self._mean_gains, self.positions, ax)

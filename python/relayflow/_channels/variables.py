@@ -19,7 +19,26 @@ MAX_VARIABLES = 1024
 
 
 class ComplexNormal:
-    """For a `Model` only: a Rayleigh coefficient of unit power."""
+    r"""A complex normal coefficient of unit power, as a variable of a :class:`Model`.
+
+    .. math:: h \sim \mathcal{CN}(0, 1)
+
+    Its real and imaginary parts are independent, and each has the variance 1/2. Use it where
+    coefficients are added, as in beamforming or with an outdated channel estimate. It is not a
+    fading law of a :class:`Network`; there, use :class:`Rayleigh`.
+
+    Examples
+    --------
+    >>> import math
+    >>> import numpy as np
+    >>> import relayflow as rf
+    >>> model = rf.Model(lambda h: h, variables={"h": (rf.ComplexNormal(), (2, 2))})
+    >>> h = model.sample(10_000, seed=1)[:, 0, 1]
+    >>> print(h.dtype)
+    complex128
+    >>> math.isclose(np.mean(np.abs(h) ** 2), 1, rel_tol=0.05)
+    True
+    """
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, ComplexNormal)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from .._channels.network import Network
+from .._docstrings import with_shared_text
 from .._results.estimates import OutageEstimate
 from .._runs.driver import estimate
 from .._runs.options import RunOptions
@@ -17,16 +18,37 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Design:
-    """The best of the local optima that a search found from several starts. A better may exist.
+    """A better network, as :func:`place_relays` and :func:`allocate_power` return it.
 
-    Attributes:
-        network: The new network.
-        start: The one that was given.
-        before: The outage of ``start``, from draws that the search did not use.
-        after: The same of ``network``.
-        converged: Whether the search ended because no step promised to gain 0.3%, and both
-            outages converged.
-        seed: Repeats the result.
+    It is the best of the local optima that a search reached from several starts. A better network
+    may still exist.
+
+    Attributes
+    ----------
+    network : Network
+        The new network. If you gave a :class:`Model`, this is the new network for that model,
+        without its variables.
+    start : Network
+        The network that you gave, or that of your model.
+    before : OutageEstimate
+        The outage probability of ``start``, from draws that the search did not use.
+    after : OutageEstimate
+        The outage probability of ``network``, also from draws that the search did not use.
+    converged : bool
+        Whether the search ended because no step promised to lower the outage by another 0.3%, and
+        both ``before`` and ``after`` converged.
+    seed : int
+        The seed that repeats this result.
+
+    Examples
+    --------
+    >>> import relayflow as rf
+    >>> line = rf.Network.from_positions([0, 0.9, 1], path_loss_exponent=3)
+    >>> design = rf.place_relays(line, snr_db=20, rate=1, seed=1)
+    >>> design.start == line
+    True
+    >>> design.after.upper < design.before.lower
+    True
     """
 
     network: Network
@@ -36,8 +58,21 @@ class Design:
     converged: bool
     seed: int
 
+    @with_shared_text
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draws the map before and after, with each sender's power if that changed."""
+        """Draw a map of the network before and after the search.
+
+        An arrow shows the move of a relay. If the powers changed, the area of each sender's disc
+        shows its power. The legend gives both outage probabilities.
+
+        Parameters
+        ----------
+        $ax
+
+        Returns
+        -------
+        $returns_axes
+        """
         from .._plots.design import plot_design
 
         positions = (self.start.positions, self.network.positions)

@@ -11,6 +11,7 @@ from .._arguments import Floats
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.nodes import listed_nodes
+from .._docstrings import with_shared_text
 from .._progress import Progress
 from .._protocols import Protocol
 from .._traffic import BuiltIn, routes_of
@@ -20,6 +21,7 @@ from .point import Point
 _MIN_DISTANCE = 0.02
 
 
+@with_shared_text
 def place_relays(
     network: Network | Model,
     *,
@@ -34,25 +36,69 @@ def place_relays(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Design:
-    """Moves the relays to a local minimum of the outage, the best from several starts.
+    """Move the relays to the positions that minimise the outage probability.
 
-    With a `Traffic`, the relays are the nodes that are no message's end.
+    The source and the destination stay where they are, and the fading laws and the powers do not
+    change. With a :class:`Traffic`, the relays are the nodes that are neither the sender nor the
+    receiver of a message.
 
-    Args:
-        network: From `Network.from_positions`. It is one of the starts.
-        bounds: A box that the moving relays stay in: ``(low, high)`` for each axis, as in
-            ``[(0, 1), (0.2, np.inf)]``. Relays on a line stay on it unless it has two axes.
-        fixed: Relays that stay, by node number or by a name such as ``"R1"``.
-        min_distance: How far a moving relay keeps from every node; by default 2% of the
-            distance from S to D, or of the longest message of a `Traffic`.
-        rel_error: The precision of the outages ``before`` and ``after``.
+    The problem is not convex, so the optimum is local. The search starts from your network and from
+    some layouts of its own, and returns the best that it reaches.
 
-    The other arguments are those of `outage`.
+    Parameters
+    ----------
+    network : Network or Model
+        A network from :meth:`Network.from_positions`, or a model whose ``gains`` is one.
+    $snr_db
+    $rate
+    $protocol
+    bounds : array_like, optional
+        A box in which the moving relays stay, in the unit of the positions. Give ``(low, high)``
+        for each axis, with ``None`` for no limit, as in ``[(0, 1), (0.2, None)]``. Relays on a line
+        stay on it, unless ``bounds`` has two axes.
+    fixed : list of int or str, optional
+        The relays that do not move, by node number or by a name such as ``"R1"``.
+    min_distance : float, optional
+        How far a moving relay keeps from every other node, in the unit of the positions. The
+        default is 2% of the distance from the source to the destination, or of the longest message
+        of a :class:`Traffic`. Whatever you give, a relay keeps at least 0.01% of that distance.
+    $precision_of_design
+    $seed
+    $threads
+    $progress
 
-    >>> line = Network.from_positions([0, 0.9, 1], path_loss_exponent=3)
-    >>> design = place_relays(line, snr_db=20, rate=1, seed=1)
-    >>> print(f"{design.network.positions[1, 0]:.1f}")
-    0.4
+    Returns
+    -------
+    Design
+        The new network, with the outage probabilities before and after. The new places are
+        ``design.network.positions``.
+
+    Raises
+    ------
+    ValueError
+        If the network has no positions, no relay is free to move, or a relay starts outside
+        ``bounds``. If the outage is 0 at the start, or 1 at every start. If an argument is out of
+        its range, or your function returns a wrong shape or an invalid value.
+    TypeError
+        If ``network`` is an array or a model with a function of gains, or another argument has the
+        wrong type.
+
+    Warns
+    -----
+    $warnings_of_design
+
+    Examples
+    --------
+    The search ends near the best of nine places, which quadrature finds.
+
+    >>> import relayflow as rf
+    >>> def line(place):
+    ...     return rf.Network.from_positions([0, place, 1], path_loss_exponent=3)
+    >>> design = rf.place_relays(line(0.9), snr_db=20, rate=1, seed=1)
+    >>> places = [k / 10 for k in range(1, 10)]
+    >>> best = min(places, key=lambda x: rf.exact_outage(line(x), snr_db=20, rate=1))
+    >>> print(best, abs(design.network.positions[1, 0] - best) < 0.1)
+    0.4 True
     """
     point = Point(network, snr_db, rate, protocol, seed)
     rel_error, layout = arguments.fraction(rel_error, "rel_error"), point.network._layout

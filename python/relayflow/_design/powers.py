@@ -11,6 +11,7 @@ from .._arguments import MAX_DB, Floats
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.nodes import listed_nodes
+from .._docstrings import with_shared_text
 from .._progress import Progress
 from .._protocols import Protocol
 from .._traffic import Traffic, routes_of
@@ -20,6 +21,7 @@ from .point import Point
 _NATS_PER_DB = np.log(10) / 10
 
 
+@with_shared_text
 def allocate_power(
     network: Network | Model,
     *,
@@ -33,19 +35,72 @@ def allocate_power(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> Design:
-    """Shares the power of the senders for a local minimum of the outage.
+    r"""Share the total power among the senders so as to minimise the outage probability.
 
-    ``senders`` lists them, by number or by name. By default they are all nodes but the last, or all
-    that a `Traffic` lets send. List them for a function in which the last node sends too.
+    With :math:`p_a` the ``power_db`` of sender :math:`a` as a linear factor, and :math:`p_a^0` its
+    value in the given network, the problem is
 
-    Their linear powers keep the sum that they have in ``network.power_db``. ``max_power_db`` caps
-    each one's ``power_db``: one number, or one for each node. ``rel_error`` is the precision of the
-    outages ``before`` and ``after``. The other arguments are those of `outage`.
+    .. math::
 
-    >>> line = Network.from_positions([0, 0.8, 1], path_loss_exponent=3)
-    >>> design = allocate_power(line, snr_db=20, rate=1, seed=1)
-    >>> print(f"{design.network.power_db[0]:.0f} dB more at the source")
-    3 dB more at the source
+        \min_p P_\mathrm{out}(p) \quad \text{subject to} \quad
+        \sum_a p_a = \sum_a p_a^0, \qquad p_a \le p_a^\mathrm{max}.
+
+    It is not convex, so the optimum is local. The search starts from your powers and from some of
+    its own, and returns the best that it reaches.
+
+    Parameters
+    ----------
+    network : Network or Model
+        A network, or a model whose ``gains`` is a network.
+    $snr_db
+    $rate
+    $protocol
+    max_power_db : float or array_like of shape (N,), optional
+        The cap on the ``power_db`` of a sender, in dB. Give one number, or one for each node. By
+        default there is no cap.
+    senders : list of int or str, optional
+        The nodes that share the power, by number or by a name such as ``"R1"``. By default they are
+        all nodes but the last, or all that a :class:`Traffic` lets send. List them if the last node
+        also sends in your own function.
+    $precision_of_design
+    $seed
+    $threads
+    $progress
+
+    Returns
+    -------
+    Design
+        The new network, with the outage probabilities before and after. The new powers are
+        ``design.network.power_db``.
+
+    Raises
+    ------
+    ValueError
+        If there are fewer than two senders, or the caps sum to less than the total power. If the
+        outage is 0 at the start, or 1 at every start. If an argument is out of its range, or your
+        function returns a wrong shape or an invalid value.
+    TypeError
+        If ``network`` is an array or a model with a function of gains, or another argument has the
+        wrong type.
+
+    Warns
+    -----
+    $warnings_of_design
+
+    Examples
+    --------
+    A relay near the destination needs little power, so the source takes most of the total of 2.
+    Quadrature confirms that the outage falls.
+
+    >>> import relayflow as rf
+    >>> line = rf.Network.from_positions([0, 0.8, 1], path_loss_exponent=3)
+    >>> design = rf.allocate_power(line, snr_db=20, rate=1, seed=1)
+    >>> source, relay, _ = 10 ** (design.network.power_db / 10)
+    >>> print(f"{source + relay:.3f}", source > relay)
+    2.000 True
+    >>> point = {"snr_db": 20, "rate": 1}
+    >>> print(rf.exact_outage(design.network, **point) < rf.exact_outage(line, **point) / 2)
+    True
     """
     point = Point(network, snr_db, rate, protocol, seed)
     rel_error, powers_db = arguments.fraction(rel_error, "rel_error"), point.network.power_db.copy()

@@ -10,6 +10,7 @@ from .._arguments import Floats, frozen
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.nodes import node_names
+from .._docstrings import with_shared_text
 from .._io.atomic import FilePath
 from .._protocols import Protocol
 from .._runs.driver import estimate
@@ -28,17 +29,41 @@ _MAX_SAMPLES = (20_480_000, 20_480_000, 2_048_000)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sensitivity:
-    """``-d ln P / d ln(mean gain)`` for each link: one dB more lowers the outage by that many dB.
+    """How much each link matters to the outage, as :func:`sensitivity` returns it.
 
-    Attributes:
-        value: ``(N, N)``. Both entries of a reciprocal link hold the pair's value.
-        lower: The lower ends of the 95% intervals.
-        upper: The upper ends.
-        diversity: The sum over the independent links: the slope of the outage curve at this SNR.
-        diversity_interval: Its 95% interval.
-        converged: Whether the draws are trusted, and every link's interval is within ``tolerance``.
-        network: The network whose links these are.
-        seed: Repeats the result.
+    A value of 0.9 means that one dB more mean gain on that link lowers the outage probability by
+    0.9 dB. A link that harms, such as that of an interferer, has a negative value.
+
+    Attributes
+    ----------
+    value : ndarray, shape (N, N)
+        The sensitivity of each link. In a reciprocal network both entries of a link hold the value
+        of the pair, which counts once.
+    lower : ndarray, shape (N, N)
+        The lower ends of the 95% intervals.
+    upper : ndarray, shape (N, N)
+        The upper ends of the 95% intervals.
+    diversity : float
+        The sum of the values over the independent links. If the protocol depends only on the
+        received SNRs, this is the local diversity order: the outage curve falls by so many decades
+        for 10 dB at this SNR.
+    diversity_interval : tuple of float
+        The lower and the upper end of the 95% interval of ``diversity``.
+    converged : bool
+        Whether the draws are trusted, and the interval of every link meets ``tolerance``.
+    network : Network
+        The network whose links these are. If you gave a :class:`Model`, it is that model's network.
+    seed : int
+        The seed that repeats this result.
+
+    Examples
+    --------
+    One relay gives the diversity order 2 at a high SNR.
+
+    >>> import relayflow as rf
+    >>> found = rf.sensitivity(rf.Network.uniform(3), snr_db=30, rate=1, seed=1)
+    >>> print(found.value.shape, round(found.diversity))
+    (3, 3) 2
     """
 
     value: Floats
@@ -50,8 +75,21 @@ class Sensitivity:
     network: Network
     seed: int
 
+    @with_shared_text
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draws a map of the network, with each link as wide as its share."""
+        """Draw a map of the network, in which the width of a link shows its sensitivity.
+
+        A link that helps is red, and one that harms is blue. A dotted link cannot be told from
+        zero.
+
+        Parameters
+        ----------
+        $ax
+
+        Returns
+        -------
+        $returns_axes
+        """
         from .._plots.sensitivity import plot_sensitivity
 
         links, clear = self._links(), (self.lower > 0) | (self.upper < 0)
@@ -75,6 +113,7 @@ class Sensitivity:
         )
 
 
+@with_shared_text
 def sensitivity(
     network: Network | Model,
     *,
@@ -88,14 +127,67 @@ def sensitivity(
     checkpoint: FilePath | None = None,
     progress: bool | None = None,
 ) -> Sensitivity:
-    """How much the outage falls as each link's mean gain rises, all from one estimate's draws.
+    r"""Estimate how much the outage probability falls as the mean gain of each link rises.
 
-    It draws until every interval's half-width is within ``tolerance``, times the largest value if
-    that is above 1. The other arguments are those of `outage`.
+    The sensitivity of the link with the mean gain :math:`\Omega_{ab}` is
 
-    >>> line = Network.from_positions([0, 0.8, 1], path_loss_exponent=3)
-    >>> print(sensitivity(line, snr_db=30, rate=1, seed=1).value[0].round(1))
-    [0. 1. 1.]
+    .. math:: s_{ab} = -\frac{\partial \ln P_\mathrm{out}}{\partial \ln \Omega_{ab}}.
+
+    The links with the largest values are those that limit the network. All values come from one set
+    of draws.
+
+    Parameters
+    ----------
+    network : Network or Model
+        A network, or a model whose ``gains`` is a network.
+    $snr_db
+    $rate
+    $protocol
+    tolerance : float, default 0.03
+        The precision, from 0.002 to 1. The draws stop once the half-width of every link's interval
+        is at most this. If the largest sensitivity is above 1, the tolerance is multiplied by it.
+    $seed
+    $threads
+    $executor
+    $checkpoint
+    $progress
+
+    Returns
+    -------
+    Sensitivity
+        The value of each link with its 95% interval, and their sum.
+
+    Raises
+    ------
+    ValueError
+        If the outage is 1, is 0, or is too rare to be found. If the protocol is unknown or does not
+        suit the network.
+
+        $bad_values_of_run
+    TypeError
+        If ``network`` is an array or a model with a function of gains, or another argument has the
+        wrong type.
+    $errors_of_run
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the values missed ``tolerance`` within the cap on draws, their draws are not trusted, or
+        the outage jumps at this SNR.
+
+        $doubtful_function
+    $warnings_of_run
+
+    Examples
+    --------
+    One Rayleigh link has :math:`P_\mathrm{out} = 1 - e^{-x}` with
+    :math:`x = (2^R - 1) / (\mathrm{snr} \, \Omega)`, so its sensitivity is :math:`x / (e^x - 1)`.
+
+    >>> import math
+    >>> import relayflow as rf
+    >>> found = rf.sensitivity(rf.Network.uniform(2), snr_db=0, rate=1, seed=1)
+    >>> math.isclose(found.value[0, 1], 1 / (math.e - 1), abs_tol=0.06)
+    True
     """
     point = Point(network, snr_db, rate, protocol, seed)
     tolerance = arguments.single(arguments.within(tolerance, "tolerance", 0.002, 1), "tolerance")

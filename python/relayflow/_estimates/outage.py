@@ -12,6 +12,7 @@ from .._channels.draws import Draws
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.source import Source, fixed_draws, random_or_measured
+from .._docstrings import with_shared_text
 from .._functions.own import Function
 from .._io.atomic import FilePath
 from .._protocols import Protocol, error_functions, labelled
@@ -28,6 +29,7 @@ METHODS = ("auto", "monte_carlo", "importance")
 _MAX_PROTOCOLS = 10_000
 
 
+@with_shared_text
 def outage(
     channel: Network | Model | ArrayLike,
     *,
@@ -45,30 +47,98 @@ def outage(
     progress: bool | None = None,
     max_samples: int | None = None,
 ) -> OutageCurves:
-    """The probability that each protocol's rate falls below the required one, with 95% intervals.
+    r"""Estimate the outage probability of each protocol at each SNR.
 
-    Args:
-        channel: A `Network`, a `Model`, or measured draws ``(draws, N, N)``, which are all counted.
-        snr_db: One transmit SNR, or a list of them.
-        rate: The required rate in bit/s/Hz.
-        multiplexing_gain: In place of ``rate``: ``r`` in the required rate ``r log2(snr)``.
-        protocols: Names, or functions from received SNRs ``(draws, N, N)`` to rates ``(draws,)``;
-            as a list, or as a dict from labels. A function's later parameters without defaults are
-            filled by name: ``snr``, the linear transmit SNR, and the variables of a `Model`.
-        seed: Gives the same result on any threads or executor. The result records a fresh one.
-        rel_error: Each point stops once its interval's half-width over its estimate is this small.
-        samples: Takes exactly this many draws at each point instead.
-        method: ``"auto"`` takes the cheaper of the other two at each point.
-        threads: By default all usable cores, or one for each job on an executor.
-        executor: A Dask ``Client`` or a ``concurrent.futures.Executor`` to do the work.
-        checkpoint: A file that keeps the progress. The same call resumes from it.
-        progress: Whether to show a bar. By default, on long work in a terminal or Jupyter.
-        max_samples: The cap on a point's draws: by default 1e8 plain ones, 2e7 weighted ones or
-            2e6 by splitting. A point that reaches it has ``converged`` false, and warns.
+    A channel is in outage if its rate is strictly below the required rate :math:`R`. With
+    :math:`C(g)` the protocol's rate at the received SNRs :math:`g`, the outage probability is
 
-    >>> curves = outage(Network.uniform(4), rate=1, snr_db=[10, 15, 20], seed=1)
-    >>> print(f"{curves['fo'].snr_db_at(1e-4):.0f} dB")
-    14 dB
+    .. math:: P_\mathrm{out} = P\bigl(C(g) < R\bigr).
+
+    Each estimate comes with a 95% confidence interval. Where outage is rare, importance sampling
+    takes the place of plain draws, so probabilities of 1e-12 and below are within reach.
+
+    Parameters
+    ----------
+    $channel
+    $snr_db_of_curve
+    $rate_or_multiplexing_gain
+    protocols : str, Traffic, callable, list or dict, default ("fo", "gls")
+        One protocol, a list of them, or a dict from labels to them. Without a dict, each is
+        labelled by its name. A protocol is the name of a built-in one (see :func:`rate`), a
+        :class:`Traffic`, or your own function.
+
+        A function takes the linear received SNRs, of shape ``(draws, N, N)``, and returns the rates
+        in bit/s/Hz, of shape ``(draws,)``. Its further parameters without defaults are filled by
+        name: ``snr`` is the linear transmit SNR, and any other is a variable of the :class:`Model`.
+        A negative rate counts as 0.
+    $seed
+    $precision_of_curve
+    $threads
+    $executor
+    $checkpoint
+    $progress
+    $max_samples
+
+    Returns
+    -------
+    OutageCurves
+        An :class:`OutageCurve` for each label, with one point for each SNR.
+
+    Raises
+    ------
+    ValueError
+        If not exactly one of ``rate`` and ``multiplexing_gain`` is given. If a protocol is unknown
+        or does not suit the channel, or two have the same label.
+
+        $bad_values_of_run
+    $type_error
+    $errors_of_run
+
+    Warns
+    -----
+    ConvergenceWarning
+        If a point reached the cap on draws before it met ``rel_error``, or is not ``trusted``. If a
+        point from the checkpoint of an earlier release had to be computed again.
+
+        $doubtful_function
+    $warnings_of_run
+
+    See Also
+    --------
+    exact_outage : The same probability by quadrature, for most built-in protocols.
+    outage_snr_db : The SNR at which the outage has a given probability.
+    sweep : The outage against any other parameter.
+
+    Notes
+    -----
+    All points of a call share their random numbers, so the errors of neighbouring points are not
+    independent.
+
+    Importance sampling first searches for the kinds of channel that cause outage. A kind that no
+    search finds is missing from both the estimate and its interval. Plain draws at a lower SNR,
+    with ``method="monte_carlo"``, are an independent check of your own function.
+
+    Examples
+    --------
+    The direct link in Rayleigh fading has
+    :math:`P_\mathrm{out} = 1 - e^{-(2^R - 1) / \mathrm{snr}}`.
+
+    >>> import numpy as np
+    >>> import relayflow as rf
+    >>> network, snr_db = rf.Network.uniform(4), np.array([10, 20, 30])
+    >>> curves = rf.outage(network, snr_db=snr_db, rate=1, protocols=["direct", "fo"], seed=1)
+    >>> exact = 1 - np.exp(-1 / 10 ** (snr_db / 10))
+    >>> np.allclose(curves["direct"].probability, exact, rtol=0.1, atol=0)
+    True
+
+    In this protocol of our own, the best of the three links into the destination carries the
+    message. It fails only if all three fail, which has a probability near 1e-9 at 30 dB.
+
+    >>> def best_link(g):
+    ...     return np.log2(1 + g[:, :-1, -1].max(axis=1))
+    >>> curves = rf.outage(network, snr_db=30, rate=1, protocols=best_link, seed=1)
+    >>> np.allclose(curves["best_link"].probability, exact[-1] ** 3, rtol=0.1, atol=0)
+    True
     """
     call = outage_call(
         channel, protocols, snr_db, rate, multiplexing_gain, rel_error, samples, method, max_samples
@@ -76,6 +146,7 @@ def outage(
     return _curves(call, seed, RunOptions(threads, executor, checkpoint, progress))
 
 
+@with_shared_text
 def error_rate(
     channel: Network | Model | ArrayLike,
     *,
@@ -91,19 +162,77 @@ def error_rate(
     progress: bool | None = None,
     max_samples: int | None = None,
 ) -> OutageCurves:
-    """The mean of error probabilities under fading, however small, with 95% intervals.
+    r"""Estimate a bit, symbol or block error rate under fading, at each SNR.
 
-    ``errors`` is a function, a list of them, or a dict from labels to them. Each is written like a
-    protocol of `outage`, but returns a probability for each draw, as `bit_error`, `symbol_error`
-    and `block_error` do. A value outside [0, 1] or a NaN is a ``ValueError``. The other arguments
-    and the result are those of `outage`, and a curve's ``probability`` is the error rate.
+    If :math:`e(g)` is the probability of an error at the received SNRs :math:`g`, the error rate is
+    its mean over the fading,
 
-    >>> from relayflow import bit_error
-    >>> def combined(g):
-    ...     return bit_error(g[:, :-1, -1].sum(axis=1), "bpsk")
-    >>> curves = error_rate(Network.uniform(5), snr_db=30, errors=combined, seed=1)
-    >>> print(f"{curves['combined'].probability[0]:.0e}")
-    1e-13
+    .. math:: \bar{P}_e = \mathbb{E}[e(g)].
+
+    Each estimate comes with a 95% confidence interval. The method is that of :func:`outage`, so
+    error rates of 1e-12 and below are within reach.
+
+    Parameters
+    ----------
+    $channel
+    $snr_db_of_curve
+    errors : callable, list or dict
+        One function, a list of them, or a dict from labels to them. Without a dict, each is
+        labelled by its name. A function takes the linear received SNRs, of shape ``(draws, N, N)``,
+        and returns probabilities from 0 to 1, of shape ``(draws,)``. It may call :func:`bit_error`,
+        :func:`symbol_error` or :func:`block_error`.
+
+        Its further parameters without defaults are filled by name: ``snr`` is the linear transmit
+        SNR, and any other is a variable of the :class:`Model`.
+    $seed
+    $precision_of_curve
+    $threads
+    $executor
+    $checkpoint
+    $progress
+    $max_samples
+
+    Returns
+    -------
+    OutageCurves
+        An :class:`OutageCurve` for each label, whose ``probability`` is the error rate.
+
+    Raises
+    ------
+    ValueError
+        If a function returns NaN or a value outside [0, 1], or two have the same label. Clip a
+        union bound with ``np.minimum(bound, 1)``.
+
+        $bad_values_of_run
+    $type_error
+    $errors_of_run
+
+    Warns
+    -----
+    ConvergenceWarning
+        If a point reached the cap on draws before it met ``rel_error``, or is not ``trusted``.
+
+        $doubtful_function
+    $warnings_of_run
+
+    Notes
+    -----
+    Combine small probabilities so that they do not cancel. If either of two hops can lose a block,
+    write ``a + b - a * b``. The form ``1 - (1 - a) * (1 - b)`` rounds to 0 below 1e-16.
+
+    Examples
+    --------
+    BPSK in Rayleigh fading has the bit error rate
+    :math:`(1 - \sqrt{\mathrm{snr} / (1 + \mathrm{snr})}) / 2`.
+
+    >>> import math
+    >>> import relayflow as rf
+    >>> def bpsk(g):
+    ...     return rf.bit_error(g[:, 0, -1], "bpsk")
+    >>> curves = rf.error_rate(rf.Network.uniform(2), snr_db=40, errors=bpsk, seed=1)
+    >>> exact = (1 - math.sqrt(1e4 / (1 + 1e4))) / 2
+    >>> math.isclose(curves["bpsk"].probability[0], exact, rel_tol=0.1)
+    True
     """
     call = error_call(channel, errors, snr_db, rel_error, samples, method, max_samples)
     return _curves(call, seed, RunOptions(threads, executor, checkpoint, progress))

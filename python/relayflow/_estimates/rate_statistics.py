@@ -9,6 +9,7 @@ from .. import _arguments as arguments
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.source import fixed_draws, random_or_measured
+from .._docstrings import with_shared_text
 from .._io.atomic import FilePath
 from .._protocols import Protocol, labelled, single
 from .._results.estimates import RateEstimate
@@ -22,6 +23,7 @@ _MAX_SAMPLES = (10**7, 10**7, 2 * 10**6)
 NAT = float(np.log(2))
 
 
+@with_shared_text
 def outage_rate(
     channel: Network | Model | ArrayLike,
     *,
@@ -36,18 +38,68 @@ def outage_rate(
     checkpoint: FilePath | None = None,
     progress: bool | None = None,
 ) -> RateEstimate:
-    """The largest rate whose outage is at most ``probability``, however small that is.
+    r"""Estimate the largest rate whose outage is at most a given probability.
 
-    The other arguments are those of `outage`, with ``rel_error`` applied to the rate.
+    With :math:`C(g)` the protocol's rate at the received SNRs :math:`g`, and :math:`\varepsilon`
+    the probability, this is
 
-    >>> found = outage_rate(Network.uniform(4), snr_db=40, probability=1.31e-12, seed=1)
-    >>> print(f"{found.value:.1f}")
-    1.0
+    .. math:: R_\varepsilon = \max \{ R : P(C(g) < R) \le \varepsilon \}.
+
+    It is also called the outage capacity of the protocol. The method is that of :func:`outage`, so
+    the probability may be very small.
+
+    Parameters
+    ----------
+    $channel
+    $snr_db_of_array
+    $probability
+    $protocol
+    $seed
+    $precision_of_rate
+    $threads
+    $executor
+    $checkpoint
+    $progress
+
+    Returns
+    -------
+    RateEstimate
+        The rate in bit/s/Hz with its 95% interval, for each SNR.
+
+    Raises
+    ------
+    ValueError
+        If the protocol is unknown or does not suit the channel, or there are more than 1e8 draws.
+
+        $bad_values_of_run
+    $type_error
+    $errors_of_run
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the rate missed ``rel_error`` within the cap on draws, the draws are too few to bound it
+        on both sides, or some rates could not be certified.
+
+        $doubtful_function
+    $warnings_of_run
+
+    Examples
+    --------
+    One Rayleigh link has :math:`R_\varepsilon = \log_2(1 - \mathrm{snr} \ln(1 - \varepsilon))`.
+
+    >>> import math
+    >>> import relayflow as rf
+    >>> found = rf.outage_rate(rf.Network.uniform(2), snr_db=40, probability=1e-3, seed=1)
+    >>> exact = math.log2(1 - 1e4 * math.log(1 - 1e-3))
+    >>> math.isclose(found.value, exact, rel_tol=0.01)
+    True
     """
     call = rate_call(channel, single(protocol), snr_db, rel_error, samples, probability)
     return _estimate(call, snr_db, seed, RunOptions(threads, executor, checkpoint, progress))
 
 
+@with_shared_text
 def ergodic_rate(
     channel: Network | Model | ArrayLike,
     *,
@@ -61,10 +113,63 @@ def ergodic_rate(
     checkpoint: FilePath | None = None,
     progress: bool | None = None,
 ) -> RateEstimate:
-    """The mean rate. The arguments are those of `outage`, with ``rel_error`` applied to the rate.
+    r"""Estimate the mean rate under fading.
 
-    >>> print(f"{ergodic_rate(Network.uniform(2), snr_db=10, seed=1).value:.1f}")
-    2.9
+    With :math:`C(g)` the protocol's rate at the received SNRs :math:`g`, this is
+
+    .. math:: \bar{R} = \mathbb{E}[C(g)].
+
+    It is the mean of plain draws. For the mean of an error probability, which rare draws decide,
+    use :func:`error_rate` instead.
+
+    Parameters
+    ----------
+    $channel
+    $snr_db_of_array
+    $protocol
+    $seed
+    $precision_of_rate
+    $threads
+    $executor
+    $checkpoint
+    $progress
+
+    Returns
+    -------
+    RateEstimate
+        The mean rate in bit/s/Hz with its 95% interval, for each SNR.
+
+    Raises
+    ------
+    ValueError
+        If the protocol is unknown or does not suit the channel.
+
+        $bad_values_of_run
+    $type_error
+    $errors_of_run
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the mean missed ``rel_error`` within the cap on draws, or because rare draws may carry
+        much of it. If the draws are too few to bound it, or some rates could not be certified.
+
+        If your function has negative rates, and counting them as 0 raises the mean by more than
+        ``rel_error``. If it behaves in another way that makes the result doubtful.
+    $warnings_of_run
+
+    Examples
+    --------
+    One Rayleigh link has the mean rate :math:`e^{1 / \mathrm{snr}} E_1(1 / \mathrm{snr}) / \ln 2`,
+    where :math:`E_1` is the exponential integral.
+
+    >>> import math
+    >>> from scipy import special
+    >>> import relayflow as rf
+    >>> found = rf.ergodic_rate(rf.Network.uniform(2), snr_db=10, seed=1)
+    >>> exact = math.exp(0.1) * special.exp1(0.1) / math.log(2)
+    >>> print(f"{found.value:.1f} {exact:.1f}")
+    2.9 2.9
     """
     call = rate_call(channel, single(protocol), snr_db, rel_error, samples)
     return _estimate(call, snr_db, seed, RunOptions(threads, executor, checkpoint, progress))

@@ -10,6 +10,7 @@ from .._channels.draws import Draws
 from .._channels.model import Model
 from .._channels.network import Network
 from .._channels.source import Source, fixed_draws, random_or_measured
+from .._docstrings import with_shared_text
 from .._io.atomic import FilePath
 from .._protocols import Protocol, labelled, single
 from .._results.estimates import SnrEstimate
@@ -21,6 +22,7 @@ from .._warnings import Doubts, warn_of_doubts
 _TRIAL_DRAWS = 64
 
 
+@with_shared_text
 def outage_snr_db(
     channel: Network | Model | ArrayLike,
     *,
@@ -34,13 +36,67 @@ def outage_snr_db(
     checkpoint: FilePath | None = None,
     progress: bool | None = None,
 ) -> SnrEstimate:
-    """The lowest transmit SNR at which the outage falls to ``probability``. It needs no grid.
+    r"""Estimate the lowest transmit SNR at which the outage falls to a given probability.
 
-    It draws until the interval's half-width is within ``tolerance_db``. Measured draws are all
-    counted instead. The other arguments are those of `outage`.
+    With :math:`P_\mathrm{out}(s)` the outage probability at the SNR :math:`s` in dB, and
+    :math:`\varepsilon` the target, this is
 
-    >>> print(f"{outage_snr_db(Network.uniform(4), rate=1, probability=1e-4, seed=1).value:.1f}")
-    14.2
+    .. math:: \min \{ s : P_\mathrm{out}(s) \le \varepsilon \}.
+
+    It needs no grid of SNRs. The difference between the results for two protocols is the gain of
+    one over the other, in dB.
+
+    Parameters
+    ----------
+    $channel
+    $rate
+    $probability
+    $protocol
+    tolerance_db : float, default 0.05
+        The precision in dB, from 1e-4 to 10. The search stops once the half-width of the interval
+        is at most this. Measured draws are all counted instead, and ``converged`` says whether they
+        were enough.
+    $seed
+    $threads
+    $executor
+    $checkpoint
+    $progress
+
+    Returns
+    -------
+    SnrEstimate
+        The SNR in dB with its 95% interval. It is infinite if a floor keeps the outage above
+        ``probability``.
+
+    Raises
+    ------
+    ValueError
+        If the outage is 1 at every SNR, or stays below ``probability`` however low the SNR is. If
+        the protocol is unknown or does not suit the channel.
+
+        $bad_values_of_run
+    $type_error
+    $errors_of_run
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the outage has a floor above ``probability``, if the SNR missed ``tolerance_db`` within
+        the cap on draws, or if measured draws are too few to bound it on both sides.
+
+        $doubtful_function
+    $warnings_of_run
+
+    Examples
+    --------
+    One Rayleigh link needs :math:`\mathrm{snr} = -(2^R - 1) / \ln(1 - \varepsilon)`.
+
+    >>> import math
+    >>> import relayflow as rf
+    >>> found = rf.outage_snr_db(rf.Network.uniform(2), rate=2, probability=1e-6, seed=1)
+    >>> exact = 10 * math.log10(-3 / math.log(1 - 1e-6))
+    >>> print(f"{found.value:.0f} dB, {exact:.0f} dB")
+    65 dB, 65 dB
     """
     call = snr_call(channel, single(protocol), rate, probability, tolerance_db)
     options = RunOptions(threads, executor, checkpoint, progress)

@@ -12,6 +12,7 @@ import numpy as np
 from .. import _core
 from .._arguments import MAX_POINTS, check_count, naming
 from .._channels.source import Source, random_or_measured
+from .._docstrings import with_shared_text
 from .._io.atomic import FilePath
 from .._protocols import single
 from .._results.sweep import Sweep
@@ -25,6 +26,7 @@ from .grid import SHARED, Vary, checked_axes, points
 _SHOWN_PLACES = 3
 
 
+@with_shared_text
 def sweep(
     estimator: Callable[..., Any],
     over: Mapping[str, Iterable[float | str]],
@@ -37,23 +39,76 @@ def sweep(
     progress: bool | None = None,
     **arguments: Any,
 ) -> Sweep:
-    """Runs an estimator at every point of a grid, as one study.
+    """Run an estimator at every point of a grid of parameters.
 
-    A point equals the single call with the same seed. All arguments are checked before any work,
-    and an error names its point.
+    Each point equals the single call with the same seed, so all points share their random numbers.
+    The whole grid has one progress bar and one checkpoint, and keeps all cores busy. The arguments
+    of all points are checked before any work.
 
-    Args:
-        estimator: `outage`, `error_rate`, `ergodic_rate`, `outage_rate` or `outage_snr_db`.
-        over: Maps names to flat lists of numbers or labels, for up to 10,000 points in all. A name
-            is an argument of the estimator, or a parameter of ``vary``.
-        vary: Takes a point by name, and returns a dict of the arguments that depend on it.
-        arguments: The estimator's other arguments. Each takes ``protocols`` here, or ``errors``.
-        seed: With ``threads``, ``executor``, ``checkpoint`` and ``progress``, as for `outage`.
+    Parameters
+    ----------
+    estimator : callable
+        One of :func:`outage`, :func:`error_rate`, :func:`ergodic_rate`, :func:`outage_rate` and
+        :func:`outage_snr_db`.
+    over : dict
+        Maps the name of each axis to a flat list of numbers or strings. The grid holds all their
+        combinations, up to 10,000 points. A name is an argument of the estimator, or a parameter of
+        ``vary``.
+    vary : callable, optional
+        A function for parameters that the estimator does not have, such as a relay's position. It
+        takes the values of a point by name, and returns a dict of the estimator's arguments that
+        depend on them, such as ``{"channel": network}``.
+    $seed
+    $threads
+    $executor
+    $checkpoint
+    $progress
+    **arguments
+        The other arguments of the estimator, which are the same at every point. Give the first one
+        by its name, ``channel``. Every estimator takes ``protocols`` here, as :func:`outage` does,
+        except that :func:`error_rate` takes ``errors``. Each point has one SNR, so a list of SNRs
+        belongs in ``over``.
 
-    >>> from relayflow import Network, ergodic_rate
-    >>> found = sweep(ergodic_rate, {"snr_db": [0, 10]}, channel=Network.uniform(2), seed=1)
-    >>> print(found.value.round(1))
-    [[0.9 2.9]]
+    Returns
+    -------
+    Sweep
+        An estimate with its 95% interval for each label and each point of the grid.
+
+    Raises
+    ------
+    ValueError
+        If an axis is empty or not flat, the grid is too large, or the labels differ between points.
+        The message of an error at one point names that point.
+
+        $bad_values_of_run
+    TypeError
+        If ``estimator`` is not one of the five. If an argument is unknown, missing, given twice or
+        of the wrong type, or ``vary`` does not return a dict.
+    $errors_of_run
+
+    Warns
+    -----
+    ConvergenceWarning
+        Where the estimator would warn. Points with the same kind of warning share one, which names
+        the first few. Where :func:`outage_snr_db` would raise an error because no SNR has the
+        wanted outage, a sweep warns instead, and the value is infinite.
+    $warnings_of_run
+
+    Examples
+    --------
+    This estimates the outage against the position of a relay, and compares it with quadrature.
+
+    >>> import numpy as np
+    >>> import relayflow as rf
+    >>> def line(place):
+    ...     return {"channel": rf.Network.from_positions([0, place, 1], path_loss_exponent=3)}
+    >>> places = [0.25, 0.5, 0.75]
+    >>> found = rf.sweep(
+    ...     rf.outage, {"place": places}, vary=line, snr_db=20, rate=1, protocols="gls", seed=1
+    ... )
+    >>> exact = [rf.exact_outage(line(x)["channel"], snr_db=20, rate=1) for x in places]
+    >>> np.allclose(found.value[0], exact, rtol=0.1, atol=0)
+    True
     """
     known = next((each for each in ESTIMATORS if each.function is estimator), None)
     if known is None:

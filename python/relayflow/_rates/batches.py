@@ -11,6 +11,7 @@ from .. import _arguments as arguments
 from .. import _core
 from .._arguments import Floats
 from .._channels.draws import Draws
+from .._docstrings import with_shared_text
 from .._functions import rates as own_rates
 from .._functions.own import Function, OwnProtocol
 from .._progress import Progress
@@ -20,16 +21,92 @@ from .._traffic import BuiltIn, for_core
 from .._warnings import warn_uncertified
 
 
+@with_shared_text
 def rate(
     gains: ArrayLike, *, snr_db: ArrayLike, protocol: Protocol = "fo", threads: int | None = None
 ) -> Floats:
-    """The rate of each channel in bit/s/Hz, certified to a relative 1e-8.
+    r"""Compute the rate that a protocol achieves on each given channel.
 
-    ``gains`` is ``(..., N, N)``: power gains, or complex coefficients. ``snr_db`` broadcasts
-    against its leading axes. ``protocol`` is a name, a `Traffic`, or a function as in `outage`.
+    A link with the power gain :math:`Z_{ab}` has the received SNR
 
-    >>> rate([[0, 9, 1], [9, 0, 9], [1, 9, 0]], snr_db=[0, 10]).round(3)
-    array([1.988, 4.609])
+    .. math:: g_{ab} = Z_{ab} \cdot 10^{\mathtt{snr\_db} / 10},
+
+    and alone it carries :math:`\log_2(1 + g_{ab})` bit/s/Hz. The protocol decides how the links
+    work together to carry a message from the source to the destination. No node sends and listens
+    at the same time.
+
+    Parameters
+    ----------
+    $gains
+    $snr_db_of_gains
+    protocol : str, Traffic or callable, default "fo"
+        The name of a built-in protocol (see the notes), a :class:`Traffic`, or your own function. A
+        function takes the linear received SNRs, of shape ``(draws, N, N)``, and returns the rates
+        in bit/s/Hz, of shape ``(draws,)``. If it has a further parameter ``snr`` without a default,
+        that gets the linear transmit SNR. A negative rate counts as 0.
+    $threads
+
+    Returns
+    -------
+    float or ndarray
+        The rates in bit/s/Hz. The shape is that of the leading axes of ``gains``, broadcast with
+        ``snr_db``. One channel at one SNR gives a NumPy scalar. The rate of a built-in protocol is
+        a closed formula, or is certified to a relative 1e-8.
+
+    Raises
+    ------
+    $errors_of_gains
+    $type_error
+
+    Warns
+    -----
+    ConvergenceWarning
+        If a rate could not be certified. A protocol's rate is then achievable but may be low, and a
+        bound holds but may be loose. Also if the rate of your function falls with the diagonal of
+        the gains, which it gets as 0.
+
+    Notes
+    -----
+    These are the built-in protocols.
+
+    - ``"fo"``: the flow-optimized protocol (FO). It is the best time-sharing of a broadcast by each
+      sender and a multiple access at each listener, with relays that decode.
+    - ``"gls"``: generalized-link selection (GLS). It is the best ``"fo"`` rate with a single relay.
+    - ``"direct"``: the direct link alone.
+    - ``"max_min"`` and ``"harmonic_mean"``: decode-and-forward in two equal halves, by the relay
+      whose two hops have the largest minimum, or the largest harmonic mean.
+    - ``"selection_cooperation"``: the same, by the relay that gives the highest rate.
+    - ``"space_time"``: two equal halves, in the second of which all relays that decoded send.
+    - ``"amplify_forward"``: amplify-and-forward in two equal halves, by the best relay.
+    - ``"dynamic_df"``: dynamic decode-and-forward. The best relay listens until it can decode.
+    - ``"compress_forward"``: compress-and-forward with Wyner-Ziv coding, by the best relay.
+
+    These names give upper bounds.
+
+    - ``"flow_bound"``: a bound on ``"fo"`` alone, for up to 12 nodes.
+    - ``"cutset"``: the half-duplex cut-set bound with independent inputs, for up to 12 nodes. It
+      needs complex coefficients.
+    - ``"destination_cut"``: the rate if all other nodes knew the message and sent it together,
+      without aligning their phases.
+
+    Examples
+    --------
+    Two hops carry 2 and 4 bit/s/Hz, and there is no direct link. The best split of the time gives
+    :math:`1 / (1/2 + 1/4)`. Two equal halves give only half of the weaker hop's rate.
+
+    >>> import numpy as np
+    >>> import relayflow as rf
+    >>> gains = [[0, 3, 0], [3, 0, 15], [0, 15, 0]]
+    >>> print(f"{rf.rate(gains, snr_db=0):.4f} {1 / (1 / 2 + 1 / 4):.4f}")
+    1.3333 1.3333
+    >>> print(f"{rf.rate(gains, snr_db=0, protocol='max_min'):.4f}")
+    1.0000
+
+    This computes the rates of 1,000 channels at each of three SNRs.
+
+    >>> draws = rf.Network.uniform(5).sample(1000, seed=1)
+    >>> rf.rate(draws, snr_db=np.array([0, 10, 20])[:, None]).shape
+    (3, 1000)
     """
     snr = arguments.linear(arguments.decibels(snr_db))
     batch = _Batch(gains, "snr_db", snr, threads)
@@ -38,18 +115,60 @@ def rate(
     return batch.by_name(_core.rates, np.float64, protocol)
 
 
+@with_shared_text
 def rate_gradient(
     gains: ArrayLike, *, snr_db: ArrayLike, protocol: Protocol = "fo", threads: int | None = None
 ) -> Floats:
-    """The rise of each rate, in bit/s/Hz, for one dB on each directed link: ``(..., N, N)``.
+    r"""Compute how fast each channel's rate rises with the gain of each directed link.
 
-    The arguments are those of `rate`. A built-in protocol's slopes come from its solution or its
-    formula, and a function's from central differences. At a kink they are one side's, or a mix.
+    For the rate :math:`R` and the power gain :math:`Z_{ab}`, the result is
 
-    >>> rate_gradient([[0, 9, 1], [9, 0, 9], [1, 9, 0]], snr_db=10).round(3)
-    array([[0.   , 0.09 , 0.159],
-           [0.   , 0.   , 0.058],
-           [0.   , 0.   , 0.   ]])
+    .. math:: \frac{\partial R}{\partial (10 \log_{10} Z_{ab})}.
+
+    For the gradient in the linear gain, multiply it by :math:`10 / (Z_{ab} \ln 10)`. If one draw
+    serves both directions of a link, add the link's two entries.
+
+    Parameters
+    ----------
+    $gains
+    $snr_db_of_gains
+    $protocol_of_gains
+    $threads
+
+    Returns
+    -------
+    ndarray, shape (..., N, N)
+        The slopes in bit/s/Hz for one dB. The leading axes are those of ``gains``, broadcast with
+        ``snr_db``. An absent link has the slope 0.
+
+    Raises
+    ------
+    $errors_of_gains
+
+        Also if your function is random, or one draw's rate depends on the other draws.
+    $type_error
+
+    Warns
+    -----
+    ConvergenceWarning
+        If a rate could not be certified, or your function behaves in a way that makes the result
+        doubtful, for example by returning booleans.
+
+    Notes
+    -----
+    The slopes of a built-in protocol come from its solution or its formula. Those of your own
+    function come from central differences. At a kink, such as a tie between relays, the slopes are
+    those of one side, or a mix of the sides.
+
+    Examples
+    --------
+    One link with the received SNR :math:`g` has the slope :math:`\frac{g}{1 + g} \log_2(10) / 10`.
+
+    >>> import math
+    >>> import relayflow as rf
+    >>> slopes = rf.rate_gradient([[0, 1], [1, 0]], snr_db=10)
+    >>> print(f"{slopes[0, 1]:.4f} {10 / 11 * math.log2(10) / 10:.4f}")
+    0.3020 0.3020
     """
     batch = _Batch(gains, "snr_db", arguments.linear(arguments.decibels(snr_db)), threads)
     if callable(protocol):
@@ -57,13 +176,60 @@ def rate_gradient(
     return batch.by_name(_core.rate_gradients, np.float64, protocol, by_link=True)
 
 
+@with_shared_text
 def required_snr_db(
     gains: ArrayLike, *, rate: ArrayLike, protocol: Protocol = "fo", threads: int | None = None
 ) -> Floats:
-    """The least SNR in dB at which each channel carries ``rate``; ``inf`` where none does.
+    r"""Compute the lowest transmit SNR at which each given channel carries a rate.
 
-    >>> float(required_snr_db([[0, 0.1], [0.1, 0]], rate=1).round(6))
-    10.0
+    This is the inverse of :func:`rate`. If :math:`R(s)` is the channel's rate at the transmit SNR
+    :math:`s` in dB, the result is
+
+    .. math:: \min \{ s : R(s) \ge \mathtt{rate} \}.
+
+    For the SNR that a fading channel needs, use :func:`outage_snr_db`.
+
+    Parameters
+    ----------
+    $gains
+    rate : float or array_like
+        The required rate in bit/s/Hz, from 1e-60 to 300. It broadcasts against the leading axes of
+        ``gains``.
+    $protocol_of_gains
+    $threads
+
+    Returns
+    -------
+    float or ndarray
+        The SNRs in dB. The shape is that of the leading axes of ``gains``, broadcast with ``rate``.
+        One channel at one rate gives a NumPy scalar. An entry is ``inf`` if no SNR carries the
+        rate, and ``-inf`` if your function carries it without any signal.
+
+    Raises
+    ------
+    $errors_of_gains
+    $type_error
+
+    Warns
+    -----
+    ConvergenceWarning
+        If a rate could not be certified.
+
+        $doubtful_function
+
+    Notes
+    -----
+    Your own function is tried at rising SNRs, 2 dB apart in the usual range, and the first step
+    that carries the rate is then refined. A rate that is met only within a narrower window of SNRs
+    can be missed.
+
+    Examples
+    --------
+    One link carries 1 bit/s/Hz at a received SNR of 0 dB. With a gain of -10 dB it needs 10 dB.
+
+    >>> import relayflow as rf
+    >>> print(f"{rf.required_snr_db([[0, 0.1], [0.1, 0]], rate=1):.4f}")
+    10.0000
     """
     batch = _Batch(gains, "rate", arguments.required_rates(rate), threads)
     if callable(protocol):
@@ -71,12 +237,47 @@ def required_snr_db(
     return batch.by_name(_core.required_snrs_db, np.float64, protocol)
 
 
+@with_shared_text
 def best_relay(
     gains: ArrayLike, *, snr_db: ArrayLike, protocol: str = "gls", threads: int | None = None
 ) -> NDArray[np.int64]:
-    """The node that a selection protocol picks as its relay; 0 where it uses none.
+    """Find the relay that a selection protocol chooses on each given channel.
 
-    >>> int(best_relay([[0, 2, 9, 1], [2, 0, 0, 2], [9, 0, 0, 9], [1, 2, 9, 0]], snr_db=10))
+    ``"max_min"`` and ``"harmonic_mean"`` name the relay that their rule picks, even where it does
+    not help. The other protocols name the relay that gives the highest rate.
+
+    Parameters
+    ----------
+    $gains
+    $snr_db_of_gains
+    protocol : str, default "gls"
+        One of ``"gls"``, ``"max_min"``, ``"harmonic_mean"``, ``"selection_cooperation"``,
+        ``"amplify_forward"``, ``"dynamic_df"``, ``"compress_forward"`` and ``"direct"``.
+    $threads
+
+    Returns
+    -------
+    int or ndarray of int
+        The node number of the relay, from 1 to ``N - 2``, or 0 where the protocol uses none. The
+        shape is that of the leading axes of ``gains``, broadcast with ``snr_db``. One channel at
+        one SNR gives a NumPy scalar.
+
+    Raises
+    ------
+    ValueError
+        If the protocol is unknown, does not choose a single relay, or is a :class:`Traffic`. If
+        ``gains`` has the wrong shape or an invalid entry, a number is out of its range, or the
+        shapes do not broadcast.
+    TypeError
+        If ``protocol`` is a function, or another argument has the wrong type.
+
+    Examples
+    --------
+    Both hops of relay 2 are stronger than those of relay 1.
+
+    >>> import relayflow as rf
+    >>> gains = [[0, 2, 9, 1], [2, 0, 0, 2], [9, 0, 0, 9], [1, 2, 9, 0]]
+    >>> print(rf.best_relay(gains, snr_db=10))
     2
     """
     snr = arguments.linear(arguments.decibels(snr_db))

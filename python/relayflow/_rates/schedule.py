@@ -11,6 +11,7 @@ from .. import _core
 from .._arguments import Floats
 from .._channels.draws import Draws
 from .._channels.nodes import node_names
+from .._docstrings import with_shared_text
 from .._protocols import built_in
 from .._traffic import BuiltIn, Traffic, for_core, routes_of
 from .._warnings import warn
@@ -21,20 +22,41 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Slot:
-    """A share of the time in which one node broadcasts, or one node listens to several.
+    r"""A part of a :class:`Schedule`, in which one node broadcasts or one node listens to several.
 
-    Attributes:
-        kind: ``"broadcast"`` or ``"multiple_access"``.
-        node: The sender of a broadcast, or the listener of a multiple access.
-        duration: The share of the whole interval.
-        flows: ``(N, N)``, from row to column, in bit/s/Hz over the whole interval.
-        power_shares: For a broadcast, ``(N,)``: the share of the power in each node's layer. A
-            listener cancels the layers of weaker listeners and takes the others as noise. Of two
-            equal links, that to the lower node counts as the stronger.
-        decoding_orders: For a multiple access, pairs of an order of senders, from the first
-            decoded, and that order's share of the slot.
-        message_flows: ``(messages, N, N)``: ``flows`` for each message, in the order of a
-            `Traffic`'s demands. Other protocols have one message.
+    Attributes
+    ----------
+    kind : {"broadcast", "multiple_access"}
+        In a broadcast, one node sends to several by superposition coding. In a multiple access, one
+        node decodes several senders, one after another.
+    node : int
+        The sender of a broadcast, or the listener of a multiple access.
+    duration : float
+        The slot's share of the whole interval, from 0 to 1.
+    flows : ndarray, shape (N, N)
+        Entry ``[a, b]`` is what node ``a`` delivers to node ``b`` in this slot, in bit/s/Hz over
+        the whole interval.
+    power_shares : ndarray of shape (N,), or None
+        For a broadcast, the share of the sender's power in the layer for each node. A listener
+        cancels the layers of weaker listeners, and takes the others as noise. Of two equal links,
+        the one to the node with the lower number counts as the stronger. It is ``None`` for a
+        multiple access.
+    decoding_orders : tuple or None
+        For a multiple access, pairs ``(order, share)``. An order lists the senders, starting with
+        the one that is decoded first, and it is used for that share of the slot. It is ``None`` for
+        a broadcast.
+    message_flows : ndarray, shape (messages, N, N)
+        The flows of each message, in the order of the demands of a :class:`Traffic`. They sum to
+        ``flows``. Other protocols have one message.
+
+    Examples
+    --------
+    One link at a received SNR of 3 carries :math:`\log_2(1 + 3) = 2` bit/s/Hz in a single slot.
+
+    >>> import relayflow as rf
+    >>> (slot,) = rf.schedule([[0, 3], [3, 0]], snr_db=0).slots
+    >>> print(f"{slot.duration:.3f} {slot.flows[0, 1]:.3f}")
+    1.000 2.000
     """
 
     kind: Literal["broadcast", "multiple_access"]
@@ -62,10 +84,31 @@ class Slot:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Schedule:
-    """Slots that carry ``rate``. No schedule of the protocol carries more than ``upper_bound``.
+    """The slots with which one channel achieves its rate, as :func:`schedule` returns them.
 
-    Each relay sends what it receives. The durations sum to 1, unless the rate is 0 and there are no
-    slots.
+    Each relay sends as much as it receives.
+
+    Attributes
+    ----------
+    rate : float
+        The rate that the slots carry, in bit/s/Hz.
+    upper_bound : float
+        A rate in bit/s/Hz that no schedule of the protocol exceeds. It agrees with ``rate`` to a
+        relative 1e-8, unless there was a warning.
+    slots : tuple of Slot
+        The slots. Their durations sum to 1. If the rate is 0, there are none.
+
+    Examples
+    --------
+    The flows into the destination add up to the rate.
+
+    >>> import math
+    >>> import relayflow as rf
+    >>> best = rf.schedule([[0, 9, 1], [9, 0, 9], [1, 9, 0]], snr_db=10)
+    >>> [slot.kind for slot in best.slots]
+    ['broadcast', 'multiple_access']
+    >>> math.isclose(sum(slot.flows[:, -1].sum() for slot in best.slots), best.rate, rel_tol=1e-6)
+    True
     """
 
     rate: float
@@ -73,8 +116,20 @@ class Schedule:
     slots: tuple[Slot, ...]
     _routes: tuple[tuple[int, int], ...] = ()
 
+    @with_shared_text
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draws each slot as a small graph, with its duration, and each message in a colour."""
+        """Draw each slot as a small graph, with its duration and its flows.
+
+        Each message of a :class:`Traffic` has its own colour.
+
+        Parameters
+        ----------
+        $ax
+
+        Returns
+        -------
+        $returns_axes
+        """
         from .._plots.slots import Arrow, Panel, plot_slots
 
         names = node_names(len(self.slots[0].flows)) if self.slots else []
@@ -100,11 +155,52 @@ class Schedule:
         )
 
 
+@with_shared_text
 def schedule(gains: ArrayLike, *, snr_db: float, protocol: BuiltIn = "fo") -> Schedule:
-    """The best schedule of ``"fo"``, ``"gls"`` or a `Traffic` of either, on one channel ``(N, N)``.
+    """Find the schedule with which a protocol achieves its rate on one channel.
 
-    >>> [slot.kind for slot in schedule([[0, 9, 1], [9, 0, 9], [1, 9, 0]], snr_db=10).slots]
-    ['broadcast', 'multiple_access']
+    A schedule says who sends to whom, for how long, and with which shares of the power. It comes
+    with an upper bound, which proves that no schedule of the protocol does better.
+
+    Parameters
+    ----------
+    gains : array_like, shape (N, N)
+        One channel. Entry ``[a, b]`` is the linear power gain, or the complex coefficient, from
+        node ``a`` to node ``b``. Zero is an absent link, and the diagonal is ignored.
+    $snr_db
+    protocol : str or Traffic, default "fo"
+        ``"fo"``, ``"gls"``, or a :class:`Traffic` with one of these two protocols.
+
+    Returns
+    -------
+    Schedule
+        The slots, their rate in bit/s/Hz, and the upper bound.
+
+    Raises
+    ------
+    ValueError
+        If ``gains`` is not one valid channel, ``snr_db`` is not one number in its range, or the
+        protocol is unknown or has no schedule.
+    TypeError
+        If ``protocol`` is a function, or another argument has the wrong type.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the rate and its upper bound differ by more than a relative 1e-8. The schedule is still
+        feasible.
+
+    Examples
+    --------
+    Two hops carry 2 and 4 bit/s/Hz, and there is no direct link. The weaker hop needs twice as much
+    time as the stronger one.
+
+    >>> import relayflow as rf
+    >>> best = rf.schedule([[0, 3, 0], [3, 0, 15], [0, 15, 0]], snr_db=0)
+    >>> [round(slot.duration, 4) for slot in best.slots]
+    [0.6667, 0.3333]
+    >>> print(f"{best.rate:.4f} {2 * 2 / 3:.4f}")
+    1.3333 1.3333
     """
     draws = Draws(gains, "gains")
     if len(draws.gains) != 1:

@@ -27,18 +27,43 @@ COLUMNS: dict[str, type] = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class OutageCurve:
-    """Arrays with one entry for each SNR.
+    """One curve of outage probabilities or of error rates, against the SNR.
 
-    Attributes:
-        snr_db: The transmit SNR.
-        probability: The estimate. Where it is 0, no outage was seen and ``upper`` is the answer.
-        lower: The lower end of the 95% interval.
-        upper: The upper end.
-        samples: The number of draws, without those of searches and pilots.
-        converged: Whether the point is trusted and as precise as ``rel_error`` asked.
-        trusted: False where the importance weights were too uneven or failed their audit, and the
-            interval is then very wide; or where a rate was not certified.
-        method: ``"monte_carlo"``, ``"importance"``, ``"splitting"`` or ``"measured"``.
+    :class:`OutageCurves` holds one for each label. All attributes are read-only arrays with one
+    entry for each SNR, in the order in which you gave the SNRs.
+
+    Attributes
+    ----------
+    snr_db : ndarray
+        The transmit SNR in dB.
+    probability : ndarray
+        The estimate. Where it is 0, no outage or error was seen, and ``upper`` is the answer.
+    lower : ndarray
+        The lower end of the 95% confidence interval.
+    upper : ndarray
+        The upper end of the 95% confidence interval.
+    samples : ndarray of int
+        The number of draws that were counted. Those that only prepared the estimate are left out.
+    converged : ndarray of bool
+        Whether the point is trusted, and the half-width of its interval is at most ``rel_error``
+        times its estimate.
+    trusted : ndarray of bool
+        False where the weights of importance sampling were too uneven, or an independent search
+        found outages that the draws do not reach. The interval is then very wide. It is also false
+        where a rate could not be certified.
+    method : ndarray of str
+        How the point was estimated: ``"monte_carlo"``, ``"importance"``, ``"splitting"`` or
+        ``"measured"``.
+
+    Examples
+    --------
+    Of these four measured channels, one is too weak for 1 bit/s/Hz at 0 dB, and none at 10 dB.
+
+    >>> import relayflow as rf
+    >>> draws = [[[0, gain], [gain, 0]] for gain in (0.5, 2, 3, 4)]
+    >>> curve = rf.outage(draws, snr_db=[0, 10], rate=1, protocols="direct")["direct"]
+    >>> curve.probability.tolist(), curve.samples.tolist(), curve.method.tolist()
+    ([0.25, 0.0], [4, 4], ['measured', 'measured'])
     """
 
     snr_db: Floats
@@ -57,10 +82,40 @@ class OutageCurve:
     _form: ClassVar[str] = "OutageCurve({}, probability {})"
 
     def snr_db_at(self, probability: float) -> float:
-        """The lowest SNR at which the curve passes ``probability``, by smooth interpolation.
+        r"""Read off the lowest SNR at which the curve passes a probability.
 
-        It refuses to extrapolate. It warns if it leans on a point that did not converge, or if the
-        points are so far apart that it may be off by over 0.1 dB.
+        It interpolates smoothly through up to four points, and does not extrapolate. For an SNR
+        with a confidence interval, use :func:`outage_snr_db`.
+
+        Parameters
+        ----------
+        probability : float
+            The outage probability or the error rate, above 0 and below 1.
+
+        Returns
+        -------
+        float
+            The transmit SNR in dB.
+
+        Raises
+        ------
+        ValueError
+            If ``probability`` does not lie between two neighbouring positive estimates.
+
+        Warns
+        -----
+        ConvergenceWarning
+            If one of those two points did not converge, or they are so far apart that the answer
+            may be off by more than 0.1 dB.
+
+        Examples
+        --------
+        One Rayleigh link at 1 bit/s/Hz has an outage of almost exactly :math:`1 / \mathrm{snr}`.
+
+        >>> import relayflow as rf
+        >>> curves = rf.outage(rf.Network.uniform(2), snr_db=range(20, 41, 4), rate=1, seed=1)
+        >>> print(f"{curves['fo'].snr_db_at(1e-3):.0f} dB")
+        30 dB
         """
         wanted = arguments.fraction(probability, "probability")
         target = self._target.format(wanted)

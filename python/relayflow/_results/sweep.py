@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import Flags, Floats
+from .._docstrings import with_shared_text
 from .._io import sweeps
 from .._io.atomic import FilePath
 from .axis import Value
@@ -26,10 +27,43 @@ if TYPE_CHECKING:
 _TABLE_ROWS, _TABLE_LABELS, _REPR_LABELS = 40, 10, 6
 
 
+@with_shared_text
 class Sweep:
-    """An estimate for each label and each point of a grid. `sweep` and `load` make these.
+    """The result of :func:`sweep`: an estimate for each label and each point of a grid.
 
-    `value`, `lower`, `upper` and `converged` are read-only, and have the shape ``(labels, *axes)``.
+    The arrays :attr:`value`, :attr:`lower`, :attr:`upper` and :attr:`converged` are read-only.
+    Their first axis runs over the :attr:`labels`, and the others follow :attr:`axes`. Sweeps can be
+    compared with ``==`` and pickled, and Jupyter shows a sweep as a table.
+
+    You do not need to call the constructor yourself.
+
+    Parameters
+    ----------
+    labels : list of str
+        The labels of the protocols, or of the error functions.
+    axes : dict
+        The values of each axis, by its name.
+    value, lower, upper : array_like
+        The estimates and the ends of their intervals, each of shape ``(labels, *axes)``.
+    converged : array_like of bool
+        Whether each point converged, of the same shape.
+    settings : dict
+        The record of the call, in the form of :attr:`settings`.
+
+    Raises
+    ------
+    ValueError
+        If the shapes do not agree, a label is repeated, there is no label or no axis, or
+        ``settings`` names no known estimator.
+    $type_error
+
+    Examples
+    --------
+    >>> import relayflow as rf
+    >>> grid = {"snr_db": [0, 5, 10], "rate": [1, 2]}
+    >>> found = rf.sweep(rf.outage, grid, channel=rf.Network.uniform(3), seed=1)
+    >>> found.labels, list(found.axes), found.value.shape
+    (('fo', 'gls'), ['snr_db', 'rate'], (2, 3, 2))
     """
 
     def __init__(
@@ -51,27 +85,32 @@ class Sweep:
 
     @property
     def axes(self) -> dict[str, NDArray[Any]]:
-        """The values of each axis, in the order in which they were given."""
+        """A dict from the name of each axis to an array of its values, in the order given."""
         return {axis.name: axis.array() for axis in self._grid.axes}
 
     @property
     def value(self) -> Floats:
-        """The estimates. Where a probability is 0, none was seen and `upper` is the answer."""
+        """The estimates, of shape ``(labels, *axes)``.
+
+        They are probabilities, rates in bit/s/Hz or SNRs in dB, as the estimator gives them. Where
+        a probability is 0, no outage or error was seen, and :attr:`upper` is the answer. An SNR is
+        infinite where no SNR has the wanted outage.
+        """
         return self._grid.arrays["value"]
 
     @property
     def lower(self) -> Floats:
-        """The lower ends of the 95% intervals."""
+        """The lower ends of the 95% intervals, with the shape and the unit of :attr:`value`."""
         return self._grid.arrays["lower"]
 
     @property
     def upper(self) -> Floats:
-        """The upper ends of the 95% intervals."""
+        """The upper ends of the 95% intervals, with the shape and the unit of :attr:`value`."""
         return self._grid.arrays["upper"]
 
     @property
     def converged(self) -> Flags:
-        """Whether each point is trusted and as precise as was asked."""
+        """Whether each point is trusted and as precise as you asked, shaped like :attr:`value`."""
         return self._grid.arrays["converged"]
 
     @property
@@ -81,9 +120,14 @@ class Sweep:
 
     @property
     def settings(self) -> dict[str, Any]:
-        """The estimator, its fixed arguments, the seed and relayflow's version, as plain data."""
+        """A dict of plain data that records the call.
+
+        Its keys are ``estimator`` for the estimator's name, ``arguments`` for those of its fixed
+        arguments that are numbers, ``seed``, and ``relayflow`` for the version.
+        """
         return copy.deepcopy(self._grid.settings)
 
+    @with_shared_text
     def plot(
         self,
         ax: "Axes | None" = None,
@@ -91,16 +135,31 @@ class Sweep:
         kind: Literal["lines", "map"] = "lines",
         label: str | None = None,
     ) -> "Axes":
-        """Draws the sweep with its first axis along x, and returns the matplotlib axes.
+        """Draw the sweep, with its first axis along x.
 
-        A hollow marker did not converge. A short arrow down is a probability of 0, and a long
-        arrow is an interval without an end. An infinite value is shown by its sign.
+        Probabilities and error rates have a logarithmic scale. A hollow marker, or a white circle
+        on a map, is a point that did not converge. A short arrow down is a probability of 0, and a
+        long arrow is an interval without an end. An infinite value is shown by the sign for
+        infinity.
 
-        Args:
-            ax: The axes to draw on. By default a new figure is made.
-            kind: ``"lines"`` draws a line with its 95% band for each label and each value of the
-                other axes. ``"map"`` colours a sweep of two axes.
-            label: The one label to draw. A map needs it if there are several.
+        Parameters
+        ----------
+        $ax
+        kind : {"lines", "map"}, default "lines"
+            ``"lines"`` draws a line with its 95% band for each label and each value of the other
+            axes. ``"map"`` draws a sweep of two axes as colours, with the second axis along y.
+        label : str, optional
+            The one label to draw. A map needs it if there are several.
+
+        Returns
+        -------
+        $returns_axes
+
+        Raises
+        ------
+        ValueError
+            If ``kind`` or ``label`` is unknown, or there would be more than 1,000 lines. For a map,
+            if the sweep does not have two axes, or has several labels and ``label`` is not given.
         """
         from .._plots.maps import plot_map
         from .._plots.sweeps import plot_sweep
@@ -111,26 +170,80 @@ class Sweep:
             raise ValueError(f"label is {label!r}; choose from {list(self.labels)}")
         return (plot_map if kind == "map" else plot_sweep)(self._grid, label, ax)
 
+    @with_shared_text
     def save(self, path: FilePath) -> None:
-        """Writes ``.json`` (which `load` reads), ``.csv`` or ``.mat``, whole or not at all."""
+        """Write the sweep and its settings to a file.
+
+        A CSV file has the rows and columns of :meth:`to_pandas`, followed by columns for the
+        settings. A MAT file has the four arrays, with ``labels``, ``axis_names`` and
+        ``axis_values``.
+
+        Parameters
+        ----------
+        $path_to_save
+
+        Raises
+        ------
+        $errors_of_save
+        """
         sweeps.save(path, self._grid)
 
     @classmethod
+    @with_shared_text
     def load(cls, path: FilePath) -> "Sweep":
-        """Reads what `save` wrote as ``.json``."""
+        """Read a sweep from a JSON file.
+
+        Parameters
+        ----------
+        $path_to_load
+
+        Returns
+        -------
+        Sweep
+            The sweep, exactly as it was saved.
+
+        Raises
+        ------
+        $errors_of_load
+        """
         return cls(*_arguments(sweeps.load(path)))
 
     def to_pandas(self) -> "DataFrame":
-        """A row for each label and point, with the settings in ``attrs``.
+        """Make a table with a row for each label and each point of the grid.
 
-        An axis with the name of another column, such as ``value``, gets the prefix ``axis_``.
+        An axis gets the prefix ``axis_`` if its name is that of another column, or is
+        ``estimator``, ``seed`` or ``format_version``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are ``label``, the axes, ``value``, ``lower``, ``upper`` and ``converged``.
+            The table's ``attrs`` are the :attr:`settings`.
+
+        Raises
+        ------
+        ImportError
+            If pandas is not installed.
         """
         frame: DataFrame = library("pandas").DataFrame(self._grid.columns())
         frame.attrs.update(self.settings.items())
         return frame
 
     def to_xarray(self) -> "Dataset":
-        """The four arrays over ``label`` and the axes, which are named as in `to_pandas`."""
+        """Make a dataset of the four arrays, with named dimensions.
+
+        Returns
+        -------
+        xarray.Dataset
+            The variables are ``value``, ``lower``, ``upper`` and ``converged``. The dimensions are
+            ``label`` and the axes, which are named as in :meth:`to_pandas`. Its ``attrs`` are
+            ``estimator``, ``seed``, and ``settings`` as JSON text.
+
+        Raises
+        ------
+        ImportError
+            If xarray is not installed.
+        """
         grid = self._grid
         coordinates: dict[str, Any] = {"label": list(self.labels)}
         coordinates |= zip(grid.axis_columns(), map(np.array, self.axes.values()), strict=True)

@@ -5,14 +5,44 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from ..._arguments import Floats
+from ..._docstrings import with_shared_text
 from .base import Fading, Link
 
 
+@with_shared_text
 class LogNormal(Fading):
-    """Shadowing: the gain in dB is normal, with the standard deviation ``sigma_db`` (0.01 to 30).
+    r"""Log-normal shadowing: the power gain in dB is normal.
 
-    A link's mean gain is this law's mean power. With ``centre="median"`` it is the median instead,
-    as in path-loss models, and the mean power is higher.
+    .. math:: 10 \log_{10} Z \sim \mathcal{N}(\mu, \sigma^2)
+
+    By default :math:`\mu = -\sigma^2 \ln(10) / 20`, so that :math:`Z` has the mean 1.
+
+    Parameters
+    ----------
+    sigma_db : float or array_like
+        The standard deviation :math:`\sigma` in dB, from 0.01 to 30.
+        $parameter_by_link
+    centre : {"mean", "median"}, default "mean"
+        What the mean gain of a link stands for. With ``"median"`` it is the median of the power
+        gain, as in path-loss models. Then :math:`\mu = 0`, and the mean of :math:`Z` is above 1.
+
+    Raises
+    ------
+    $errors_of_law
+
+    Notes
+    -----
+    $product_of_laws
+
+    Examples
+    --------
+    With a margin of one standard deviation, one link fails with the probability :math:`Q(1)`.
+
+    >>> import math
+    >>> import relayflow as rf
+    >>> link = rf.Network.uniform(2, fading=rf.LogNormal(8, centre="median"))
+    >>> print(f"{rf.exact_outage(link, snr_db=8, rate=1):.4f} {math.erfc(0.5**0.5) / 2:.4f}")
+    0.1587 0.1587
     """
 
     def __init__(self, sigma_db: ArrayLike, *, centre: Literal["mean", "median"] = "mean") -> None:
@@ -23,10 +53,12 @@ class LogNormal(Fading):
 
     @property
     def sigma_db(self) -> float | Floats:
+        """The standard deviation of the power gain, in dB."""
         return self._parameters[0].value
 
     @property
     def centre(self) -> str:
+        """The statistic of the power gain that equals 1: ``"mean"`` or ``"median"``."""
         return self._centre
 
     def _values(self, link: Link) -> tuple[float, ...]:
