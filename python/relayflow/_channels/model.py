@@ -11,7 +11,7 @@ from .. import _core
 from .._arguments import Flags, Floats
 from .._docstrings import with_shared_text
 from .._signature import Signature, name_of
-from .laws.distribution import Foreign
+from .laws.foreign import Foreign
 from .network import Network
 from .variables import Variables
 

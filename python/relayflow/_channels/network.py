@@ -14,7 +14,7 @@ from .._docstrings import with_shared_text
 from .._progress import Progress
 from .draws import Draws
 from .laws.base import Fading, Link
-from .laws.distribution import Foreign
+from .laws.foreign import Foreign
 from .laws.rayleigh import Rayleigh
 from .layout import Layout
 from .link_laws import LinkFading, LinkLaws

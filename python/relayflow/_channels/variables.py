@@ -12,7 +12,7 @@ from .. import _core
 from .._arguments import Floats, whole
 from .laws.base import Fading, build
 from .laws.discrete import Discrete
-from .laws.distribution import Foreign
+from .laws.foreign import Foreign
 from .laws.rayleigh import Rayleigh
 
 MAX_VARIABLES = 1024

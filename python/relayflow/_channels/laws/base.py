@@ -3,17 +3,14 @@
 import functools
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import _core
 from ..._arguments import Flags, Floats, frozen, reals, within
-from ..._warnings import warn
-
-if TYPE_CHECKING:
-    from .distribution import Foreign
+from .foreign import Foreign, warn_of_tails
 
 Link = tuple[int, int]
 
@@ -75,7 +72,7 @@ class Fading:
     def _describe(self) -> dict[str, object]:
         return {"law": type(self).__name__, **{p.name: p.plain() for p in self._parameters}}
 
-    def _foreign_laws(self) -> list["Foreign"]:
+    def _foreign_laws(self) -> list[Foreign]:
         """The SciPy laws in it, which its description does not identify."""
         return []
 
@@ -112,7 +109,7 @@ class Product(Fading):
     def _describe(self) -> dict[str, object]:
         return {"law": "Product", "factors": [factor._describe() for factor in self._factors]}
 
-    def _foreign_laws(self) -> list["Foreign"]:
+    def _foreign_laws(self) -> list[Foreign]:
         return [law for factor in self._factors for law in factor._foreign_laws()]
 
     def __repr__(self) -> str:
@@ -132,14 +129,3 @@ def build(recipe: Any) -> _core.Law:
         warn_of_tails("a product of laws", limits, "give it as one Distribution")
         return law
     return _core.Law(name, parts)
-
-
-def warn_of_tails(name: str, limits: list[float], remedy: str) -> None:
-    """`limits` are the probabilities at which a table's tails end too soon, or else 0."""
-    for tail, limit in zip(("lower", "upper"), limits, strict=True):
-        if limit:
-            warn(
-                f"the {tail} tail of {name} can be computed only to a probability of {limit:.0e}. "
-                "No draw goes beyond that, so an outage that rests on this tail is unreliable "
-                f"from about there on; {remedy}"
-            )

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ... import _core
 from ..._arguments import Floats
-from .distribution import Foreign
+from .foreign import Foreign
 from .sketch import SPANS
 
 # A list ends where the probabilities fall below this, or else this many values from the median.
