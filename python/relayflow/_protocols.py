@@ -36,7 +36,7 @@ def resolve(protocol: object, source: Source, label: str | None = None) -> Built
     return OwnProtocol(name_of(checked) if label is None else label, checked, model)
 
 
-def single(protocol: object) -> list[object]:
+def as_protocols(protocol: object) -> list[object]:
     """The argument `protocol`, as a `protocols` of one."""
     return [protocol if callable(protocol) else built_in(protocol)]
 

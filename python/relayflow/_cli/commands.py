@@ -58,14 +58,14 @@ def run_rate(flags: Namespace) -> None:
 
 def run_outage(flags: Namespace) -> None:
     names = ("snr_db", "rate", "multiplexing_gain", "rel_error", "samples", "max_samples", "method")
-    with _arguments(flags, names) as given:
+    with _estimator_arguments(flags, names) as given:
         found = _swept(outage, given) if isinstance(flags.rate, list) else outage(**given)
     _deliver(found, flags)
 
 
 def run_snr(flags: Namespace) -> None:
     is_swept = flags.out or flags.plot or list in (type(flags.rate), type(flags.probability))
-    with _arguments(flags, ("rate", "probability", "tolerance_db")) as given:
+    with _estimator_arguments(flags, ("rate", "probability", "tolerance_db")) as given:
         if is_swept:
             return _deliver(_swept(outage_snr_db, given), flags)
         channel, protocols, seed = (given.pop(name) for name in ("channel", "protocols", "seed"))
@@ -81,7 +81,7 @@ def run_snr(flags: Namespace) -> None:
 
 
 @contextlib.contextmanager
-def _arguments(flags: Namespace, names: tuple[str, ...]) -> Iterator[dict[str, Any]]:
+def _estimator_arguments(flags: Namespace, names: tuple[str, ...]) -> Iterator[dict[str, Any]]:
     """An estimator's arguments, while any cluster is connected."""
     _check_outputs(flags)
     names += ("seed", "threads", "checkpoint")

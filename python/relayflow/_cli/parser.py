@@ -11,7 +11,7 @@ from .._estimates.outage import METHODS
 from .._io.gains import LOST, UNITS
 from . import channel_flags, traffic_flags
 
-_MAX_POINTS = 10_000
+_MAX_RANGE_VALUES = 10_000
 _SWEEPS = "a list or a range sweeps it"
 _RATE_HELP = f"the required rate in bit/s/Hz; {_SWEEPS}"
 _NODES_HELP = "the file's nodes to take, the source first and the destination last"
@@ -174,13 +174,13 @@ def _values(text: str) -> list[float]:
         # Decimals keep 0:1:0.1 on its round values.
         start, stop, step = map(Decimal, (text if text.count(":") > 1 else f"{text}:1").split(":"))
         # Clipped first, since it takes half a minute to write 1e999999 out as an integer.
-        steps = max(Decimal(-1), min((stop - start) / step, Decimal(_MAX_POINTS)))
+        steps = max(Decimal(-1), min((stop - start) / step, Decimal(_MAX_RANGE_VALUES)))
         points = [float(start + index * step) for index in range(math.floor(steps) + 1)]
     except (ValueError, ArithmeticError):
         points = []
-    if not 0 < len(points) <= _MAX_POINTS:
+    if not 0 < len(points) <= _MAX_RANGE_VALUES:
         raise argparse.ArgumentTypeError(
             f"{text!r} is not a list such as 0,5,10 or a range such as 0:20:1 of 1 to "
-            f"{_MAX_POINTS} points"
+            f"{_MAX_RANGE_VALUES} points"
         )
     return points

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 _SHOWN_LINKS = 6
 # Whole blocks, as a slope takes no part of one.
-_MAX_SAMPLES = (20_480_000, 20_480_000, 2_048_000)
+_MAX_SLOPE_SAMPLES = (20_480_000, 20_480_000, 2_048_000)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -191,7 +191,7 @@ def sensitivity(
     """
     point = Point(network, snr_db, rate, protocol, seed)
     tolerance = arguments.single(arguments.within(tolerance, "tolerance", 0.002, 1), "tolerance")
-    call = point.call(Goal("sensitivity", tolerance, cap=_MAX_SAMPLES))
+    call = point.call(Goal("sensitivity", tolerance, cap=_MAX_SLOPE_SAMPLES))
     options = RunOptions(threads, executor, checkpoint, progress)
     used_seed, (estimates,) = estimate("sensitivity", [call], seed, options)
     ((found,),) = estimates.values()

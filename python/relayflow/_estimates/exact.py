@@ -83,7 +83,7 @@ def exact_outage(
             f"network must be a Network, not {type(network).__name__}; for a model or for draws, "
             "use outage()"
         )
-    name = _name(protocol, "exact outage")
+    name = _built_in_name(protocol, "exact outage")
     snrs_db = arguments.decibels(snr_db)
     rates = arguments.targets(snrs_db, rate, multiplexing_gain)
     snrs, rates = arguments.linear(snrs_db).ravel(), rates.ravel()
@@ -178,12 +178,12 @@ def dmt(multiplexing_gain: ArrayLike, *, nodes: int, protocol: str = "gls") -> D
     """
     gains = arguments.within(multiplexing_gain, "multiplexing_gain", 0, 1)
     count = arguments.whole(nodes, "nodes", 2)
-    name, flat = _name(built_in(protocol), "known tradeoff"), gains.ravel()
+    name, flat = _built_in_name(built_in(protocol), "known tradeoff"), gains.ravel()
     found = _in_pieces(lambda piece: _core.tradeoff(name, flat[piece].tolist(), count), flat.size)
     return Diversity(found.reshape(gains.shape)[()], found.reshape(gains.shape).copy()[()])
 
 
-def _name(protocol: object, wanted: str) -> str:
+def _built_in_name(protocol: object, wanted: str) -> str:
     checked = protocol if callable(protocol) else built_in(protocol)
     if not isinstance(checked, str):
         kind = "function" if callable(protocol) else "Traffic"

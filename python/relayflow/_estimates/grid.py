@@ -17,11 +17,11 @@ MAX_GRID_POINTS = 10_000
 # These serve the whole grid.
 SHARED = ("seed", "threads", "executor", "checkpoint", "progress")
 
-Axes = dict[str, list[Any]]
+AxisValues = dict[str, list[Any]]
 Vary = Callable[..., Mapping[str, Any]]
 
 
-def checked_axes(over: object) -> Axes:
+def checked_axes(over: object) -> AxisValues:
     """The argument `over`, with plain numbers and labels."""
     if not isinstance(over, Mapping):
         raise TypeError(
@@ -64,7 +64,7 @@ def _plain(value: object, name: str) -> bool | int | float | str:
 
 
 def points(
-    axes: Axes, vary: Vary | None, fixed: Mapping[str, Any], known: Collection[str]
+    axes: AxisValues, vary: Vary | None, fixed: Mapping[str, Any], known: Collection[str]
 ) -> Iterator[tuple[str, dict[str, Any]]]:
     """Each point's name and its arguments, in C order. `known` are those of the estimator."""
     _check_names(fixed, known, "sweep was given")
@@ -104,7 +104,7 @@ def _shown(value: object) -> str:
     return f"{value:.10g}" if isinstance(value, float) else repr(value)
 
 
-def _taken_by(vary: Vary | None, axes: Axes) -> set[str]:
+def _taken_by(vary: Vary | None, axes: AxisValues) -> set[str]:
     if vary is None:
         return set()
     if not callable(vary):

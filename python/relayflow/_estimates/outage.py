@@ -313,7 +313,9 @@ def _goal(
 def _curves(call: Call, seed: object, options: RunOptions) -> OutageCurves:
     goal = call.goal
     used_seed, (estimates,) = estimate(goal.statistic.replace("_", " "), [call], seed, options)
-    names = {label: _name(getattr(p, "function", p)) for label, p in call.protocols.items()}
+    names = {
+        label: _recorded_name(getattr(p, "function", p)) for label, p in call.protocols.items()
+    }
     settings = call.settings(used_seed) | {
         "protocols": names,
         "rel_error": goal.tolerance,
@@ -326,7 +328,7 @@ def _curves(call: Call, seed: object, options: RunOptions) -> OutageCurves:
     return OutageCurves({label: _curve(call, each) for label, each in estimates.items()}, settings)
 
 
-def _name(protocol: object) -> str:
+def _recorded_name(protocol: object) -> str:
     return repr(protocol) if isinstance(protocol, Traffic) else name_of(protocol)
 
 

@@ -11,14 +11,14 @@ from .._channels.network import Network
 from .._channels.source import fixed_draws, random_or_measured
 from .._docstrings import with_shared_text
 from .._io.atomic import FilePath
-from .._protocols import Protocol, labelled, single
+from .._protocols import Protocol, as_protocols, labelled
 from .._results.estimates import RateEstimate
 from .._runs.driver import Estimates, estimate
 from .._runs.options import RunOptions
 from .._runs.study import Call, Goal
 from .._warnings import Doubts, uncertified, warn_of_doubts
 
-_MAX_SAMPLES = (10**7, 10**7, 2 * 10**6)
+_MAX_RATE_SAMPLES = (10**7, 10**7, 2 * 10**6)
 # The core's rates are in nats.
 NAT = float(np.log(2))
 
@@ -95,8 +95,8 @@ def outage_rate(
     >>> math.isclose(found.value, exact, rel_tol=0.01)
     True
     """
-    call = rate_call(channel, single(protocol), snr_db, rel_error, samples, probability)
-    return _estimate(call, snr_db, seed, RunOptions(threads, executor, checkpoint, progress))
+    call = rate_call(channel, as_protocols(protocol), snr_db, rel_error, samples, probability)
+    return _rate_estimate(call, snr_db, seed, RunOptions(threads, executor, checkpoint, progress))
 
 
 @with_shared_text
@@ -171,8 +171,8 @@ def ergodic_rate(
     >>> print(f"{found.value:.1f} {exact:.1f}")
     2.9 2.9
     """
-    call = rate_call(channel, single(protocol), snr_db, rel_error, samples)
-    return _estimate(call, snr_db, seed, RunOptions(threads, executor, checkpoint, progress))
+    call = rate_call(channel, as_protocols(protocol), snr_db, rel_error, samples)
+    return _rate_estimate(call, snr_db, seed, RunOptions(threads, executor, checkpoint, progress))
 
 
 def rate_call(
@@ -196,7 +196,7 @@ def rate_call(
         subject = "channel has {} draws" if samples is None else "samples is {}"
         remedy = "outage_rate keeps and sorts its draws, so give fewer samples"
         arguments.check_count(fixed or 0, arguments.MAX_VALUES, subject, remedy)
-    goal = Goal(name, arguments.fraction(rel_error, "rel_error"), fixed, _MAX_SAMPLES, chance)
+    goal = Goal(name, arguments.fraction(rel_error, "rel_error"), fixed, _MAX_RATE_SAMPLES, chance)
     return Call(source, chosen, snrs_db, np.ones(snrs_db.size), goal)
 
 
@@ -228,15 +228,16 @@ def rate_doubts(call: Call, estimates: Estimates) -> Doubts:
             )
 
 
-def _estimate(call: Call, snr_db: ArrayLike, seed: object, options: RunOptions) -> RateEstimate:
+def _rate_estimate(
+    call: Call, snr_db: ArrayLike, seed: object, options: RunOptions
+) -> RateEstimate:
     used_seed, (estimates,) = estimate("rate", [call], seed, options)
     warn_of_doubts(rate_doubts(call, estimates))
     (points,) = estimates.values()
 
     def column(name: str, kind: type) -> Any:
-        return np.array([getattr(point, name) for point in points], kind).reshape(np.shape(snr_db))[
-            ()
-        ]
+        values: Any = np.array([getattr(point, name) for point in points], kind)
+        return values.reshape(np.shape(snr_db))[()]
 
     value, lower, upper = (column(name, float) / NAT for name in ("value", "lower", "upper"))
     draws, converged = column("samples", np.int64), column("converged", bool)

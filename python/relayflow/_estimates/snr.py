@@ -12,14 +12,14 @@ from .._channels.network import Network
 from .._channels.source import Source, fixed_draws, random_or_measured
 from .._docstrings import with_shared_text
 from .._io.atomic import FilePath
-from .._protocols import Protocol, labelled, single
+from .._protocols import Protocol, as_protocols, labelled
 from .._results.estimates import SnrEstimate
 from .._runs.driver import Estimates, estimate
 from .._runs.options import RunOptions
 from .._runs.study import Call, Goal
 from .._warnings import Doubts, warn_of_doubts
 
-_TRIAL_DRAWS = 64
+_DRAWS_FOR_START = 64
 
 
 @with_shared_text
@@ -98,7 +98,7 @@ def outage_snr_db(
     >>> print(f"{found.value:.0f} dB, {exact:.0f} dB")
     65 dB, 65 dB
     """
-    call = snr_call(channel, single(protocol), rate, probability, tolerance_db)
+    call = snr_call(channel, as_protocols(protocol), rate, probability, tolerance_db)
     options = RunOptions(threads, executor, checkpoint, progress)
     return next(iter(snr_estimates(call, seed, options).values()))
 
@@ -158,9 +158,9 @@ def _start_db(source: Source, rate: float) -> float:
     """Where the weaker of the source's and the destination's best links typically falls short."""
     if isinstance(source, Draws):
         source._to_core().check()
-        gains = source.gains[:: -(-len(source.gains) // _TRIAL_DRAWS)]
+        gains = source.gains[:: -(-len(source.gains) // _DRAWS_FOR_START)]
     else:
-        gains = source.sample(_TRIAL_DRAWS, seed=0)
+        gains = source.sample(_DRAWS_FOR_START, seed=0)
         gains = np.abs(gains) ** 2 if np.iscomplexobj(gains) else gains
     ends = np.minimum(gains[:, 0, 1:].max(axis=1), gains[:, :-1, -1].max(axis=1))
     typical = np.median(ends[ends > 0]) if ends.any() else 1.0

@@ -14,7 +14,7 @@ from .._arguments import MAX_POINTS, check_count, naming
 from .._channels.source import Source, random_or_measured
 from .._docstrings import with_shared_text
 from .._io.atomic import FilePath
-from .._protocols import single
+from .._protocols import as_protocols
 from .._results.sweep import Sweep
 from .._runs.driver import Estimates, estimate
 from .._runs.options import RunOptions
@@ -115,10 +115,10 @@ def sweep(
         names = ", ".join(f"rf.{each.function.__name__}" for each in ESTIMATORS)
         raise TypeError(f"estimator is {estimator!r}; give one of the functions {names}")
     axes, options = checked_axes(over), RunOptions(threads, executor, checkpoint, progress)
-    calls = _calls(known, points(axes, vary, arguments, _parameters(known)))
+    calls = _calls(known, points(axes, vary, arguments, _point_defaults(known)))
     labels = _labels(known, calls)
     used_seed, results = estimate("sweep", calls, seed, options)
-    _warn_of_doubts(known, calls, results)
+    _warn_once_for_each_kind(known, calls, results)
 
     def column(name: str) -> Any:
         rows = [[getattr(point, name) for (point,) in each.values()] for each in results]
@@ -134,7 +134,7 @@ def sweep(
     return Sweep(labels, axes, value, lower, upper, column("converged"), settings)
 
 
-def _parameters(known: Estimator) -> dict[str, Any]:
+def _point_defaults(known: Estimator) -> dict[str, Any]:
     """The arguments that may differ between points, with their defaults."""
     listed = inspect.signature(known.function).parameters
     defaults = {name: each.default for name, each in listed.items() if name not in SHARED}
@@ -145,7 +145,7 @@ def _parameters(known: Estimator) -> dict[str, Any]:
 
 
 def _calls(known: Estimator, grid: Iterable[tuple[str, dict[str, Any]]]) -> list[Call]:
-    calls, defaults = [], _parameters(known)
+    calls, defaults = [], _point_defaults(known)
     # Measured draws are converted once. Each is kept beside its key, so that no key is used again.
     sources: dict[int, tuple[object, Source]] = {}
     for place, given in grid:
@@ -153,7 +153,7 @@ def _calls(known: Estimator, grid: Iterable[tuple[str, dict[str, Any]]]) -> list
             if "protocol" in given and "protocols" in given:
                 raise TypeError("protocol and protocols are both given; leave one out")
             if "protocol" in given:
-                given["protocols"] = single(given["protocol"])
+                given["protocols"] = as_protocols(given["protocol"])
             given = {
                 name: given.get(name, usual)
                 for name, usual in defaults.items()
@@ -185,7 +185,7 @@ def _labels(known: Estimator, calls: list[Call]) -> list[str]:
     )
 
 
-def _warn_of_doubts(known: Estimator, calls: list[Call], results: list[Estimates]) -> None:
+def _warn_once_for_each_kind(known: Estimator, calls: list[Call], results: list[Estimates]) -> None:
     """Gives one warning for each kind of doubt, which its first words tell."""
     kinds: dict[str, tuple[str, dict[str, None]]] = {}
     for call, estimates in zip(calls, results, strict=True):

@@ -8,7 +8,7 @@ from .._estimates.snr import outage_snr_db
 from .._results.estimates import SnrEstimate
 from .scenarios import SCENARIOS, Scenario
 
-_PROTOCOLS = ("gls", "fo", "flow_bound", "max_min")
+_COMPARED = ("gls", "fo", "flow_bound", "max_min")
 
 
 def gap_table(seed: int, advance: Callable[[float], None]) -> str:
@@ -21,7 +21,7 @@ def gap_table(seed: int, advance: Callable[[float], None]) -> str:
     notes = []
     for done, scenario in enumerate(SCENARIOS, start=1):
         at = functools.partial(_snr, scenario, seed)
-        gls, fo, bound = (at(name, 1e-4) for name in _PROTOCOLS[:3])
+        gls, fo, bound = (at(name, 1e-4) for name in _COMPARED[:3])
         lines.append(
             f"{scenario.name:<9}{scenario.rate:>2}{fo.value:>8.2f} +- {_margin(fo):.2f}"
             f"{_gap(gls, fo):>16} ({scenario.quoted_gls_gap:.2f})"
@@ -36,7 +36,7 @@ def gap_table(seed: int, advance: Callable[[float], None]) -> str:
 
 def _snr(scenario: Scenario, seed: int, protocol: str, probability: float) -> SnrEstimate:
     # With a seed for each protocol, the errors at the two ends of a gap are independent.
-    own = (seed + _PROTOCOLS.index(protocol)) % 2**64
+    own = (seed + _COMPARED.index(protocol)) % 2**64
     return outage_snr_db(
         scenario.network,
         rate=scenario.rate,

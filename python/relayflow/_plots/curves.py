@@ -75,7 +75,7 @@ def plot_lines(
         colour, marker = (kind[(drawn + shade) % len(kind)] for kind in (_COLOURS, _MARKERS))
         look = {"color": colour, "marker": marker, "markersize": 4}
         line = line.rising()
-        _draw(ax, line, look, _DASHES[(drawn + dashes) % len(_DASHES)], quantity.logarithmic)
+        _draw_line(ax, line, look, _DASHES[(drawn + dashes) % len(_DASHES)], quantity.logarithmic)
         rows += _draw_beyond(ax, line, colour, rows % _EDGE_ROWS, quantity.logarithmic)
     if rows:
         ax.set_ymargin(0.05 + 1.5 * _EDGE_HEIGHT * min(rows, _EDGE_ROWS))
@@ -115,7 +115,7 @@ def _as_text(label: str) -> str:
     return (_HIDDEN_SPACE if label[:1] in ("_", "") else "") + escaped(label)
 
 
-def _draw(ax: Axes, line: Line, look: dict[str, Any], dashes: str, logarithmic: bool) -> None:
+def _draw_line(ax: Axes, line: Line, look: dict[str, Any], dashes: str, logarithmic: bool) -> None:
     x, colour = line.x, look["color"]
     unseen = (line.value == 0) & logarithmic
     shown = np.isfinite(line.value) & ~unseen

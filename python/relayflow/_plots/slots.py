@@ -17,7 +17,7 @@ from .canvas import axes, draw_node, ring
 # The width and the height of a panel around its unit circle.
 _CELL = (2.9, 3.2)
 # Readers with a colour blindness can tell these apart.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999933")
+_PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999933")
 
 
 class Arrow(NamedTuple):
@@ -46,13 +46,13 @@ def plot_slots(
     """`legend` names the messages."""
     ax = axes(ax, figure_size(panels))
     columns, rows = _grid(panels)
-    colours = list(_COLOURS)
+    colours = list(_PALETTE)
     if len(legend) > len(colours):
         colours = [to_hex(hue) for hue in colormaps["turbo"](np.linspace(0, 1, len(legend)))]
     for index, panel in enumerate(panels):
         row, column = divmod(index, columns)
         centre = np.array([(column + 0.5) * _CELL[0], -(row + 0.58) * _CELL[1]])
-        _draw(ax, panel, centre, colours, "black" if len(legend) < 2 else None)
+        _draw_panel(ax, panel, centre, colours, "black" if len(legend) < 2 else None)
     for name, colour in zip(legend, colours, strict=False):
         ax.plot([], [], color=colour, label=name)
     if legend:
@@ -67,7 +67,9 @@ def _grid(panels: list[Panel]) -> tuple[int, int]:
     return columns, max(math.ceil(len(panels) / columns), 1)
 
 
-def _draw(ax: Axes, panel: Panel, centre: Floats, colours: list[str], ink: str | None) -> None:
+def _draw_panel(
+    ax: Axes, panel: Panel, centre: Floats, colours: list[str], ink: str | None
+) -> None:
     places = centre + ring(panel.nodes)
     ax.text(centre[0], centre[1] + 1.3, panel.title, ha="center", va="bottom", fontsize=9)
     active = {node for arrow in panel.arrows for node in arrow[:2]}

@@ -9,7 +9,7 @@ from .._io import results
 from .._io.atomic import FilePath
 from .curve import COLUMNS, ErrorRateCurve, OutageCurve
 from .quantities import QUANTITIES, Quantity, axis_title, conditions, is_error_rate
-from .tables import estimate, html_table, library
+from .tables import html_cell, html_table, library
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -180,7 +180,7 @@ class OutageCurves(Mapping[str, OutageCurve]):
 
     def _repr_html_(self) -> str:
         def cell(c: OutageCurve, at: int) -> str:
-            return estimate(c.probability[at], c.lower[at], c.upper[at], c.converged[at], True)
+            return html_cell(c.probability[at], c.lower[at], c.upper[at], c.converged[at], True)
 
         rows = (
             ([f"{snr_db:g}"], [cell(curve, point) for curve in self.values()])

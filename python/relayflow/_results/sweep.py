@@ -16,7 +16,7 @@ from .._io.atomic import FilePath
 from .axis import Value
 from .grid import Grid
 from .quantities import axis_title
-from .tables import GAP, estimate, html_table, library
+from .tables import GAP, html_cell, html_table, library
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -206,7 +206,7 @@ class Sweep:
         ------
         $errors_of_load
         """
-        return cls(*_arguments(sweeps.load(path)))
+        return cls(*_constructor_arguments(sweeps.load(path)))
 
     def to_pandas(self) -> "DataFrame":
         """Make a table with a row for each label and each point of the grid.
@@ -257,7 +257,7 @@ class Sweep:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # NumPy would unpickle the arrays as writable.
-        return type(self), _arguments(self._grid)
+        return type(self), _constructor_arguments(self._grid)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Sweep):
@@ -265,7 +265,7 @@ class Sweep:
         ours, theirs = self._grid, other._grid
         # The texts tell True from 1, and the order of the axes counts.
         return (
-            repr(_arguments(ours)[1]) == repr(_arguments(theirs)[1])
+            repr(_constructor_arguments(ours)[1]) == repr(_constructor_arguments(theirs)[1])
             and (ours.labels, ours.settings) == (theirs.labels, theirs.settings)
             and all(
                 np.array_equal(array, theirs.arrays[name], equal_nan=True)
@@ -291,7 +291,7 @@ class Sweep:
             if label is None:
                 return GAP
             value, lower, upper, converged = (a[label][place] for a in grid.arrays.values())
-            return estimate(value, lower, upper, converged, grid.quantity.logarithmic)
+            return html_cell(value, lower, upper, converged, grid.quantity.logarithmic)
 
         def row(point: int | None) -> tuple[list[str], list[str]]:
             if point is None:
@@ -315,7 +315,7 @@ def csv_text(sweep: Sweep) -> str:
     return sweeps.csv_text(sweep._grid)
 
 
-def _arguments(grid: Grid) -> tuple[Any, ...]:
+def _constructor_arguments(grid: Grid) -> tuple[Any, ...]:
     """The arguments that make a `Sweep` of `grid`."""
     axes = {axis.name: axis.values for axis in grid.axes}
     return grid.labels, axes, *grid.arrays.values(), grid.settings

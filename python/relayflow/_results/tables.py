@@ -16,7 +16,7 @@ def library(name: str) -> Any:
         raise ImportError(f"to_{name} needs {name}; run: pip install {name}") from None
 
 
-def estimate(value: float, lower: float, upper: float, converged: bool, logarithmic: bool) -> str:
+def html_cell(value: float, lower: float, upper: float, converged: bool, logarithmic: bool) -> str:
     """The HTML of one point. A probability of 0 is shown by its upper limit."""
     mark, form = "" if converged else " *", ".2e" if logarithmic else ".4g"
     if logarithmic and value == 0 < upper:

@@ -13,7 +13,7 @@ from .foreign import Foreign
 from .sketch import SPANS
 
 # A list ends where the probabilities fall below this, or else this many values from the median.
-_FLOOR, _REACH = 1e-250, 2**20
+_FLOOR, _MAX_STEPS = 1e-250, 2**20
 # A tail that is known down to this probability needs no warning, as for a continuous law.
 _KNOWN = 1e-16
 # A value is rare among its neighbours below this share of the likeliest on each side.
@@ -43,7 +43,7 @@ class Discrete(Foreign):
                 values, masses, limits = _listed(law, *ends)
         if not abs(masses.sum() - 1) < 1e-6:
             raise ValueError(
-                f"the probabilities of its values within {_REACH:,} of the median add up to "
+                f"the probabilities of its values within {_MAX_STEPS:,} of the median add up to "
                 f"{masses.sum():.7g}, not 1; check its pmf, or if it is so wide, {self._REMEDY}"
             )
         possible = masses > _FLOOR
@@ -121,16 +121,16 @@ def _side(pmf: Any, beyond: Any, centre: int, sign: int, room: float) -> tuple[F
     masses = np.empty(0)
     while True:
         # A bounded range is listed whole, since a gap in it proves nothing.
-        end = int(room if room <= _REACH else min(max(256, 2 * len(masses)), _REACH))
+        end = int(room if room <= _MAX_STEPS else min(max(256, 2 * len(masses)), _MAX_STEPS))
         added = np.asarray(pmf(centre + sign * np.arange(len(masses), end + 1)), float)
         masses = np.concatenate([masses, added])
         if end == room:
             return masses, 0.0
         outer = float(masses[end // 2 :].sum())
-        if not outer > _FLOOR or end == _REACH:
+        if not outer > _FLOOR or end == _MAX_STEPS:
             # SciPy often takes a tail as 1 less the other, which leaves noise near 1e-16.
             rest = float(beyond(centre + sign * end))
             if not rest > 1e-13:
                 return masses, min(max(0.0, rest), 10 * outer)
-            if end == _REACH:
+            if end == _MAX_STEPS:
                 return masses, rest

@@ -10,7 +10,7 @@ SPANS, _POINTS = 128, 256
 # So many at each end lie beyond a probability of about 1e-4.
 _TAIL_SPANS = 38
 # The logarithm of the greatest odds. No table goes further.
-_REACH = 690.0
+_MAX_LOG_ODDS = 690.0
 # Tables of one law may differ by this much between machines, in odds and in value.
 _ODDS_TOLERANCE, _VALUE_TOLERANCE = 3e-7, 1e-9
 
@@ -18,7 +18,7 @@ _ODDS_TOLERANCE, _VALUE_TOLERANCE = 3e-7, 1e-9
 def sketch(law: _core.Law, shift: float = 0.0) -> Floats:
     """A mean logarithm of its quantiles in each span of odds. None falls as `shift` rises."""
     steps = np.arange(SPANS * _POINTS)
-    log_odds = np.sinh(np.arcsinh(_REACH) * ((2 * steps + 1) / len(steps) - 1))
+    log_odds = np.sinh(np.arcsinh(_MAX_LOG_ODDS) * ((2 * steps + 1) / len(steps) - 1))
     values = np.array(law.gains(np.exp(log_odds + shift).tolist()))
     logs = np.sign(values) * (np.log(np.clip(np.abs(values), 1e-300, 1e300)) - np.log(1e-300))
     # Uneven weights keep a rise and a fall within one span from cancelling.
