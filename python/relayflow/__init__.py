@@ -3,7 +3,7 @@
 A network has :math:`N` nodes. Node 0 is the source S, nodes 1 to :math:`N - 2` are the relays R1,
 R2 and so on, and the last node is the destination D. A channel is an array of shape
 ``(..., N, N)``, whose entry ``[..., a, b]`` is the linear power gain from node ``a`` to node ``b``.
-Rates are in bit/s/Hz. A quantity is in dB only if its name ends in ``_db``.
+Rates are in bit/s/Hz. An argument whose name ends in ``_db`` is in dB.
 
 The names in ``relayflow.__all__`` are the whole public interface, and programs that use them keep
 working in later releases. Modules that start with an underscore, and the Rust crate, are private.

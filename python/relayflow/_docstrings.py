@@ -121,7 +121,8 @@ _TEXTS = {
     "precision_of_rate": """
         rel_error : float, default 0.005
             The relative precision of the rate, above 0 and below 1. Each SNR stops once the
-            half-width of its interval is at most this share of the rate, or at a cap of 1e7 draws.
+            half-width of its interval is at most this share of the rate, or at the cap of 1e7 draws
+            (2e6 by splitting).
         samples : int, optional
             A fixed number of draws for each SNR. ``converged`` then says whether they met
             ``rel_error``. Measured draws are all counted by default, and with ``samples`` only the
@@ -163,7 +164,7 @@ _TEXTS = {
             If ``gains`` has the wrong shape, or an entry off the diagonal that is negative,
             infinite or NaN. If a number is out of its range, or the shapes do not broadcast. If the
             protocol is unknown or does not suit the channel. If your function returns a wrong
-            shape, NaN or infinity.
+            shape, NaN or ``+inf``.
     """,
     "errors_of_run": """
         OSError

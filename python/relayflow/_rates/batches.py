@@ -62,8 +62,8 @@ def rate(
     -----
     ConvergenceWarning
         If a rate could not be certified. A protocol's rate is then achievable but may be low, and a
-        bound holds but may be loose. Also if the rate of your function falls with the diagonal of
-        the gains, which it gets as 0.
+        bound holds but may be loose. Also if the diagonal of ``gains`` is not 0 and would lower the
+        rate of your function, which always gets a diagonal of 0.
 
     Notes
     -----
