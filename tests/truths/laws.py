@@ -76,6 +76,9 @@ class Law:
         if self.family == "LogNormal":
             sigma = self.parameter * NEPERS_PER_DB
             median = self.mean * np.exp(-(sigma**2) / 2)
+            if method == "isf":
+                # SciPy 1.10 takes the quantile at 1 - value, which rounds to 1.
+                return np.exp(-sigma * special.ndtri(value)) * median
             return getattr(stats.lognorm, method)(value, sigma, scale=median)
         shape = self.parameter if self.family == "Nakagami" else 1
         return getattr(stats.gamma, method)(value, shape, scale=self.mean / shape)
