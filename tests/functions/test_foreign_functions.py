@@ -28,6 +28,13 @@ class Module:
         return np.log2(1 + g[:, 0, -1] / (1 + 1 / snr))
 
 
+class ModuleWithWeights(Module):
+    """Its result has to be detached before NumPy can read it."""
+
+    def forward(self, g, snr):
+        return SimpleNamespace(requires_grad=True, detach=lambda: Module()(g, snr))
+
+
 class Gufunc:
     """Has the attributes of Numba's, and takes no names."""
 
@@ -41,6 +48,7 @@ class Gufunc:
     "function",
     [
         Module(),
+        ModuleWithWeights(),
         Gufunc(),
         np.vectorize(one_draw, signature="(n,n),()->()"),
         np.vectorize(lambda g, snr, *more, **named: one_draw(g, snr), signature="(n,n),()->()"),
@@ -79,3 +87,12 @@ def test_gradients_in_single_precision(result, snr_db):
 def test_a_function_that_takes_draws_and_batches_keeps_its_own_error():
     with pytest.raises(ValueError, match="is NaN at draw 0"):
         rf.rate(GAINS, snr_db=0, protocol=lambda g: g[..., 0, 1] * np.nan)
+
+
+def test_an_overflow_in_single_precision_carries_no_rate():
+    def amplified(g):
+        first, second = g[:, 0, 1].astype(np.float32), g[:, 1, 2].astype(np.float32)
+        return np.log2(1 + first * second / (1 + first + second))
+
+    found = rf.required_snr_db(np.ones((3, 3)), rate=[1, 100], protocol=amplified)
+    assert_allclose(found, [10 * np.log10(1 + np.sqrt(2)), np.inf], rtol=1e-6)

@@ -15,6 +15,7 @@ from .._channels.draws import Draws
 from .._channels.model import Model
 from .._channels.source import Source
 from .._warnings import warn
+from . import padding
 from .own import SELDOM_RANDOM, Inputs, OwnProtocol
 
 T = TypeVar("T")
@@ -70,7 +71,11 @@ class Trial:
 
     def _ordinary(self, own: OwnProtocol) -> Inputs:
         rows = own.variables.sample(len(self._received), seed=0)
-        return Inputs(self._received.copy(), rows, self._snr)
+        inputs = Inputs(self._received.copy(), rows, self._snr)
+        # With their faded copies they fill one batch exactly. Padding would move its mean when it
+        # is reversed, and a cut would hide what one half does to the other.
+        count = padding.size_for(2 * len(self._received)) // 2
+        return inputs.resized(count) if own.is_padded else inputs
 
     def habits(self, own: OwnProtocol) -> list[str]:
         """Raises the errors that ordinary draws would."""
@@ -106,12 +111,18 @@ class Trial:
             has_order = _differ(first, rates(both.take(slice(None, None, -1)))[::-1]).any()
             has_memory = has_order and _differ(first, rates(mixed))[1::2].any()
             found.append("memory" if has_memory else "batch")
+        elif own.is_padded:
+            # All batches so far had one size, on which a rate may depend too.
+            count = padding.SIZES[len(first) == padding.SIZES[0]]
+            if _differ(rates(ordinary.resized(count)), np.resize(usual, count)).any():
+                found.append("batch")
         is_flag = np.isin(first, (0, 1)).all() and low.mean() > high.mean() + 0.1
-        is_flag |= np.asarray(own.result(ordinary.take([0, 0]), True)).dtype == bool
+        is_flag |= np.asarray(own.result(own.padded(ordinary.take([0, 0])), True)).dtype == bool
         if is_flag and not own.gives_errors:
             found.append("boolean")
         if (self._diagonal.any() or own.gains) and "random" not in found:
-            np.einsum("dnn->dn", ordinary.received)[:] = self._diagonal
+            diagonal = np.einsum("dnn->dn", ordinary.received)
+            diagonal[:] = np.resize(self._diagonal, diagonal.shape)
             # A sum or a maximum over a whole row reads it too, but harmlessly, and gains by it.
             if np.any(rates(ordinary, own.but(sees_diagonal=True)) < usual * (1 - 1e-9)):
                 found.append("diagonal")

@@ -17,6 +17,7 @@ from .._channels.variables import Variables
 from .._signature import Signature, name_of
 from .._traffic import BuiltIn, for_core
 from .._warnings import warn_uncertified
+from . import padding
 
 Function = Callable[..., ArrayLike]
 
@@ -44,6 +45,13 @@ class Inputs(NamedTuple):
     def take(self, draws: slice | list[int]) -> "Inputs":
         """A copy, which a function may change."""
         return Inputs(self.received[draws].copy(), self.rows[:, draws], self.snr)
+
+    def resized(self, count: int) -> "Inputs":
+        """The first `count` draws. If there are too few, they are repeated in their order."""
+        if count == len(self.received):
+            return self
+        draws = np.arange(count) % len(self.received)
+        return Inputs(self.received.take(draws, 0), self.rows.take(draws, 1), self.snr)
 
 
 class OwnProtocol:
@@ -73,6 +81,17 @@ class OwnProtocol:
         self.habits: tuple[str, ...] = ()
         self.is_vetted = False
         self.sees_diagonal = False
+        # Decided once, so that an executor's workers use the same batches as the caller.
+        self._wants_padding = padding.is_worthwhile()
+
+    @property
+    def is_padded(self) -> bool:
+        """Whether its batches have fixed sizes. Each rate must then depend on its draw alone."""
+        return self._wants_padding and ERRATIC.isdisjoint(self.habits)
+
+    def padded(self, inputs: Inputs) -> Inputs:
+        """One batch as its functions get it. Any copies come last, so each draw keeps its index."""
+        return inputs.resized(padding.size_for(len(inputs.received))) if self.is_padded else inputs
 
     def but(self, **changes: Any) -> "OwnProtocol":
         other = copy.copy(self)
@@ -102,8 +121,11 @@ class OwnProtocol:
         rates = self.lenient(received, self.variables.sample(64, seed=0), _SNR)
         return list(np.nan_to_num(self.merit(rates), nan=-1).tolist())
 
-    def __call__(self, received: Floats, rows: Floats, snr: float) -> Floats:
-        return self.merit(self._checked(received, rows, snr))
+    def __call__(
+        self, received: Floats, rows: Floats, snr: float, indices: NDArray[Any] | None = None
+    ) -> Floats:
+        """An error names a draw by its entry in `indices`, or else by its place in the batch."""
+        return self.merit(self._checked(received, rows, snr, indices=indices))
 
     def merit(self, values: Floats) -> Floats:
         """What its values count for. More is better, and 0 is the least."""
@@ -112,7 +134,14 @@ class OwnProtocol:
     def _unfit(self, values: Floats) -> Flags:
         return ~(values < np.inf)
 
-    def _checked(self, received: Floats, rows: Floats, snr: float, _: bool = False) -> Floats:
+    def _checked(
+        self,
+        received: Floats,
+        rows: Floats,
+        snr: float,
+        _: bool = False,
+        indices: NDArray[Any] | None = None,
+    ) -> Floats:
         inputs = Inputs(received, rows, snr)
         rates = self._rates(inputs, strict=True)
         for draw in np.flatnonzero(self._unfit(rates))[:1]:
@@ -122,7 +151,7 @@ class OwnProtocol:
                 shown.insert(0, f"these received SNRs: {received[draw].tolist()}")
             value = f"{rates[draw]:.15g}".replace("nan", "NaN").replace("inf", "infinite")
             raise ValueError(
-                f"{self._name} is {value} at draw {draw}; "
+                f"{self._name} is {value} at draw {draw if indices is None else indices[draw]}; "
                 f"return {self._FIT_VALUE} also for {', '.join(shown)}"
             )
         return rates
@@ -152,7 +181,9 @@ class OwnProtocol:
         """What the function returns, with NaN where a function of gains was at fault."""
         if self.gains is None:
             return self._apply(inputs.received, inputs, strict)
-        gains, unfit = self.gains(self.variables, inputs.rows, strict)
+        # A built-in protocol is spared the padding of a function of gains.
+        found = self.gains(self.variables, self.padded(inputs).rows, strict)
+        gains, unfit = (each[: len(inputs.received)] for each in found)
         if not self.sees_diagonal:
             np.einsum("dnn->dn", gains)[:] = 0
         powers = np.abs(gains) ** 2 if gains.dtype.kind == "c" else gains
@@ -165,7 +196,9 @@ class OwnProtocol:
     def _apply(self, received: NDArray[Any], inputs: Inputs, strict: bool) -> Any:
         if callable(self.function):
             values = {"snr": inputs.snr, **self.variables.read(inputs.rows, self._signature.names)}
-            return self._signature.call(self.function, values, received)
+            found = self._signature.call(self.function, values, received)
+            # NumPy cannot read the result of a PyTorch module with weights until it is detached.
+            return found.detach() if getattr(found, "requires_grad", False) else found
         protocol = for_core(self.function, received.shape[-1])
         batch = (protocol, Draws(received, "gains")._to_core(), None, np.ones(1))
         rates = np.empty(len(received))
@@ -179,7 +212,7 @@ class OwnProtocol:
             return ""
         names, first = self._signature.names, inputs.take([0])
         with contextlib.suppress(Exception), np.errstate(all="ignore"):
-            self._rates(inputs.take([0] * (inputs.received.shape[-1] + 1)), False)
+            self._rates_of_batch(inputs.take([0] * (inputs.received.shape[-1] + 1)), False)
             return ""
         values: dict[str, Any] = {"snr": [inputs.snr], **self.variables.read(first.rows, names)}
         function = getattr(self.function, "pyfunc", self.function)
@@ -203,6 +236,18 @@ class OwnProtocol:
         return f"the result of {self.subject}"
 
     def _rates(self, inputs: Inputs, strict: bool) -> Floats:
+        if not self.is_padded:
+            return self._rates_of_batch(inputs, strict)
+        count, most = len(inputs.received), padding.SIZES[-1]
+        if count <= most:
+            batch = self.padded(inputs) if callable(self.function) else inputs
+            return self._rates_of_batch(batch, strict)[:count]
+        rates = np.empty(count)
+        for part in (slice(start, start + most) for start in range(0, count, most)):
+            rates[part] = self._rates(inputs.take(part), strict)
+        return rates
+
+    def _rates_of_batch(self, inputs: Inputs, strict: bool) -> Floats:
         count, result = len(inputs.received), self.result(inputs, strict)
         if type(result) is np.ndarray and result.dtype == float and result.shape == (count,):
             return result

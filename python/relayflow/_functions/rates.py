@@ -1,6 +1,6 @@
 """The rates, gradients and required SNRs of a user's function on given channels."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,11 +21,14 @@ _STEP_DB, _COARSE_STEP_DB = 1e-3, 0.1
 
 
 def rates(own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], snrs: Floats) -> Floats:
-    warn_of(own, Trial(draws, float(snrs.max())).habits(own), harmless={*ERRATIC, "boolean"})
+    trial = Trial(draws, float(snrs.max()))
+    habits = trial.habits(own)
+    warn_of(own, habits, harmless={*ERRATIC, "boolean"})
+    own = trial.vouch(own, habits)
     out = np.empty(len(picks))
     for part, gains in _chunks(own, draws, picks):
         _check_range(gains, snrs[part])
-        out[part] = _at(own, own, gains, snrs[part])
+        out[part] = _at(own, gains, snrs[part], picks[part])
     return out
 
 
@@ -42,12 +45,12 @@ def gradients(own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], snrs: Fl
     out = np.zeros((len(picks), draws.nodes, draws.nodes))
     for part, gains in _chunks(own, draws, picks):
         _check_range(gains, snrs[part])
-        middle = _at(own, own, gains, snrs[part])
+        middle = _at(own, gains, snrs[part], picks[part])
         for a, b in np.argwhere(gains.any(axis=0)):
             link, sides = gains[:, a, b].copy(), []
             for step_db in (width_db, -width_db):
                 gains[:, a, b] = link * 10 ** (step_db / 10)
-                sides.append((_at(own, own, gains, snrs[part]) - middle) / step_db)
+                sides.append((_at(own, gains, snrs[part], picks[part]) - middle) / step_db)
             gains[:, a, b] = link
             out[part, a, b] = _slope(*sides)
     return out
@@ -80,18 +83,26 @@ def required_snrs_db(
         )
     out = np.empty(len(picks))
     for part, gains in _chunks(own, draws, picks):
-        out[part] = _least_snrs_db(own, gains, targets[part])
+        out[part] = _least_snrs_db(own, gains, targets[part], picks[part])
     return out
 
 
-def _at(own: OwnProtocol, call: Callable[..., Floats], gains: Floats, snrs: Floats) -> Floats:
-    """Rates at each draw's own SNR. A function that takes the SNR gets one at a time."""
+def _at(own: OwnProtocol, gains: Floats, snrs: Floats, picks: NDArray[np.uintp] | None) -> Floats:
+    """Rates at each draw's own SNR. A function that takes the SNR gets one at a time.
+
+    An error names a draw by its entry in `picks`. Without those, a draw that fails gives NaN.
+    """
     received = gains * snrs[:, None, None]
+
+    def call(draws: slice | NDArray[np.intp], snr: float) -> Floats:
+        inputs = Inputs.of(received[draws], snr)
+        return own.lenient(*inputs) if picks is None else own(*inputs, picks[draws])
+
     if not own.takes_snr:
-        return call(*Inputs.of(received, np.nan))
+        return call(slice(None), np.nan)
     out, order = np.empty(len(snrs)), np.argsort(snrs, kind="stable")
     for draws in np.split(order, np.flatnonzero(np.diff(snrs[order])) + 1):
-        out[draws] = call(*Inputs.of(received[draws], float(snrs[draws[0]])))
+        out[draws] = call(draws, float(snrs[draws[0]]))
     return out
 
 
@@ -107,13 +118,17 @@ def _chunks(
             progress(min((start + size) / len(picks), 1))
 
 
-def _least_snrs_db(own: OwnProtocol, gains: Floats, targets: Floats) -> Floats:
+def _least_snrs_db(
+    own: OwnProtocol, gains: Floats, targets: Floats, picks: NDArray[np.uintp]
+) -> Floats:
     """Climbs the ladder, since a rate may saturate or fall again, and then bisects one rung."""
 
     def carries(draws: NDArray[np.intp], snrs_db: Floats) -> Flags:
-        found, wanted = _at(own, own.lenient, gains[draws], linear(snrs_db)), targets[draws]
+        found, wanted = _at(own, gains[draws], linear(snrs_db), None), targets[draws]
         # As in outage, a table's entry meets the target that it was rounded from.
-        return np.asarray((found >= wanted) | ((found == wanted.astype(np.float32)) & (found > 0)))
+        meets = (found >= wanted) | ((found == wanted.astype(np.float32)) & (found > 0))
+        # An infinite rate is an overflow, which single precision reaches near 190 dB.
+        return np.asarray(meets & (found < np.inf))
 
     # Whole steps let draws share their SNRs.
     offsets = 2 * np.ceil(5 * np.log10(np.maximum(gains.max(axis=(1, 2)), 1 / MAX_SNR)))
@@ -133,5 +148,5 @@ def _least_snrs_db(own: OwnProtocol, gains: Floats, targets: Floats) -> Floats:
         high[inside[met]], low[inside[~met]] = middle[met], middle[~met]
     if inside.size:
         # A NaN just below the answer would have passed for a rate that falls short.
-        _at(own, own, gains[inside], linear(low[inside]))
+        _at(own, gains[inside], linear(low[inside]), picks[inside])
     return np.where(low == -np.inf, -np.inf, high)
