@@ -8,6 +8,7 @@ import sys
 import bench_chart
 import bench_design
 import bench_files
+import bench_jax
 import bench_outage
 import bench_rates
 import bench_scaling
@@ -28,6 +29,7 @@ BENCHMARKS = {
         bench_outage.tail,
         bench_outage.paper,
         bench_tails.functions,
+        bench_jax.jit,
         bench_searches.shared,
         bench_searches.variables,
         bench_searches.slow,
