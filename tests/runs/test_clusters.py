@@ -46,7 +46,7 @@ def test_an_adaptive_cluster_grows_from_nothing(through):
 
 @pytest.mark.filterwarnings("error:executor")
 def test_a_cluster_without_workers_is_not_waited_for_in_silence(monkeypatch):
-    monkeypatch.setattr(cluster_module, "_PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(cluster_module, "_WARNING_SECONDS", 0)
     with (
         LocalCluster(n_workers=0, **IN_ONE_PROCESS) as cluster,
         Client(cluster, set_as_default=False) as client,

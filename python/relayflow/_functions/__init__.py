@@ -1,1 +1,1 @@
-"""Users' functions as protocols: calling them, checking their habits, and their rates."""
+"""Users' functions as protocols: calling them, checking them for faults, and their rates."""

@@ -1,4 +1,4 @@
-"""Finds the habits of a user's function that would give a wrong number in silence."""
+"""Finds the faults of a user's function: properties that would silently give a wrong number."""
 
 import contextlib
 import inspect
@@ -20,7 +20,7 @@ from .own import SELDOM_RANDOM, Inputs, OwnProtocol
 
 T = TypeVar("T")
 
-_PLAINLY = "It is sampled plainly, which reaches about 1e-5"
+_PLAIN_SAMPLING = "It is sampled plainly, which reaches about 1e-5"
 _MESSAGES = {
     "random": (
         "is random: it draws numbers of its own, or keeps a state. {plainly}, and seed does not "
@@ -77,23 +77,23 @@ class Trial:
         count = padding.size_for(2 * len(self._received)) // 2
         return inputs.resized(count) if own.is_padded else inputs
 
-    def habits(self, own: OwnProtocol) -> list[str]:
-        """Raises the errors that ordinary draws would."""
+    def faults(self, own: OwnProtocol) -> list[str]:
+        """The names of its faults. Raises the errors that ordinary draws would."""
         try:
-            return self._habits(own)
+            return self._faults(own)
         except (TypeError, ValueError, IndexError) as error:
             if advice := own.advice_for_one_draw(self._ordinary(own)):
                 raise ValueError(f"{advice}. With the batch: {error}") from error
             raise
 
-    def _habits(self, own: OwnProtocol) -> list[str]:
+    def _faults(self, own: OwnProtocol) -> list[str]:
         functions = [own.function, own.gains and own.gains.function]
         before, ordinary = list(map(_generator_states, functions)), self._ordinary(own)
         usual = own(*ordinary.take(slice(None)))
-        own = self.vouch(own, [])
+        own = self.prepare(own, [])
 
         def rates(inputs: Inputs, protocol: OwnProtocol = own) -> Floats:
-            return own.merit(protocol.lenient(*inputs))
+            return own.score(protocol.lenient(*inputs))
 
         fades = np.triu(np.random.default_rng(0).uniform(-8, 0, ordinary.received.shape))
         faded = ordinary.received * 10 ** (fades + fades.transpose(0, 2, 1))
@@ -124,11 +124,11 @@ class Trial:
             diagonal = np.einsum("dnn->dn", ordinary.received)
             diagonal[:] = np.resize(self._diagonal, diagonal.shape)
             # A sum or a maximum over a whole row reads it too, but harmlessly, and gains by it.
-            if np.any(rates(ordinary, own.but(sees_diagonal=True)) < usual * (1 - 1e-9)):
+            if np.any(rates(ordinary, own.replace(sees_diagonal=True)) < usual * (1 - 1e-9)):
                 found.append("diagonal")
         return found
 
-    def is_coarse(self, own: OwnProtocol) -> bool:
+    def has_single_precision(self, own: OwnProtocol) -> bool:
         """Whether some part of it has single precision, whatever the type of its result.
 
         Its rates then ignore so small a change of the channel, though not a larger one.
@@ -139,37 +139,39 @@ class Trial:
         )
         return bool(np.sum((usual == nudged) & (usual != moved)) > 0.5 * np.sum(usual != moved))
 
-    def vouch(self, own: OwnProtocol, habits: Collection[str]) -> OwnProtocol:
-        """The protocol, fit for searches unless its habits forbid them."""
-        vouched = own.but(witness=self._ordinary(own).take([0, 0]), habits=(), is_vetted=True)
-        vouched.allow_for(*habits)
-        return vouched
+    def prepare(self, own: OwnProtocol, faults: Collection[str]) -> OwnProtocol:
+        """A copy that is ready to be sampled, with searches unless its faults rule them out."""
+        prepared = own.replace(
+            known_good=self._ordinary(own).take([0, 0]), faults=(), is_prepared=True
+        )
+        prepared.add_faults(*faults)
+        return prepared
 
 
-def habit_of(error: _core.HabitError, own: OwnProtocol) -> str:
-    """The habit that a search has found."""
+def fault_of(error: _core.HabitError, own: OwnProtocol) -> str:
+    """The fault that a search has found."""
     masked = (name for name, each in own.variables.by_name.items() if error.args[0] in each.numbers)
     return next((f"masked:{name}" for name in masked), SELDOM_RANDOM)
 
 
 def heeding_habits(work: Callable[[], T], protocol: object) -> T:
-    """Does `work`, and again after a warning whenever its searches find a habit of the protocol."""
+    """Does `work`, and again after a warning whenever its searches find a fault of the protocol."""
     while True:
         try:
             return work()
         except _core.HabitError as error:
             if not isinstance(protocol, OwnProtocol):
                 raise
-            habits = [habit_of(error, protocol)]
-        warn_of(protocol, habits)
-        protocol.allow_for(*habits)
+            faults = [fault_of(error, protocol)]
+        warn_of_faults(protocol, faults)
+        protocol.add_faults(*faults)
 
 
-def warn_of(own: OwnProtocol, habits: Iterable[str], harmless: Collection[str] = ()) -> None:
+def warn_of_faults(own: OwnProtocol, faults: Iterable[str], harmless: Collection[str] = ()) -> None:
     subject = own.subject + (", or the gains function," if own.gains else "")
-    for habit, _, name in (each.partition(":") for each in habits):
-        if habit not in harmless:
-            warn(f"{subject} {_MESSAGES[habit].format(plainly=_PLAINLY, name=name)}")
+    for fault, _, name in (each.partition(":") for each in faults):
+        if fault not in harmless:
+            warn(f"{subject} {_MESSAGES[fault].format(plainly=_PLAIN_SAMPLING, name=name)}")
 
 
 def _differ(first: Floats, second: Floats) -> Flags:
@@ -178,7 +180,7 @@ def _differ(first: Floats, second: Floats) -> Flags:
 
 
 def _generator_states(function: Any) -> bytes:
-    """The states of the generators within its sight. They betray chances too slim to be seen."""
+    """The states of the generators that it refers to. They show even the rarest random effect."""
     known: list[Any] = list(getattr(function, "__defaults__", None) or ())
     known += getattr(getattr(function, "__self__", function), "__dict__", {}).values()
     names: set[str] = set()

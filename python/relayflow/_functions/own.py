@@ -22,10 +22,10 @@ from . import padding
 Function = Callable[..., ArrayLike]
 
 MAX_SNR = 1e100
-# A search found that a failure did not repeat, where a trial had seen no sign of chance.
+# A search found that a failure did not repeat, where a trial had seen nothing random.
 SELDOM_RANDOM = "seldom random"
-# With any of these habits, a function can only be sampled plainly.
-ERRATIC = frozenset({"random", SELDOM_RANDOM, "batch", "memory"})
+# With any of these faults, a function can only be sampled plainly.
+NEED_PLAIN_DRAWS = frozenset({"random", SELDOM_RANDOM, "batch", "memory"})
 # The transmit SNR of a fingerprint.
 _SNR = 100.0
 
@@ -58,7 +58,7 @@ class OwnProtocol:
     """Calling it gives finite rates, or an error."""
 
     gives_errors = False
-    _NOUN, _VALUE, _FIT_VALUE = "protocol", "rate", "a finite rate"
+    _NOUN, _VALUE, _VALID_VALUE = "protocol", "rate", "a finite rate"
 
     def __init__(
         self, label: str, function: Function | BuiltIn, model: Model | None = None
@@ -77,9 +77,9 @@ class OwnProtocol:
         of_gains = self.gains.signature.names if self.gains else []
         self.variables = declared.among(self._signature.names + of_gains)
         # Ordinary draws on which it works. Without them it must be sampled plainly.
-        self.witness: Inputs | None = None
-        self.habits: tuple[str, ...] = ()
-        self.is_vetted = False
+        self.known_good: Inputs | None = None
+        self.faults: tuple[str, ...] = ()
+        self.is_prepared = False
         self.sees_diagonal = False
         # Decided once, so that an executor's workers use the same batches as the caller.
         self._wants_padding = padding.is_worthwhile()
@@ -87,54 +87,54 @@ class OwnProtocol:
     @property
     def is_padded(self) -> bool:
         """Whether its batches have fixed sizes. Each rate must then depend on its draw alone."""
-        return self._wants_padding and ERRATIC.isdisjoint(self.habits)
+        return self._wants_padding and NEED_PLAIN_DRAWS.isdisjoint(self.faults)
 
     def padded(self, inputs: Inputs) -> Inputs:
         """One batch as its functions get it. Any copies come last, so each draw keeps its index."""
         return inputs.resized(padding.size_for(len(inputs.received))) if self.is_padded else inputs
 
-    def but(self, **changes: Any) -> "OwnProtocol":
+    def replace(self, **changes: Any) -> "OwnProtocol":
         other = copy.copy(self)
         vars(other).update(changes)
         return other
 
-    def allow_for(self, *habits: str) -> None:
-        self.habits += habits
-        self.witness = None if ERRATIC.intersection(habits) else self.witness
+    def add_faults(self, *faults: str) -> None:
+        self.faults += faults
+        self.known_good = None if NEED_PLAIN_DRAWS.intersection(faults) else self.known_good
 
     def to_core(self) -> "_core._Protocol":
-        lenient = None if self.witness is None else (self._explore, self.gives_errors)
-        # The user has been told that these variables never matter.
-        masked = {habit.partition(":")[2] for habit in self.habits}
-        return (self._checked, self.gives_errors), lenient, self.variables.to_core(masked)
+        lenient = None if self.known_good is None else (self._explore, self.gives_errors)
+        # The user has been warned that these variables never matter.
+        masked = {fault.partition(":")[2] for fault in self.faults}
+        return (self._strict, self.gives_errors), lenient, self.variables.to_core(masked)
 
     def fingerprint(self, nodes: int) -> str | list[float]:
         """Its rates on fixed channels.
 
         Unlike a name or its source text, those follow a change to any value that it closes over.
         """
-        if "random" in self.habits:
+        if "random" in self.faults:
             return f"the random function {name_of(self.function)}"
         steps = np.arange(1, 64 * nodes * nodes + 1, dtype=np.int64).reshape(64, nodes, nodes)
         spread = (steps * steps * 7919 % 10007) / 10007
         received = 10 ** (np.linspace(-3, 7, 64)[:, None, None] + 3 * spread) * (1 - np.eye(nodes))
         rates = self.lenient(received, self.variables.sample(64, seed=0), _SNR)
-        return list(np.nan_to_num(self.merit(rates), nan=-1).tolist())
+        return list(np.nan_to_num(self.score(rates), nan=-1).tolist())
 
     def __call__(
         self, received: Floats, rows: Floats, snr: float, indices: NDArray[Any] | None = None
     ) -> Floats:
         """An error names a draw by its entry in `indices`, or else by its place in the batch."""
-        return self.merit(self._checked(received, rows, snr, indices=indices))
+        return self.score(self._strict(received, rows, snr, indices=indices))
 
-    def merit(self, values: Floats) -> Floats:
-        """What its values count for. More is better, and 0 is the least."""
+    def score(self, values: Floats) -> Floats:
+        """Its values on one scale. More is better, and 0 is the least."""
         return np.maximum(values, 0)
 
-    def _unfit(self, values: Floats) -> Flags:
+    def _invalid(self, values: Floats) -> Flags:
         return ~(values < np.inf)
 
-    def _checked(
+    def _strict(
         self,
         received: Floats,
         rows: Floats,
@@ -144,7 +144,7 @@ class OwnProtocol:
     ) -> Floats:
         inputs = Inputs(received, rows, snr)
         rates = self._rates(inputs, strict=True)
-        for draw in np.flatnonzero(self._unfit(rates))[:1]:
+        for draw in np.flatnonzero(self._invalid(rates))[:1]:
             values = self.variables.read(rows[:, [draw]], self.variables.by_name)
             shown = [f"{name}={value[0].tolist()}" for name, value in values.items()]
             if self.gains is None:
@@ -152,7 +152,7 @@ class OwnProtocol:
             value = f"{rates[draw]:.15g}".replace("nan", "NaN").replace("inf", "infinite")
             raise ValueError(
                 f"{self._name} is {value} at draw {draw if indices is None else indices[draw]}; "
-                f"return {self._FIT_VALUE} also for {', '.join(shown)}"
+                f"return {self._VALID_VALUE} also for {', '.join(shown)}"
             )
         return rates
 
@@ -168,7 +168,7 @@ class OwnProtocol:
     def _explore(
         self, received: Floats, rows: Floats, snr: float, is_second: bool
     ) -> Floats | None:
-        """`lenient`, with a first try that spares the copy which a second try would need."""
+        """`lenient`, but the first try makes no copy. If it fails, the core asks again."""
         if is_second or len(received) == 1:
             return self.lenient(received, rows, snr)
         try:
@@ -178,12 +178,12 @@ class OwnProtocol:
             return None
 
     def result(self, inputs: Inputs, strict: bool) -> Any:
-        """What the function returns, with NaN where a function of gains was at fault."""
+        """What the function returns, with NaN where a function of gains gave no valid channel."""
         if self.gains is None:
             return self._apply(inputs.received, inputs, strict)
-        # A built-in protocol is spared the padding of a function of gains.
+        # A built-in protocol does not solve the padding of a function of gains.
         found = self.gains(self.variables, self.padded(inputs).rows, strict)
-        gains, unfit = (each[: len(inputs.received)] for each in found)
+        gains, invalid = (each[: len(inputs.received)] for each in found)
         if not self.sees_diagonal:
             np.einsum("dnn->dn", gains)[:] = 0
         powers = np.abs(gains) ** 2 if gains.dtype.kind == "c" else gains
@@ -191,7 +191,7 @@ class OwnProtocol:
         if gains.dtype.kind == "c" and not callable(self.function):
             received = np.sqrt(received) * np.exp(1j * np.angle(gains))
         result = self._apply(received, inputs, strict)
-        return np.where(unfit, np.nan, result) if unfit.any() else result
+        return np.where(invalid, np.nan, result) if invalid.any() else result
 
     def _apply(self, received: NDArray[Any], inputs: Inputs, strict: bool) -> Any:
         if callable(self.function):
@@ -270,9 +270,9 @@ class OwnProtocol:
             # It may squeeze a single draw's axis away.
             return self._rates(inputs.take([0, 0] if count == 1 else slice(None)), False)[:count]
         except Exception:
-            if self.witness is None:
+            if self.known_good is None:
                 raise
-            self._rates(self.witness.take(slice(None)), False)
+            self._rates(self.known_good.take(slice(None)), False)
             if count == 1:
                 return np.array([np.nan])
             halves = (inputs.take(half) for half in (slice(count // 2), slice(count // 2, None)))
@@ -286,12 +286,12 @@ class ErrorFunction(OwnProtocol):
     """A function that gives error probabilities in place of rates."""
 
     gives_errors = True
-    _NOUN, _VALUE, _FIT_VALUE = "error function", "probability", "a probability from 0 to 1"
+    _NOUN, _VALUE, _VALID_VALUE = "error function", "probability", "a probability from 0 to 1"
 
-    def merit(self, values: Floats) -> Floats:
+    def score(self, values: Floats) -> Floats:
         """The decades of an error probability, down to where rounding would show."""
         return -np.log10(np.clip(values, 0, 1) + 1e-10) + 1
 
-    def _unfit(self, values: Floats) -> Flags:
+    def _invalid(self, values: Floats) -> Flags:
         # A sum of probabilities may round to just outside the range.
         return ~(np.abs(values - 0.5) <= 0.5 + 1e-14)

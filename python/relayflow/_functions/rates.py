@@ -9,22 +9,22 @@ from .._arguments import Flags, Floats, linear
 from .._channels.draws import Draws
 from .._progress import Progress
 from .._warnings import warn
-from .habits import Trial, warn_of
-from .own import ERRATIC, MAX_SNR, Inputs, OwnProtocol
+from .habits import Trial, warn_of_faults
+from .own import MAX_SNR, NEED_PLAIN_DRAWS, Inputs, OwnProtocol
 
 _CHUNK_VALUES = 2**22
-# The strongest link's received SNRs in dB, among which the first to carry the rate is sought.
-_LADDER = np.r_[-900:-100:100, -100:200:2, 200:1000:20]
+# The strongest link's received SNRs in dB. The first that carries the rate is sought.
+_GRID_DB = np.r_[-900:-100:100, -100:200:2, 200:1000:20]
 _BISECTIONS = 38
 # The half-width of a central difference, and that for a function in single precision.
-_STEP_DB, _COARSE_STEP_DB = 1e-3, 0.1
+_STEP_DB, _SINGLE_STEP_DB = 1e-3, 0.1
 
 
 def rates(own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], snrs: Floats) -> Floats:
     trial = Trial(draws, float(snrs.max()))
-    habits = trial.habits(own)
-    warn_of(own, habits, harmless={*ERRATIC, "boolean"})
-    own = trial.vouch(own, habits)
+    faults = trial.faults(own)
+    warn_of_faults(own, faults, harmless={*NEED_PLAIN_DRAWS, "boolean"})
+    own = trial.prepare(own, faults)
     out = np.empty(len(picks))
     for part, gains in _chunks(own, draws, picks):
         _check_range(gains, snrs[part])
@@ -34,14 +34,14 @@ def rates(own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], snrs: Floats
 
 def gradients(own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], snrs: Floats) -> Floats:
     trial = Trial(draws, float(snrs.max()))
-    habits = trial.habits(own)
-    if ERRATIC.intersection(habits):
+    faults = trial.faults(own)
+    if NEED_PLAIN_DRAWS.intersection(faults):
         raise ValueError(
             f"protocol {own.label!r} is random or depends on other draws, so its differences are "
             "no gradient; make each rate a function of its draw"
         )
-    warn_of(own, habits)
-    width_db = _COARSE_STEP_DB if trial.is_coarse(own) else _STEP_DB
+    warn_of_faults(own, faults)
+    width_db = _SINGLE_STEP_DB if trial.has_single_precision(own) else _STEP_DB
     out = np.zeros((len(picks), draws.nodes, draws.nodes))
     for part, gains in _chunks(own, draws, picks):
         _check_range(gains, snrs[part])
@@ -57,9 +57,9 @@ def gradients(own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], snrs: Fl
 
 
 def _slope(above: Floats, below: Floats) -> Floats:
-    """The mean of two one-sided slopes or, where a kink or a step parts them, the gentler."""
-    gentler = np.where(np.abs(above) < np.abs(below), above, below)
-    return np.where(np.abs(above - below) <= 0.1 * np.abs(gentler), (above + below) / 2, gentler)
+    """The mean of two one-sided slopes or, where they differ at a kink or a step, the smaller."""
+    smaller = np.where(np.abs(above) < np.abs(below), above, below)
+    return np.where(np.abs(above - below) <= 0.1 * np.abs(smaller), (above + below) / 2, smaller)
 
 
 def _check_range(gains: Floats, snrs: Floats) -> None:
@@ -73,10 +73,10 @@ def required_snrs_db(
     own: OwnProtocol, draws: Draws, picks: NDArray[np.uintp], targets: Floats
 ) -> Floats:
     trial = Trial(draws, 1.0)
-    habits = trial.habits(own)
-    warn_of(own, habits, harmless=ERRATIC)
-    own = trial.vouch(own, habits)
-    if own.witness is None:
+    faults = trial.faults(own)
+    warn_of_faults(own, faults, harmless=NEED_PLAIN_DRAWS)
+    own = trial.prepare(own, faults)
+    if own.known_good is None:
         warn(
             f"protocol {own.label!r} is random or depends on other draws, so it has no least SNR "
             "and the result is unreliable; make each rate a function of its draw"
@@ -121,7 +121,7 @@ def _chunks(
 def _least_snrs_db(
     own: OwnProtocol, gains: Floats, targets: Floats, picks: NDArray[np.uintp]
 ) -> Floats:
-    """Climbs the ladder, since a rate may saturate or fall again, and then bisects one rung."""
+    """Goes up the grid, since a rate may saturate or fall again, and then bisects one step."""
 
     def carries(draws: NDArray[np.intp], snrs_db: Floats) -> Flags:
         found, wanted = _at(own, gains[draws], linear(snrs_db), None), targets[draws]
@@ -133,14 +133,14 @@ def _least_snrs_db(
     # Whole steps let draws share their SNRs.
     offsets = 2 * np.ceil(5 * np.log10(np.maximum(gains.max(axis=(1, 2)), 1 / MAX_SNR)))
     low, high = np.full(len(gains), -np.inf), np.full(len(gains), np.inf)
-    climbing = np.arange(len(gains))
-    for rung in _LADDER:
-        if not climbing.size:
+    pending = np.arange(len(gains))
+    for grid_db in _GRID_DB:
+        if not pending.size:
             break
-        snrs_db = rung - offsets[climbing]
-        met = carries(climbing, snrs_db)
-        high[climbing[met]], low[climbing[~met]] = snrs_db[met], snrs_db[~met]
-        climbing = climbing[~met]
+        snrs_db = grid_db - offsets[pending]
+        met = carries(pending, snrs_db)
+        high[pending[met]], low[pending[~met]] = snrs_db[met], snrs_db[~met]
+        pending = pending[~met]
     inside = np.flatnonzero(np.isfinite(high - low))
     for _ in range(_BISECTIONS if inside.size else 0):
         middle = 0.5 * (low[inside] + high[inside])

@@ -1,6 +1,7 @@
 """Checkpoints: a study's settings and ledger in one JSON file.
 
-The `settings` and `habits` of its first call stand at the top, and those of any others in `more`.
+The `settings` of its first call stand at the top, and those of any others in `more`. Beside each,
+the key `habits` has the faults of that call's functions.
 """
 
 import math
@@ -24,7 +25,7 @@ _INTERVAL_SECONDS = 1.0
 _WRITING_SHARE = 50
 # The first and the last write have no later one to make up for them.
 _PAUSES = (0.25, 1.0)
-# Writes that fail this often in a row are no passing trouble.
+# Writes that fail this often in a row mean that the problem lasts.
 _FAILURES_TO_WARN = 5
 # The settings that tell apart channels of one description. Earlier releases did not store them.
 _OF_CHANNEL = ("laws", "gains")
@@ -53,8 +54,8 @@ class Checkpoint:
     def seed(self) -> int | None:
         return None if self._stored is None else int(self._stored["settings"]["seed"])
 
-    def habits(self, call: int) -> dict[str, list[str]]:
-        """Those of each of a call's functions, as they were found before."""
+    def faults(self, call: int) -> dict[str, list[str]]:
+        """The faults of each of a call's functions, as they were found before."""
         return dict(self._calls[call].get("habits", {})) if call < len(self._calls) else {}
 
     def resume(self, study: Study, core: _core.Study, ledger: _core.Ledger) -> None:
@@ -80,7 +81,7 @@ class Checkpoint:
         laws = identities[0]["laws"]
         unchecked = dict.fromkeys(law.name for law in laws if not law.is_known_by_name)
         if unchecked and "laws" not in self._stored["settings"]:
-            # To store these laws now would vouch that the earlier work was of them.
+            # To store these laws now would claim that the earlier work was of them.
             del self._settings[0]["laws"]
             warn(
                 f"checkpoint {self._path} was begun by an earlier release, which kept only the "
@@ -114,7 +115,7 @@ class Checkpoint:
     def save(self, ledger: _core.Ledger) -> None:
         started = time.monotonic()
         pairs = zip(self._settings, self._study.calls, strict=True)
-        first, *more = ({"settings": each, "habits": call.habits()} for each, call in pairs)
+        first, *more = ({"settings": each, "habits": call.faults()} for each, call in pairs)
         content = _FORMAT.stamp({**first, "more": more, "points": ledger.save()})
         documents.write(self._path, {**content, "sha256": documents.digest(content)})
         self._due = started + max(_INTERVAL_SECONDS, _WRITING_SHARE * (time.monotonic() - started))

@@ -12,16 +12,16 @@ from typing import Any
 import numpy as np
 
 from .._warnings import warn
-from .parcel import Parcel, portable_runner
 from .study import Study
+from .worker import PickledStudy, portable_runner
 
 _POLL_SECONDS = 0.01
-_CENSUS_SECONDS = 1.0
-_PATIENCE_SECONDS = 60.0
+_COUNT_SECONDS = 1.0
+_WARNING_SECONDS = 60.0
 # An adaptive cluster asks for the threads that would clear its queue within its target duration.
 # A queue this many times as long makes it grow by that factor, for as long as there is work.
 _GROWTH = 2.5
-# The scheduler's burden, unless the cluster needs more to stay busy.
+# The most jobs for the scheduler to hold, unless the cluster needs more to stay busy.
 _MAX_QUEUE = 5000
 
 
@@ -42,18 +42,18 @@ class Cluster:
         self._jobs_per_thread = math.ceil(_GROWTH * target / job_seconds)
         self._threads, self._runner, self._numbers = threads, portable_runner(), itertools.count()
         self._running: list[Any] = []
-        self._room, self._census_due = 0, 0.0
-        self._warning_due = time.monotonic() + _PATIENCE_SECONDS
-        parcel = Parcel(study)
+        self._room, self._count_due = 0, 0.0
+        self._warning_due = time.monotonic() + _WARNING_SECONDS
+        pickled_study = PickledStudy(study)
         # Dask passes an array's memory on as it is, and would copy bytes at each stop.
-        self._name, content = parcel.name, np.frombuffer(parcel.content, np.uint8)
+        self._name, content = pickled_study.name, np.frombuffer(pickled_study.content, np.uint8)
         with self._connected(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph|Large object of size")
             self._content = self._client.submit(np.asarray, content, **self._options)
 
     def has_room(self) -> bool:
-        if time.monotonic() >= self._census_due:
-            self._take_census()
+        if time.monotonic() >= self._count_due:
+            self._count_threads()
         return len(self._running) < self._room
 
     def submit(self, job: str) -> None:
@@ -89,14 +89,14 @@ class Cluster:
         for future in (*self._running, self._content):
             future.release()
 
-    def _take_census(self) -> None:
+    def _count_threads(self) -> None:
         with self._connected():
             threads = sum(self._client.nthreads().values())
         self._room = max(2 * threads, min(self._jobs_per_thread * max(threads, 1), _MAX_QUEUE))
         now = time.monotonic()
-        self._census_due = now + _CENSUS_SECONDS
+        self._count_due = now + _COUNT_SECONDS
         if threads:
-            self._warning_due = now + _PATIENCE_SECONDS
+            self._warning_due = now + _WARNING_SECONDS
         elif now >= self._warning_due:
             self._warning_due = math.inf
             warn("executor: the cluster has no workers; the run waits until one joins", UserWarning)

@@ -14,7 +14,7 @@ from .checkpoint import Checkpoint
 from .executors import JOB_SECONDS, check_protocols, run_on
 from .options import RunOptions
 from .study import Call, Study
-from .vetting import heed, vetted, warn_of_habits
+from .vetting import record_fault, vetted, warn_of_habits
 
 # For each label of a call, an estimate at each SNR.
 Estimates = dict[str, list[_core.Estimate]]
@@ -34,10 +34,10 @@ def estimate(title: str, calls: Sequence[Call], seed: object, options: RunOption
     if seed is None and all(isinstance(call.source, Draws) for call in calls):
         seed = 0  # Counting draws nothing, so equal calls give equal results.
     seed, ready = seed_or_fresh(seed), []
-    told = {(k, h) for call in calls for k, habits in call.habits().items() for h in habits}
+    warned = {(k, f) for call in calls for k, faults in call.faults().items() for f in faults}
     for index, call in enumerate(calls):
         with naming(call.place):
-            ready.append(vetted(call, saved.habits(index) if saved else {}))
+            ready.append(vetted(call, saved.faults(index) if saved else {}))
     study = Study(ready, seed)
     with _naming_calls(study):
         core = study.to_core()
@@ -47,14 +47,14 @@ def estimate(title: str, calls: Sequence[Call], seed: object, options: RunOption
         else:
             ledger.keep_results_only()
         for call in ready:
-            warn_of_habits(call, told)
+            warn_of_habits(call, warned)
         try:
             with Progress(title, options.progress) as bar:
                 while error := _complete(study, core, ledger, options, saved, bar):
                     curves = study.curves()
                     call, own = curves[vars(error)["_relayflow_curve"]]
-                    heed(own, error)
-                    warn_of_habits(call, told)
+                    record_fault(own, error)
+                    warn_of_habits(call, warned)
                     core = study.to_core()
                     for number in (n for n, curve in enumerate(curves) if curve[1] is own):
                         ledger.restart(core, number)
@@ -74,7 +74,7 @@ def _complete(
     saved: Checkpoint | None,
     bar: Progress,
 ) -> _core.HabitError | None:
-    """Works until every point has stopped, or a search finds a habit."""
+    """Works until every point has stopped, or a search finds a fault."""
 
     def tick() -> None:
         bar(ledger.progress())

@@ -5,8 +5,8 @@ import pickle
 from typing import Any
 
 from .._cores import usable_cores
-from .parcel import Parcel, pickled, portable_runner, run_job
 from .study import Study
+from .worker import PickledStudy, pickled, portable_runner, run_job
 
 _POLL_SECONDS = 0.1
 # A study of up to this size costs less to send with every job than to ask for.
@@ -25,7 +25,7 @@ class Pool:
         # No public attribute gives an executor's size.
         self._workers: int = getattr(executor, "_max_workers", 0) or usable_cores()
         is_here = isinstance(executor, futures.ThreadPoolExecutor)
-        self._study = study.to_core() if is_here else Parcel(study)
+        self._study = study.to_core() if is_here else PickledStudy(study)
         self._runner = _ByValue(portable_runner())
         self._running: dict[futures.Future[Any], str] = {}
         self._sent = 0
@@ -35,7 +35,7 @@ class Pool:
 
     def submit(self, job: str, was_missed: bool = False) -> None:
         study, submit = self._study, self._executor.submit
-        if isinstance(study, Parcel):
+        if isinstance(study, PickledStudy):
             carries = was_missed or self._sent < self._workers or len(study.content) <= _SMALL_BYTES
             content = study.content if carries else None
             future = submit(self._runner, study.name, content, job, self._threads)

@@ -53,13 +53,13 @@ class Call:
         how = {"seed": seed, "method": goal.method, "samples": goal.samples}
         return {"channel": channel, **self.demand, **how}
 
-    def habits(self) -> dict[str, list[str]]:
+    def faults(self) -> dict[str, list[str]]:
         protocols = self.protocols.items()
-        return {label: [*p.habits] for label, p in protocols if isinstance(p, OwnProtocol)}
+        return {label: [*p.faults] for label, p in protocols if isinstance(p, OwnProtocol)}
 
     def identity(self, seed: int) -> dict[str, Any]:
         """All that a checkpoint must share with this call."""
-        source, is_random = self.source, any("random" in each for each in self.habits().values())
+        source, is_random = self.source, any("random" in each for each in self.faults().values())
         return {
             "estimator": self.goal.statistic,
             **self.settings(seed),
@@ -108,7 +108,7 @@ class Study:
             points = list(zip(linear(call.snr_db).tolist(), call.rates.tolist(), strict=True))
             source = places[id(call.source)]
             for each in call.protocols.values():
-                key = (id(each.function), each.habits) if isinstance(each, OwnProtocol) else each
+                key = (id(each.function), each.faults) if isinstance(each, OwnProtocol) else each
                 family = families.setdefault((source, key), len(families))
                 protocol = to_core(each, call.source.nodes)
                 curves.append(CoreCurve(source, protocol, family, points, call.goal))

@@ -15,11 +15,11 @@ from .._cores import usable_cores
 from .study import Study
 
 # A worker keeps its last study, and with it the measured draws and the tables of the fading laws.
-_kept: dict[str, _core.Study] = {}
-_unpacking = threading.Lock()
+_cached: dict[str, _core.Study] = {}
+_unpickling = threading.Lock()
 
 
-class Parcel:
+class PickledStudy:
     """`name` stands for `content` on a worker that has had it."""
 
     def __init__(self, study: Study) -> None:
@@ -44,15 +44,15 @@ def run_job(study: _core.Study, job: str, threads: int) -> str:
     return study.run(job, (min(threads, usable_cores()), lambda _: None))
 
 
-def run_parcel(name: str, content: bytes | None, job: str, threads: int) -> str | None:
+def run_pickled(name: str, content: bytes | None, job: str, threads: int) -> str | None:
     """The job's report, or None if the worker needs the content."""
-    with _unpacking:
-        if name not in _kept:
+    with _unpickling:
+        if name not in _cached:
             if content is None:
                 return None
-            _kept.clear()
-            _kept[name] = _unpickled(content).to_core()
-        study = _kept[name]
+            _cached.clear()
+            _cached[name] = _unpickled(content).to_core()
+        study = _cached[name]
     return run_job(study, job, threads)
 
 
@@ -72,7 +72,7 @@ def _unpickled(content: bytes) -> Study:
 
 
 def portable_runner() -> Callable[..., Any]:
-    """`run_parcel` for other machines, which may have another relayflow or none.
+    """`run_pickled` for other machines, which may have another relayflow or none.
 
     A nested function is pickled by value, so a worker imports nothing until it runs.
     """
@@ -90,8 +90,8 @@ def portable_runner() -> Callable[..., Any]:
                 f"executor: a worker has relayflow {found} and the caller {version}; "
                 "install the same version on both"
             )
-        from relayflow._runs.parcel import run_parcel
+        from relayflow._runs.worker import run_pickled
 
-        return run_parcel(*arguments)
+        return run_pickled(*arguments)
 
     return run

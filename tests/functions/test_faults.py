@@ -1,4 +1,4 @@
-"""Habits of users that would give a wrong number: each ends in the right one or a warning."""
+"""Faults that would give a wrong number: each ends in the right one or a warning."""
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -30,7 +30,7 @@ def test_a_random_function_is_sampled_plainly():
     assert curve.probability[0] == pytest.approx(-np.expm1(-6e-3), rel=0.35)
 
 
-def test_a_chance_too_slim_to_be_seen_is_betrayed_by_its_generator():
+def test_a_rare_random_effect_is_found_by_the_state_of_its_generator():
     rng = np.random.default_rng(1)
     with pytest.warns(rf.ConvergenceWarning, match="is random"):
         only_curve(TWO, lambda g: direct(g) * (rng.random(len(g)) > 1e-9), snr_db=0, rate=1)
