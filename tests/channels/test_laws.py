@@ -33,6 +33,13 @@ def unit_mean(frozen):
     return frozen, "power", frozen.dist(*frozen.args, scale=1 / frozen.mean())
 
 
+class LogLaplace(type(stats.loglaplace)):
+    """SciPy 1.10 takes its upper tail as 1 - cdf. By symmetry that is the lower tail at 1 / x."""
+
+    def _sf(self, x, c):
+        return self._cdf(1 / x, c)
+
+
 SCIPY = {
     "gamma": unit_mean(stats.gamma(0.3)),
     "steady gamma": unit_mean(stats.gamma(5000)),
@@ -43,14 +50,16 @@ SCIPY = {
     "Weibull": (stats.weibull_min(3, scale=7), "amplitude", unit_mean(stats.weibull_min(1.5))[2]),
     "Rice, whose sf is 1 - cdf": rice_amplitude(2),
     "normal in dB": (stats.norm(-70, 8), "db", unit_mean(stats.lognorm(0.8 * np.log(10)))[2]),
-    "Laplace in dB": (stats.laplace(3, 2), "db", unit_mean(stats.loglaplace(5 / np.log(10)))[2]),
+    "Laplace in dB": (stats.laplace(3, 2), "db", unit_mean(LogLaplace(a=0)(5 / np.log(10)))[2]),
 }
 
 
 @pytest.mark.parametrize(("frozen", "unit", "power"), SCIPY.values(), ids=SCIPY)
 def test_a_scipy_law_holds_in_both_tails(frozen, unit, power):
     law = rf.Distribution(frozen, unit=unit)
-    assert_allclose(below(law, power.ppf(DEPTHS)), DEPTHS, rtol=PROMISED)
+    # SciPy 1.10 has Fisher's lowest quantiles to three digits only, but its cdf in full.
+    low = power.ppf(DEPTHS)
+    assert_allclose(below(law, low), power.cdf(low), rtol=PROMISED)
     shares = np.geomspace(1e-15, 0.5, 2000)
     assert_allclose(power.cdf(quantiles(law, shares / (1 - shares))), shares, rtol=PROMISED)
     high = quantiles(law, 1 / shares - 1)
@@ -146,6 +155,7 @@ def test_a_product_of_bounded_laws():
     assert_allclose(below(pareto * pareto, gains / 2.25), expected, rtol=PROMISED)
 
 
+@pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="needs SciPy 1.15")
 def test_the_mean_rate_allows_for_a_rare_strong_mode():
     law = stats.Mixture([stats.Normal(), stats.Normal(mu=60)], weights=[1 - 1e-6, 1e-6])
     network = rf.Network.uniform(2, fading=rf.Distribution(law, unit="db"))
