@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PEERS := PYTHONPATH=tests OPENBLAS_NUM_THREADS=1
 
-.PHONY: figures test test-minimum lint bench coverage dist-check cross-check build
+.PHONY: figures test test-minimum lint docs pictures bench coverage dist-check cross-check build
 
 figures: build
 	$(BIN)/relayflow figures --out figures
@@ -22,6 +22,15 @@ lint: build .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest relayflow._core
+
+# Notebooks run again only if their own code has changed. Delete build/ to run them all.
+docs: build .venv/docs
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m sphinx --fail-on-warning --fresh-env --quiet --doctree-dir build/doctrees docs build/html
+	@echo "The site is at build/html/index.html"
+
+# ONLY="tutorial.md" draws the pictures of some pages.
+pictures: build .venv/dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/manual/examples.py $(ONLY)
 
 # ONLY="gls curve" runs some of the benchmarks.
 bench: build .venv/bench
@@ -49,6 +58,10 @@ build: .venv/base
 
 .venv/dev: pyproject.toml .venv/base
 	$(BIN)/pip install --quiet --group dev
+	touch $@
+
+.venv/docs: pyproject.toml .venv/base
+	$(BIN)/pip install --quiet --group docs
 	touch $@
 
 .venv/bench: pyproject.toml .venv/base
