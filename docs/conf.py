@@ -29,8 +29,8 @@ templates_path = ["_site/templates"]
 # Only syntax that GitHub shows too.
 myst_enable_extensions = ["dollarmath", "html_image"]
 myst_heading_anchors = 3
-# Curly quotes and dashes would change flags and strings in running text.
-smartquotes = False
+# Only dashes, since curly quotes would change the strings that an argument takes.
+smartquotes_action = "D"
 
 nb_execution_mode = "cache"
 nb_execution_cache_path = str(DOCS.parent / "build" / "notebooks")
@@ -46,7 +46,6 @@ autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 napoleon_google_docstring = False
 napoleon_use_ivar = True
-napoleon_use_rtype = False
 # Some names differ only by case, which the file systems of macOS and Windows ignore.
 autosummary_filename_map = {
     f"relayflow.{name}": f"relayflow.{name}-class"
@@ -63,3 +62,12 @@ html_css_files = ["site.css"]
 html_show_sourcelink = False
 html_sidebars = {"index": [], "tutorial": [], "glossary": []}
 html_theme_options = {"header_links_before_dropdown": 7, "navbar_align": "left"}
+
+
+def find_pictures(app, path, page, content):
+    """The home page includes the README, whose pictures are relative to the folder above."""
+    content[0] = content[0].replace('src="docs/', 'src="')
+
+
+def setup(app):
+    app.connect("include-read", find_pictures)

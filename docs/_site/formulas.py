@@ -15,6 +15,8 @@ ziamath.config.precision = 2
 
 
 def svg(tex, inline):
+    if r"\begin{cases}" in tex:  # ziamath leaves no gap between the columns.
+        tex = tex.replace("&", r"& \quad ")
     drawing = ziamath.Latex(tex, size=SIZE, inline=inline).svgxml()
     _, top, width, height = map(float, drawing.get("viewBox").split())
     # The baseline is at y = 0.
