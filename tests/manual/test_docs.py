@@ -62,7 +62,7 @@ def test_every_picture_is_shown():
 
 
 def test_the_reference_lists_every_public_name_once():
-    listed = re.findall(r"^ +~relayflow\.(\w+)$", text("docs/reference/index.md"), re.MULTILINE)
+    listed = re.findall(r"^   (\w+)$", text("docs/reference/index.md"), re.MULTILINE)
     assert sorted(listed) == sorted(rf.__all__)
 
 
