@@ -5,15 +5,15 @@ from pathlib import Path
 
 from .._progress import Progress
 from .arrays.files import ARRAY_ENDINGS, open_variables
-from .arrays.memory import variables_in_memory
+from .arrays.ndarrays import variables_in_memory
 from .arrays.reader import read_variables
-from .assembly.limits import MAX_TABLE_BYTES, check_size
 from .assembly.readings import Readings
+from .assembly.refusals import MAX_TABLE_BYTES, check_size
 from .assembly.request import Request
 from .tables.columns import read_columns
 from .tables.frames import FrameTable
 from .tables.logs.reader import read_log
-from .tables.matrices.checks import UnknownLayout
+from .tables.matrices.grid import UnknownLayout
 from .tables.matrices.reader import read_matrix
 from .tables.table import Table
 from .tables.text import Text, is_text

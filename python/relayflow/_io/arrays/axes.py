@@ -4,11 +4,11 @@ import itertools
 
 from ..._arguments import node_count
 from ..assembly.hints import Hints, other_end
-from ..assembly.messages import listed, warn
 from ..assembly.nodes import Cells, are_ranked, canonical, check_complete, matrix_cells, positions
+from ..assembly.refusals import listed
 from ..assembly.request import Request
 from ..assembly.vocabulary import ORDERS, end_named, role
-from .metadata import check_order
+from .metadata import order_doubt
 from .variables import Variable
 
 
@@ -21,7 +21,7 @@ def could_be_channel(variable: Variable, request: Request) -> bool:
     return variable.is_numeric and any(a == b > 1 for a, b in itertools.pairwise(lengths))
 
 
-def node_axes(variable: Variable, request: Request) -> tuple[int, ...]:
+def node_axes(variable: Variable, request: Request, hints: Hints) -> tuple[int, ...]:
     shape, ends = variable.shape, list(map(end_named, variable.dims))
     if ends.count("tx") == ends.count("rx") == 1 and 0 not in shape:
         return tuple(axis for axis, end in enumerate(ends) if end)
@@ -55,7 +55,7 @@ def node_axes(variable: Variable, request: Request) -> tuple[int, ...]:
             "axes are the nodes, or draws_axis=2 for MATLAB's N x N x draws"
         )
     if is_sionna and pair == (0, 2) and not request.receiver_first:
-        warn(
+        hints.doubts.append(
             f"the shape {shape} is that of Sionna, whose first axis is the receiver; if the array "
             "is from there, give receiver_first=True (--receiver-first)"
         )
@@ -96,14 +96,14 @@ def labelled_cells(
         )
     names = names if are_nodes else positions(rows)
     if wanted is None and not are_ranked(names):
-        check_order("a coordinate", down, len(names), hints)
+        hints.doubts.append(order_doubt([("a coordinate", down)], len(names)))
         wanted = tuple(names[: node_count(len(names), "its array")])
     elif wanted and set(map(canonical, wanted)) <= set(positions(len(names))):
         placed = [names[int(canonical(place))] for place in wanted]
         if not set(map(canonical, wanted)) <= set(names):
             wanted = tuple(placed)
         elif placed != list(map(canonical, wanted)):
-            warn(
+            hints.doubts.append(
                 f"nodes is read as coordinates, which are {listed(names)}, and not as places; for "
                 f"those places, give nodes=[{listed(placed)}]"
             )

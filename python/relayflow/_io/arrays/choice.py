@@ -2,39 +2,32 @@
 
 import math
 from collections import Counter, defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from ..assembly import vocabulary
+from ..assembly.hints import Hints
 from ..assembly.links import Family, find_families
-from ..assembly.messages import CHOOSE, listed, warn
 from ..assembly.readings import from_parts
+from ..assembly.refusals import CHOOSE, listed
 from ..assembly.request import Request
-from ..assembly.vocabulary import names_gains, names_other, pair_parts, signs, words
+from ..assembly.vocabulary import NO_GAINS, names_gains, names_other, pair_parts, signs, words
 from .axes import could_be_channel
 from .variables import Variable
 
 
-@dataclass(frozen=True)
 class Vectors:
     """A variable for each link: the `family` among the `fields` of the struct `parent`."""
 
-    parent: str
-    fields: list[Variable]
-    family: Family
-
-    @property
-    def name(self) -> str:
-        return ".".join(filter(None, [self.parent, self.family.name])) or self.members[0]
-
-    @property
-    def members(self) -> list[str]:
-        return [self.fields[index].name for index in self.family.headings]
+    def __init__(self, parent: str, fields: list[Variable], family: Family) -> None:
+        self.parent, self.fields, self.family = parent, fields, family
+        self.members = [fields[index].name for index in family.headings]
+        self.name = ".".join(filter(None, [parent, family.name])) or self.members[0]
 
     def __str__(self) -> str:
         return f"{self.name} (the links {listed(self.members, 3)})"
 
 
-def choose(variables: list[Variable], request: Request) -> Variable | Vectors:
+def choose(variables: list[Variable], request: Request, hints: Hints) -> Variable | Vectors:
     variables = _with_parts_joined(variables, request)
     wanted, links = request.variable, [] if request.links else _vectors(variables, request)
     held = listed(variables, 30) or "nothing"
@@ -51,7 +44,7 @@ def choose(variables: list[Variable], request: Request) -> Variable | Vectors:
         links = [vectors for vectors in links if f"{vectors.parent}.".startswith(f"{wanted}.")]
         if not variables:
             raise ValueError(f"it has no variable {wanted!r}; it holds: {held}")
-    found = _candidates(variables, links, request)
+    found = _candidates(variables, links, request, hints)
     if len(found) > 1:
         raise ValueError(f"several arrays could be the channel: {listed(found)}; {CHOOSE}")
     rest = [variable for variable in variables if variable.kind != "text"] or variables
@@ -92,13 +85,12 @@ def _vectors(variables: list[Variable], request: Request) -> list[Vectors]:
         Vectors(parent, fields, family)
         for parent, fields in structs.items()
         for family in find_families([field.leaf for field in fields], request.nodes)
-        # Alone, sd is a deviation and sr a sample rate.
-        if family.pairs > 1 or not family.is_bare
+        if family.is_clear
     ]
 
 
 def _candidates(
-    variables: list[Variable], links: list[Vectors], request: Request
+    variables: list[Variable], links: list[Vectors], request: Request, hints: Hints
 ) -> list[Variable | Vectors]:
     # A lone name such as "rs_code" is no link, and the arrays of real links are no channels.
     links = [vectors for vectors in links if vectors.family.pairs > 1 or vectors.family.holds_gains]
@@ -113,7 +105,7 @@ def _candidates(
     if len(plain) == 1 and len(plain[0].long_axes) > 2 and len(found) > 1:
         others = [item for item in found if item is not plain[0]]
         if _is_named_gains(plain[0]) or not any(map(_is_named_gains, others)):
-            warn(f"{plain[0]} is read, and not {listed(others)}; {CHOOSE}")
+            hints.doubts.append(f"{plain[0]} is read, and not {listed(others)}; {CHOOSE}")
             return [plain[0]]
     if len(found) == len(arrays) == 1 and len(arrays[0].long_axes) == 2 and not request.links:
         return [*found, *_rivals(arrays[0], rest)]
@@ -138,11 +130,11 @@ def _rivals(matrix: Variable, variables: list[Variable]) -> list[Variable]:
 
 def _is_named_gains(item: Variable | Vectors) -> bool:
     if isinstance(item, Vectors):
-        return item.family.holds_gains and not signs(item.parent) & vocabulary.NO_GAINS
+        return item.family.holds_gains and not signs(item.parent) & NO_GAINS
     return names_gains(item.name)
 
 
 def _is_named_other(item: Variable | Vectors) -> bool:
     if isinstance(item, Vectors):
-        return item.family.name == "d" or bool(signs(item.name) & vocabulary.NO_GAINS)
+        return item.family.name == "d" or bool(signs(item.name) & NO_GAINS)
     return names_other(item.leaf)

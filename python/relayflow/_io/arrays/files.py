@@ -14,12 +14,12 @@ from typing import IO
 
 import numpy as np
 
-from ..assembly.limits import MAX_ARRAY_BYTES, MAX_VARIABLES, check_count, check_size
-from ..assembly.messages import OCTAVE, Refusal, reporting_damage
+from ..assembly import refusals
 from ..assembly.readings import Array
+from ..assembly.refusals import MAX_VARIABLES, OCTAVE, Refusal, check_count, reporting_damage
 from .hdf5 import hdf5_variables
 from .mat5 import mat5_variables
-from .numpy_files import npy_variables, npz_variables
+from .ndarrays import npy_variables, npz_variables
 from .variables import Variable
 
 ARRAY_ENDINGS = (".npy", ".npz", ".mat")
@@ -28,7 +28,7 @@ ARRAY_ENDINGS = (".npy", ".npz", ".mat")
 @contextlib.contextmanager
 def open_variables(path: Path) -> Iterator[list[Variable]]:
     """The file's variables, which can be loaded until the block ends."""
-    check_size(path.stat().st_size, MAX_ARRAY_BYTES)
+    refusals.check_size(path.stat().st_size, refusals.MAX_ARRAY_BYTES)
     ending = path.suffix.lower()
     guarded = reporting_damage(ending)
     with contextlib.ExitStack() as stack:

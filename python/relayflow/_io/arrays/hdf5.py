@@ -9,9 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from ..assembly.limits import MAX_VALUES, check_count, check_shape, check_size
-from ..assembly.messages import OCTAVE, Refusal, required
 from ..assembly.readings import Array
+from ..assembly.refusals import (
+    MAX_VALUES,
+    OCTAVE,
+    Refusal,
+    check_count,
+    check_shape,
+    check_size,
+    required,
+)
 from .variables import LONGEST_TEXT, MAX_SPARSE_VALUES, Shape, Variable, dense, text_rows, unfolded
 
 _NUMBERS = {"double", "single"} | {f"{u}int{n}" for u in ("", "u") for n in (8, 16, 32, 64)}

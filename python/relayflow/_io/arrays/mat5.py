@@ -14,8 +14,8 @@ from typing import IO
 
 import numpy as np
 
-from ..assembly.limits import MAX_VARIABLES, check_count, check_shape
 from ..assembly.readings import Array, from_parts
+from ..assembly.refusals import MAX_VARIABLES, check_count, check_shape
 from .variables import LONGEST_TEXT, MAX_SPARSE_VALUES, Shape, Variable, dense, text_rows, unfolded
 
 _KINDS = {1: "cell", 2: "struct", 4: "text"} | dict.fromkeys(range(5, 16), "array")

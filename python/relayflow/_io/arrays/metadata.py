@@ -3,14 +3,16 @@
 import contextlib
 import itertools
 import math
+from collections.abc import Iterable
 
 from ..assembly.hints import Hints, Origin
-from ..assembly.messages import listed
 from ..assembly.nodes import DESTINATION, is_position, rank
+from ..assembly.refusals import listed
 from ..assembly.vocabulary import DB, DBM, LINEAR, MEASURES, SCALES, end_named, ends_in, words
 from .variables import Variable
 
 Texts = dict[str, list[str]]
+Labels = Iterable[tuple[str, list[str]]]
 
 _REMARKS = {"unit", "units", "scale", "title", "comment", "comments", "note", "notes", "info"}
 _REMARKS |= {"description", "desc", "readme", "quantity", "format", "type", "attrs"}
@@ -56,28 +58,28 @@ def read_axes(where: str, text: str, origin: Origin, hints: Hints) -> None:
         hints.add_first(where, first, origin)
 
 
-def read_labels(variables: list[Variable], texts: Texts, count: int, hints: Hints) -> None:
-    """For an array of `count` nodes that are taken as they come."""
+def stored_labels(variables: list[Variable], texts: Texts, count: int) -> Labels:
+    """The variables that could label `count` nodes."""
     for variable in variables:
         last, labels = set(words(variable.leaf)[-1:]), texts.get(variable.name, [])
-        is_one_for_each = variable.is_numeric and variable.long_axes == (count,)
-        if is_one_for_each and last & {*_LISTS, "id", "order"}:
-            check_order(variable.name, _loaded(variable), count, hints)
+        if variable.is_numeric and variable.long_axes == (count,):
+            if last & {*_LISTS, "id", "order"}:
+                yield variable.name, _loaded(variable)
         # One text may list them all.
         elif (len(labels) == 1 and last & _LISTS) or len(set(labels)) == len(labels) == count:
-            check_order(variable.name, labels, count, hints)
+            yield variable.name, labels
 
 
-def check_order(name: str, labels: list[str], count: int, hints: Hints) -> None:
-    """The relays' order changes no rate."""
-    ends = list(map(rank, labels[:1] + labels[-1:]))
-    if not is_position(labels) and ends != [0, DESTINATION]:
-        cause = (
-            f"{name} may label the nodes ({listed(labels)}), but the first is read as the source "
-            f"and the last as the destination; confirm or change that by their places, 0 to "
-            f"{count - 1}, with nodes= (--nodes)"
-        )
-        hints.add("order", "unsorted", "remark", cause)
+def order_doubt(found: Labels, count: int) -> str:
+    """What to warn of if the nodes are taken as they come. The relays' order changes no rate."""
+    for name, labels in found:
+        if not is_position(labels) and [rank(labels[0]), rank(labels[-1])] != [0, DESTINATION]:
+            return (
+                f"{name} may label the nodes ({listed(labels)}), but the first is read as the "
+                "source and the last as the destination; confirm or change that by their places, "
+                f"0 to {count - 1}, with nodes= (--nodes)"
+            )
+    return ""
 
 
 def _flagged_unit(variable: Variable) -> str | None:

@@ -6,19 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from ..assembly.hints import Hints
-from ..assembly.limits import BLOCK_VALUES, check_shape
 from ..assembly.links import headed_columns, stated_columns
-from ..assembly.messages import warn
-from ..assembly.readings import Array, Readings, from_parts
+from ..assembly.readings import Array, Readings, from_parts, in_blocks
+from ..assembly.refusals import check_shape
 from ..assembly.request import Request
 from .axes import labelled_cells, link_axis, node_axes
 from .choice import Vectors, choose
-from .metadata import read_axes, read_labels, read_metadata
-from .variables import Variable
+from .metadata import order_doubt, read_axes, read_metadata, stored_labels
+from .variables import Shape, Variable
 
 
 def read_variables(variables: list[Variable], request: Request) -> Readings:
-    chosen, hints = choose(variables, request), Hints()
+    hints = Hints()
+    chosen = choose(variables, request, hints)
     hints.read("the name of its struct", chosen.parent)
     texts = read_metadata(variables, hints)
     if isinstance(chosen, Vectors):
@@ -30,17 +30,20 @@ def read_variables(variables: list[Variable], request: Request) -> Readings:
         )
     check_shape(chosen.shape, chosen.is_complex)
     if request.links is None:
-        axes = node_axes(chosen, request)
+        axes = node_axes(chosen, request, hints)
         nodes, cells = labelled_cells(chosen, axes, request, hints)
         read_axes(f"the name {chosen.name}", chosen.leaf, "name", hints)
-        read_labels(variables, texts, len(nodes), hints)
+        if request.nodes is None:
+            hints.doubts.append(
+                order_doubt(stored_labels(variables, texts, len(nodes)), len(nodes))
+            )
     else:
         axes, columns = (link_axis(chosen, request),), stated_columns(request)
         nodes, cells = columns.nodes, dict(zip(columns.links, zip(columns.indices), strict=True))
     indices = list(cells.values())
     values = _gathered(chosen.load(), axes, indices)
     if request.unit == "amplitude" and values.dtype.kind != "c":
-        _warn_of_parts(chosen, axes, values)
+        hints.doubts.append(_parts_doubt(chosen.shape, axes, values))
 
     def where(draw: int, link: int) -> str:
         return f"draw {draw}, link {list(indices[link])} (from 0)"
@@ -55,29 +58,28 @@ def _gathered(stored: Array, axes: tuple[int, ...], indices: list[tuple[int, ...
     stored = np.moveaxis(stored[..., None], axes, range(-len(axes), 0))
     draws, where = stored.shape[: -len(axes)], tuple(np.transpose(indices))
     values = np.empty((*draws, len(indices)), complex if stored.dtype.kind == "c" else float)
-    step = max(1, BLOCK_VALUES // values[0].size)
     with np.errstate(over="ignore", invalid="ignore"):
-        for start in range(0, len(values), step):
-            values[start : start + step] = stored[start : start + step][(..., *where)]
+        for rows in in_blocks(len(values), values[0].size):
+            values[rows] = stored[rows][(..., *where)]
     return values.reshape(-1, len(indices))
 
 
-def _warn_of_parts(variable: Variable, axes: tuple[int, ...], values: Array) -> None:
+def _parts_doubt(shape: Shape, axes: tuple[int, ...], values: Array) -> str:
     """Radios and neural networks keep I and Q along an axis of length 2."""
-    shape = variable.shape
     pairs = [axis for axis, length in enumerate(shape) if length == 2 and axis not in axes]
     # Any one of these signs is also that of two plain draws.
     is_last, has_other_draws = len(shape) - 1 in pairs, len(values) > 2
-    if pairs and is_last + has_other_draws + bool(np.any(values < 0)) >= 2:
-        warn(
-            f"in the shape {shape}, an axis of length 2 is read as draws; if it holds I and Q, "
-            "join them first, as in x[..., 0] + 1j * x[..., 1]"
-        )
+    if not pairs or is_last + has_other_draws + bool(np.any(values < 0)) < 2:
+        return ""
+    return (
+        f"in the shape {shape}, an axis of length 2 is read as draws; if it holds I and Q, join "
+        "them first, as in x[..., 0] + 1j * x[..., 1]"
+    )
 
 
 def _read_vectors(vectors: Vectors, request: Request, hints: Hints) -> Readings:
     fields = vectors.fields
-    columns = headed_columns(vectors.family, [f"variable {f.name}" for f in fields], request, "")
+    columns = headed_columns(vectors.family, [f"variable {f.name}" for f in fields], request)
     members = [fields[index] for index in columns.indices + columns.imaginary]
     first, draws, count = members[0], math.prod(members[0].shape), len(columns.links)
     for member in members:

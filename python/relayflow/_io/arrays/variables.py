@@ -9,14 +9,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..._progress import Progress
-from ..assembly.limits import MAX_CELLS, check_count, check_shape
-from ..assembly.messages import Refusal
 from ..assembly.readings import Array
+from ..assembly.refusals import MAX_CELLS, Refusal, check_count, check_shape
 
 Shape = tuple[int, ...]
 Fields = tuple[str, ...]
 
-UNNAMED = "its array"
 LONGEST_TEXT = 2**12
 MAX_SPARSE_VALUES = 2**24
 _MAX_DEPTH = 16
@@ -24,7 +22,7 @@ _MAX_DEPTH = 16
 _MOST_TEXTS = 64
 
 
-@dataclass(frozen=True)
+@dataclass
 class Variable:
     """Its `kind` is ``array``, ``text``, ``cell``, ``struct``, or the name of another class.
 
@@ -46,21 +44,10 @@ class Variable:
     dims: Fields = ()
     labels: dict[int, list[str]] = field(default_factory=dict)
 
-    @property
-    def is_numeric(self) -> bool:
-        return self.kind in ("array", "stack")
-
-    @property
-    def long_axes(self) -> Shape:
-        return tuple(length for length in self.shape if length != 1)
-
-    @property
-    def parent(self) -> str:
-        return self.name.rpartition(".")[0]
-
-    @property
-    def leaf(self) -> str:
-        return self.name.rpartition(".")[2]
+    def __post_init__(self) -> None:
+        self.is_numeric = self.kind in ("array", "stack")
+        self.long_axes = tuple(length for length in self.shape if length != 1)
+        self.parent, _, self.leaf = self.name.rpartition(".")
 
     def __str__(self) -> str:
         return f"{self.name} {self.shape if self.is_numeric else f'({self.kind})'}"

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ..._warnings import warn
 from .hints import Hints
-from .limits import BLOCK_VALUES, check_shape
 from .lost import CODE_REMEDY, mark_lost, stray_value
-from .messages import warn
 from .nodes import Link
-from .readings import Array, Readings
+from .readings import Array, Readings, in_blocks
+from .refusals import check_shape
 from .request import Request
 from .units import LOGARITHMIC, gains, settle_unit
 
@@ -30,15 +30,13 @@ def assemble(readings: Readings, request: Request) -> Array:
     channel = _spread(values, links, size, is_dropped)
     if readings.is_matrix:
         doubts += [_empty_triangle(channel, unit), _other_direction(readings.hints, is_turned)]
-    if request.nodes is None:
-        doubts += readings.hints.that("warns", {"unsorted"}).values()
     if is_dropped.any():
         doubts.append(
             f"draws with a lost reading are left out: {is_dropped.sum():,} of {len(values):,}; "
             "this hides outages, which lost='absent' counts"
         )
     for doubt in filter(None, doubts):
-        warn(doubt)
+        warn(f"load_gains: {doubt}", UserWarning)
     return channel
 
 
@@ -66,9 +64,8 @@ def _other_direction(hints: Hints, is_turned: bool) -> str:
 def _make_linear(readings: Readings, unit: str) -> str:
     """Converts in place, with 0 for a lost reading, and gives what to warn of."""
     values, doubt = readings.values, ""
-    step = max(1, BLOCK_VALUES // values.shape[1])
-    for start in range(0, len(values), step):
-        block = values[start : start + step]
+    for rows in in_blocks(*values.shape):
+        block, start = values[rows], rows.start
         linear = gains(block, unit)
         if block.dtype.kind != "c" and (is_negative := linear < 0).any():
             raise ValueError(
@@ -96,9 +93,9 @@ def _spread(values: Array, links: list[Link], size: int, is_dropped: Array) -> A
     columns = np.full((size, size), -1)
     columns[receivers, senders] = columns[senders, receivers] = range(len(links))
     channel = np.empty((len(values) - np.count_nonzero(is_dropped), size, size), values.dtype)
-    step, filled = max(1, BLOCK_VALUES // size**2), 0
-    for start in range(0, len(values), step):
-        block = values[start : start + step].compress(~is_dropped[start : start + step], axis=0)
+    filled = 0
+    for rows in in_blocks(len(values), size**2):
+        block = values[rows].compress(~is_dropped[rows], axis=0)
         part = block.take(columns, axis=1, out=channel[filled : filled + len(block)], mode="wrap")
         part[:, columns < 0] = 0
         filled += len(block)

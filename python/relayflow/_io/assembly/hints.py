@@ -1,4 +1,4 @@
-"""What a file hints of its unit, its direction and its nodes, and how much each hint counts."""
+"""What a file hints of its unit and its direction, and how much each hint counts."""
 
 import re
 from collections.abc import Container
@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from . import vocabulary
 from .vocabulary import amplitude_word, ends_in, signs, words
 
-Topic = Literal["scale", "quantity", "direction", "order"]
+Topic = Literal["scale", "quantity", "direction"]
 # The values' own name; a label of their axes; any other text in the file; the file's name.
 Origin = Literal["name", "label", "remark", "file name"]
 Effect = Literal["sets", "asks", "warns"]
@@ -17,7 +17,6 @@ _EFFECTS: dict[Topic, dict[Origin, Effect]] = {
     "scale": {"name": "sets", "remark": "asks", "file name": "warns"},
     "quantity": {"name": "asks", "remark": "asks", "file name": "warns"},
     "direction": {"label": "sets", "name": "warns", "remark": "warns"},
-    "order": {"remark": "warns"},
 }
 _MEANINGS: list[tuple[Topic, str, frozenset[str]]] = [
     ("scale", "dBm", vocabulary.DBM),

@@ -4,11 +4,10 @@ import functools
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from ..._arguments import node_count
 from ..._channels.nodes import node_names
-from .nodes import DESTINATION, Link, canonical, check_complete, pick, places_of, rank
+from .nodes import DESTINATION, Link, canonical, check_complete, pick, pick_or_count, rank
 from .request import Request
 from .vocabulary import FILLERS, QUANTITIES, SCALES, pair_parts, without_part, words
 
@@ -19,8 +18,7 @@ _PREFIX = "|".join(sorted(QUANTITIES | {"f", "pathloss"}, key=len, reverse=True)
 _KNOWN = QUANTITIES | FILLERS | SCALES | {"f", "2", "sq", "squared"}
 
 
-@dataclass(frozen=True)
-class Heading:
+class Heading(NamedTuple):
     """A link's two nodes, and the `rest` of its name, which says what was measured."""
 
     ends: tuple[str, ...]
@@ -31,36 +29,22 @@ class Heading:
     imaginary: int | None = None
 
 
-@dataclass(frozen=True)
 class Family:
     """The headings that give one quantity, by the index of their name."""
 
-    quantity: tuple[str, ...]
-    headings: dict[int, Heading]
-
-    @property
-    def name(self) -> str:
-        return "_".join(self.quantity)
-
-    @property
-    def pairs(self) -> int:
-        return len({frozenset(heading.ends) for heading in self.headings.values()})
-
-    @property
-    def is_bare(self) -> bool:
-        return all(heading.is_bare for heading in self.headings.values())
-
-    @property
-    def is_plain(self) -> bool:
-        return self.quantity in ((), ("db",))
-
-    @property
-    def holds_gains(self) -> bool:
-        return _KNOWN.issuperset(self.quantity)
+    def __init__(self, quantity: tuple[str, ...], headings: dict[int, Heading]) -> None:
+        self.quantity, self.headings, self.name = quantity, headings, "_".join(quantity)
+        self.unscaled = [word for word in quantity if word not in SCALES]
+        self.links = {heading.ends for heading in headings.values()}
+        self.pairs = len(set(map(frozenset, self.links)))
+        self.is_bare = all(heading.is_bare for heading in headings.values())
+        self.is_plain = quantity in ((), ("db",))
+        self.holds_gains = _KNOWN.issuperset(quantity)
+        # Alone, sd may be a standard deviation and sr a sample rate.
+        self.is_clear = self.pairs > 1 or not self.is_bare
 
     def is_called(self, name: str) -> bool:
-        unscaled = [word for word in self.quantity if word not in SCALES]
-        return words(name) in (list(self.quantity), unscaled)
+        return words(name) in (list(self.quantity), self.unscaled)
 
 
 def parse_heading(text: str, nodes: tuple[str, ...] | None) -> Heading | None:
@@ -83,27 +67,21 @@ def find_families(names: Sequence[str], nodes: tuple[str, ...] | None) -> list[F
     groups: dict[tuple[tuple[str, ...], bool], dict[int, Heading]] = defaultdict(dict)
     for index, heading in headings.items():
         quantity = (without_part if index in parts else tuple)(words(heading.rest))
-        groups[quantity, index in parts][index] = replace(heading, imaginary=parts.get(index))
+        groups[quantity, index in parts][index] = heading._replace(imaginary=parts.get(index))
     families: list[Family] = []
-    for (quantity, _), members in groups.items():
+    kin: dict[object, list[int]] = defaultdict(list)
+    for (quantity, is_complex), members in groups.items():
         family = Family(quantity, members)
-        others = families if family.holds_gains else []
-        if kin := next((other for other in others if _complete_each_other(family, other)), None):
-            kin.headings.update(members)
-        else:
+        # Papers write f_sr, g_rd and h_sd. A unit on some links alone is refused later, by name.
+        kind = is_complex, *("h" if len(word) == 1 else word for word in family.unscaled)
+        places = kin[kind] if family.holds_gains else []
+        at = next((at for at in places if not families[at].links & family.links), None)
+        if at is None:
+            places.append(len(families))
             families.append(family)
+        else:
+            families[at] = Family(families[at].quantity, families[at].headings | members)
     return families
-
-
-def _complete_each_other(first: Family, second: Family) -> bool:
-    """Papers write f_sr, g_rd and h_sd. A unit on some links alone is refused later, by name."""
-    kinds, links = [], []
-    for family in (first, second):
-        is_real = all(heading.imaginary is None for heading in family.headings.values())
-        kind = ["h" if len(word) == 1 else word for word in family.quantity if word not in SCALES]
-        kinds.append((kind, is_real, family.holds_gains))
-        links.append({heading.ends for heading in family.headings.values()})
-    return kinds[0] == kinds[1] and not links[0] & links[1]
 
 
 @functools.lru_cache(maxsize=4)
@@ -123,34 +101,44 @@ def _patterns(nodes: tuple[str, ...] | None) -> list[re.Pattern[str]]:
     ]
 
 
-@dataclass(frozen=True)
 class Columns:
-    """The `nodes` in order, and the `links` between them with the index of each one's column."""
+    """The `links` between the `nodes`, and for each the index of its column and its heading's rest.
 
-    nodes: list[str]
-    links: list[Link]
-    indices: list[int]
-    # For each link, the part of its name that says what was measured, and its imaginary part.
-    rests: list[str]
-    imaginary: list[int]
+    The `places` of the headings' ends are those among the nodes, or -1.
+    """
+
+    def __init__(
+        self, nodes: list[str], places: dict[str, int], every: dict[int, Heading], names: list[str]
+    ) -> None:
+        found: dict[Link, int] = {}
+        for index in sorted(every):
+            a, b = (places.get(end, -1) for end in every[index].ends)
+            if min(a, b) < 0:
+                continue
+            if (a, b) in found or a == b:
+                cause = "joins a node to itself" if a == b else "repeats a link"
+                raise ValueError(f"{names[index]} {cause}; delete or rename it")
+            found[a, b] = index
+        self.nodes, self.links, self.indices = nodes, list(found), list(found.values())
+        self.rests = [every[index].rest for index in self.indices]
+        self.imaginary = [at for i in self.indices if (at := every[i].imaginary) is not None]
 
 
-def headed_columns(family: Family, names: list[str], request: Request, note: str) -> Columns:
+def headed_columns(family: Family, names: list[str], request: Request, note: str = "") -> Columns:
     """The `names` are those of all columns, and the `note` goes with a missing link."""
     used = {end: index for index, heading in family.headings.items() for end in heading.ends}
-    wanted = [canonical(name) for name in request.nodes or ()]
-    if any(rank(name) is None for name in used.keys() & wanted):
-        nodes, places = list(request.nodes or ()), {name: i for i, name in enumerate(wanted)}
-    else:
+    nodes = list(request.nodes or ())
+    places = {canonical(name): place for place, name in enumerate(nodes)}
+    if all(rank(name) is not None for name in used.keys() & places):
         ranks = {name: place for name in used if (place := rank(name)) is not None}
         if unranked := [index for name, index in used.items() if name not in ranks]:
             raise ValueError(f"{names[unranked[0]]} names relay 0; number the relays from R1")
         count = max(set(ranks.values()) - {DESTINATION}, default=0) + 2
-        every = node_names(count if request.nodes else node_count(count, "header"))
-        nodes = [every[index] for index in pick(every, request.nodes)]
-        spelled = {name: every[min(place, count - 1)] for name, place in ranks.items()}
-        places = {name: nodes.index(node) for name, node in spelled.items() if node in nodes}
-    return _columns(nodes, places, family.headings, names, note)
+        nodes, by_rank = pick(node_names(count), request.nodes)
+        places = {name: by_rank[min(place, count - 1)] for name, place in ranks.items()}
+    columns = Columns(nodes, places, family.headings, names)
+    check_complete(nodes, columns.links, note)
+    return columns
 
 
 def stated_columns(request: Request, skipped: int = 0) -> Columns:
@@ -158,25 +146,9 @@ def stated_columns(request: Request, skipped: int = 0) -> Columns:
     links = [None] * skipped + list(request.links or ())
     # So sorted, numbers are in their order.
     labels = sorted({end for link in links for end in link or ()}, key=lambda n: (len(n), n))
-    nodes, places = places_of(labels, request.nodes)
+    nodes, places = pick_or_count(labels, request.nodes)
     headings = {index: Heading(link) for index, link in enumerate(links) if link}
     names = [f"{'-'.join(link or ())} in links" for link in links]
-    return _columns(nodes, dict(zip(labels, places, strict=True)), headings, names, "")
-
-
-def _columns(
-    nodes: list[str], places: dict[str, int], every: dict[int, Heading], names: list[str], note: str
-) -> Columns:
-    found: dict[Link, int] = {}
-    for index in sorted(every):
-        a, b = (places.get(end, -1) for end in every[index].ends)
-        if min(a, b) < 0:
-            continue
-        if (a, b) in found or a == b:
-            cause = "joins a node to itself" if a == b else "repeats a link"
-            raise ValueError(f"{names[index]} {cause}; delete or rename it")
-        found[a, b] = index
-    check_complete(nodes, found, note)
-    headings = [every[index] for index in found.values()]
-    imaginary = [heading.imaginary for heading in headings if heading.imaginary is not None]
-    return Columns(nodes, list(found), list(found.values()), [h.rest for h in headings], imaginary)
+    columns = Columns(nodes, dict(zip(labels, places, strict=True)), headings, names)
+    check_complete(nodes, columns.links)
+    return columns

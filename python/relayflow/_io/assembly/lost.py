@@ -3,13 +3,10 @@
 import numpy as np
 
 from .readings import Array, Readings
+from .refusals import LOST_REMEDY
 from .request import Request
 from .units import LOGARITHMIC, gains
 
-LOST_REMEDY = (
-    "give lost='absent' (--lost) to count a lost reading as a gain of 0, or lost='drop' to leave "
-    "out its draw, which hides outages"
-)
 CODE_REMEDY = "if it stands for a lost reading, give it as lost_value= (--lost-value), with lost="
 
 # Radios seldom report a value at or past these. A linear value has no such bounds, but codes have.

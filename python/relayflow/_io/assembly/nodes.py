@@ -3,9 +3,10 @@
 import itertools
 import re
 from collections.abc import Collection, Sequence
+from typing import Any
 
 from ..._arguments import node_count
-from .messages import listed
+from .refusals import listed
 
 Link = tuple[int, int]
 # Where each link lies in a matrix or an array.
@@ -45,50 +46,44 @@ def is_position(labels: Sequence[str]) -> bool:
     return list(map(canonical, labels)) in (positions(len(labels)), positions(len(labels) + 1)[1:])
 
 
-def pick(names: Sequence[str], wanted: Sequence[str] | None) -> list[int]:
-    """The indices of the `wanted` names, or of all if they order themselves."""
-    places = {place: i for i, place in enumerate(map(rank, names)) if place is not None}
-    if wanted is None:
-        if not are_ranked(names):
-            raise ValueError(
-                f"its nodes are {listed(names)}; pick and order them with nodes= (--nodes), the "
-                "source first and the destination last"
-            )
-        node_count(len(names), "its nodes")
-        return [places[place] for place in sorted(places)]
-    indices = {canonical(name): index for index, name in enumerate(names)}
-    picks: list[int] = []
-    for name in wanted:
-        index, place = indices.get(canonical(name)), rank(name)
-        if index is None and len(places) == len(names) and place is not None:
-            index = places.get(place)
-        if index is None or index in picks:
-            cause = "which it lacks" if index is None else "a second time"
-            raise ValueError(f"nodes names {name!r}, {cause}; choose from {listed(names)}")
-        picks.append(index)
-    return picks
+def pick(labels: Sequence[str], wanted: Sequence[str] | None) -> tuple[list[str], list[int]]:
+    """The `wanted` nodes, or all if they order themselves, and each label's place there or -1."""
+    names = {canonical(label): label for label in labels}
+    ranked: dict[Any, str] = {rank(key): key for key in names if rank(key) is not None}
+    if wanted is None and not are_ranked(list(names)):
+        raise ValueError(
+            f"its nodes are {listed(names.values())}; pick and order them with nodes= (--nodes), "
+            "the source first and the destination last"
+        )
+    places: dict[str, int] = {}
+    for name in wanted or [ranked[place] for place in sorted(ranked)]:
+        key = canonical(name)
+        if key not in names and len(ranked) == len(names):
+            key = ranked.get(rank(name), key)
+        if key not in names or key in places:
+            cause = "a second time" if key in names else "which it lacks"
+            raise ValueError(f"nodes names {name!r}, {cause}; choose from {listed(names.values())}")
+        places[key] = len(places)
+    node_count(len(places), "its nodes")
+    return [names[key] for key in places], [places.get(canonical(label), -1) for label in labels]
 
 
-def places_of(labels: Sequence[str], wanted: Sequence[str] | None) -> tuple[list[str], list[int]]:
-    """The nodes to take, and each label's place among them or -1. Positions order themselves."""
-    names = list({canonical(label): label for label in labels}.values())
-    if wanted is None and is_position(names):
-        wanted = names[: node_count(len(names), "its nodes")]
-    nodes = [names[index] for index in pick(names, wanted)]
-    places = {canonical(name): place for place, name in enumerate(nodes)}
-    return nodes, [places.get(canonical(label), -1) for label in labels]
+def pick_or_count(
+    labels: Sequence[str], wanted: Sequence[str] | None
+) -> tuple[list[str], list[int]]:
+    """Where the labels belong to rows or columns, positions order themselves too."""
+    names = list(dict.fromkeys(map(canonical, labels)))
+    return pick(labels, wanted or (names if is_position(names) else None))
 
 
 def matrix_cells(
     down: Sequence[str], across: Sequence[str], wanted: Sequence[str] | None
 ) -> tuple[list[str], Cells]:
     """The nodes to take from a labelled matrix, and the row and the column of each link."""
-    nodes, places = places_of([*down, *across], wanted)
-    rows, columns = (
-        [(index, place) for index, place in enumerate(side) if place >= 0]
-        for side in (places[: len(down)], places[len(down) :])
-    )
-    return nodes, {(a, b): (r, c) for (r, a), (c, b) in itertools.product(rows, columns) if a != b}
+    nodes, places = pick_or_count([*down, *across], wanted)
+    rows = [(row, a) for row, a in enumerate(places[: len(down)]) if a >= 0]
+    columns = [(column, b) for column, b in enumerate(places[len(down) :]) if b >= 0]
+    return nodes, {(a, b): (r, c) for r, a in rows for c, b in columns if a != b}
 
 
 def missing_links(count: int, links: Collection[Link]) -> list[Link]:

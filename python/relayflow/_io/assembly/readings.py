@@ -1,6 +1,6 @@
 """The one form that every reader gives, and that the assembler turns into a channel."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,9 @@ from .hints import Hints
 from .nodes import Link
 
 Array = NDArray[Any]
+
+# Work in blocks of this many values needs no memory, and stays in the cache.
+_BLOCK_VALUES = 2**16
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,12 @@ class Readings:
         """The first of the flagged values, where `flags` begins at the draw `start`."""
         draw, link = divmod(int(flags.argmax()), len(self.links))
         return f"{self.place(start + draw, link)} is {self.values[start + draw, link]:g}"
+
+
+def in_blocks(count: int, width: int) -> Iterator[slice]:
+    """Slices of `count` rows of `width` values."""
+    step = max(1, _BLOCK_VALUES // width)
+    return (slice(start, start + step) for start in range(0, count, step))
 
 
 def from_parts(real: Array, imaginary: Array) -> Array:

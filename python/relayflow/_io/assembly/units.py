@@ -5,7 +5,6 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .messages import warn
 from .readings import Array, Readings
 from .request import Request
 from .vocabulary import DB, DBM, GAIN, LEVEL, LOSS, POWER, RATIO, signs, unit_symbol
@@ -63,12 +62,12 @@ def settle_unit(readings: Readings, request: Request) -> str:
         )
     unit = _FITTING[scale or "linear"][0]
     if hints.that("warns", open_) and (scale or not has_negative):
-        warn(
+        hints.doubts.append(
             f"the name {os.path.basename(request.path)} hints at a unit, but the values are read "
             f"as {unit}; give the unit to confirm or correct that"
         )
     elif may_be_loss and _are_large(values):
-        warn(
+        hints.doubts.append(
             f"no value is below {_LARGE_DB} dB, as with path losses, but {title} is read as a "
             "gain; give unit='loss_db' (--unit), or 'db' to confirm"
         )
@@ -119,7 +118,7 @@ def _check_given(
         if readings.is_table:
             raise ValueError(f"{conflict}; leave unit out")
         # The db in a variable's name may stand for a database.
-        warn(f"{conflict}; leave unit out if the name is right")
+        readings.hints.doubts.append(f"{conflict}; leave unit out if the name is right")
     remarks = readings.hints.that("asks", {"loss"}, "remark")
     cause = f"{readings.title} names a loss" if is_loss else remarks.get("loss")
     # Some keep a loss as a negative number of dB, which is a gain.
@@ -127,4 +126,4 @@ def _check_given(
         conflict = f"{cause} and no value is negative, but unit is {unit!r}"
         if is_loss:
             raise ValueError(f"{conflict}; give unit='loss_db'")
-        warn(f"{conflict}; if the values are losses, give 'loss_db'")
+        readings.hints.doubts.append(f"{conflict}; if the values are losses, give 'loss_db'")

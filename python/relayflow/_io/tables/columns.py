@@ -2,20 +2,19 @@
 
 import itertools
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ..assembly.limits import check_shape
 from ..assembly.links import Columns, Family, find_families, headed_columns, stated_columns
-from ..assembly.lost import LOST_REMEDY
-from ..assembly.messages import CHOOSE, listed
-from ..assembly.readings import Array, Readings
+from ..assembly.readings import Readings
+from ..assembly.refusals import CHOOSE, LOST_REMEDY, check_shape, listed
 from ..assembly.request import Request
 from ..assembly.units import check_one_symbol
 from ..assembly.vocabulary import ORDERS, is_index, is_summary, role, squeezed
 from .numbers import UNCOMPUTED, is_number
-from .rows import Block, place
+from .rows import Block
 from .table import Table
 
 _PLAIN_NUMBER = re.compile(r"-?\d[\d.,]*$")
@@ -35,14 +34,18 @@ def read_columns(table: Table) -> Readings:
         )
     else:
         found, own = stated_columns(request, table.header.margin), []
-    rows, values, empty = _read(table, found)
-    inner = [line for line in empty if rows[0] < line < rows[-1]]
-    if inner:
+    empty: list[int] = []
+    rows, values = table.read(found.indices, found.imaginary, _checked(table, found, empty))
+    if (is_empty := np.isin(rows, empty)).all():
+        raise ValueError("it has a header but no rows; add a row for each draw")
+    # Spreadsheets also write rows of empty cells above and below a table.
+    draws = slice(is_empty.argmin(), len(rows) - is_empty[::-1].argmin())
+    rows, values = rows[draws], values[draws]
+    if inner := [line for line in empty if rows[0] < line < rows[-1]]:
         more = f", like {len(inner) - 1:,} more" if inner[1:] else ""
         fate = f"is left out; if it is a draw, {LOST_REMEDY}"
         if request.lost != "refuse":
-            fate, at = "is taken for a lost draw; delete it if it is none", rows.searchsorted(inner)
-            rows, values = np.insert(rows, at, inner), np.insert(values, at, np.nan, axis=0)
+            fate = "is taken for a lost draw; delete it if it is none"
         doubts.append(f"row {inner[0]} has only empty cells{more}, and {fate}")
     # In a table of one column, an empty cell is a blank line.
     blank = (rows[:-1][np.diff(rows) > 1] + 1).tolist() if len(header) == 1 else []
@@ -54,7 +57,7 @@ def read_columns(table: Table) -> Readings:
     title = f"its column {labels[found.indices[0]]!r}"
 
     def where(draw: int, link: int) -> str:
-        return place(rows[draw], header[found.indices[link]])
+        return table.place(rows[draw], found.indices[link])
 
     return Readings(
         values, found.nodes, found.links, where, table.hints, title, names, is_table=True
@@ -64,8 +67,7 @@ def read_columns(table: Table) -> Readings:
 def _headed(header: list[str], request: Request) -> tuple[Columns, list[int], str]:
     """The columns to take, all those of their quantity, and what to say of the others."""
     families = find_families(header, request.nodes)
-    # Beside columns that are no links, a lone sd may be a standard deviation.
-    clear = [family for family in families if family.pairs > 1 or not family.is_bare]
+    clear = [family for family in families if family.is_clear]
     family = _chosen(clear or families, request.variable)
     own = [*family.headings, *(h.imaginary for h in family.headings.values())]
     others = [cell for index, cell in enumerate(header) if index not in own and not is_index(cell)]
@@ -76,8 +78,8 @@ def _headed(header: list[str], request: Request) -> tuple[Columns, list[int], st
             "the columns of a log src, dst and gain"
         )
     ignored = f"the columns {listed(map(repr, others))} name no link of the channel" * bool(others)
+    names = [f"column {cell}" for cell in header]
     try:
-        names = [f"column {cell}" for cell in header]
         found = headed_columns(family, names, request, ignored and f" ({ignored})")
     except ValueError:
         # A link in another unit is of another family, and so seems to be missing.
@@ -106,8 +108,8 @@ def _chosen(families: list[Family], variable: str | None) -> Family:
     return fitting[0]
 
 
-def _read(table: Table, found: Columns) -> tuple[Array, Array, list[int]]:
-    """The number and the values of each row, and the numbers of the rows of empty cells."""
+def _checked(table: Table, found: Columns, empty: list[int]) -> Iterator[Block]:
+    """The blocks, if their rows are draws. The rows of empty cells are added to `empty`."""
     columns, size = found.indices + found.imaginary, len(found.nodes)
     # Four lines are spared for a last line end, and for comments.
     largest = table.most_rows - 4, size, size
@@ -116,17 +118,11 @@ def _read(table: Table, found: Columns) -> tuple[Array, Array, list[int]]:
         if {cells[column] for column in columns} == {"-"}:
             raise ValueError(f"row {line} could be units or a lost draw; delete it, or write nan")
     indices = _find_indices(table, min(columns))
-    lines, parts, empty = [], [], list[int]()
     for block in table.blocks(columns):
-        _check_labels(block, indices)
-        lines.append(block.lines.astype(np.int32))
-        parts.append(table.values(block, found.indices, found.imaginary))
+        _check_labels(filled := block.filled(), indices)
         empty += block.empty
-        check_shape(largest, parts[-1].dtype.kind == "c")
-    table.numbers.finish()
-    if not any(map(len, lines)):
-        raise ValueError("it has a header but no rows; add a row for each draw")
-    return np.concatenate(lines), np.concatenate(parts), empty
+        yield block if table.numbers.allows_lost else filled
+        check_shape(largest, bool(found.imaginary) or table.numbers.is_complex)
 
 
 class _Index(NamedTuple):

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..._progress import Progress
-from ..assembly.limits import BLOCK_VALUES, MAX_CELLS, check_count, check_shape
+from ..assembly.readings import in_blocks
+from ..assembly.refusals import MAX_CELLS, check_count, check_shape
 from ..assembly.request import Request
 from ..assembly.vocabulary import end_named
 from .header import Header, check_headless
@@ -36,10 +37,11 @@ class FrameTable(Table):
         self.hints.read("its name or its attrs", " ".join(remarks))
 
     def blocks(self, numeric: list[int]) -> Iterator[Block]:
-        step = max(1, 2 * BLOCK_VALUES // self._frame.shape[1])
-        for start in range(self.header.end - 1, len(self._frame), step):
-            part = self._frame.iloc[start : start + step]
-            lines, links = start + np.arange(len(part)), part.iloc[:, numeric]
+        top = self.header.end - 1
+        body = self._frame.iloc[top:]
+        for rows in in_blocks(*body.shape):
+            part = body.iloc[rows]
+            lines, links = top + rows.start + np.arange(len(part)), part.iloc[:, numeric]
             kinds = {dtype.kind for dtype in links.dtypes}
             is_fit = self.numbers.allows_lost or not links.isna().any(axis=None)
             if numeric and kinds <= set("iufc") and is_fit:
@@ -47,7 +49,7 @@ class FrameTable(Table):
                 yield Block(lines, dict(enumerate(_texts(part.iloc[:, : min(numeric)]))), values)
             else:
                 yield Block(lines, dict(enumerate(_texts(part))))
-            self.progress(min(1, (start + step) / len(self._frame)))
+            self.progress(min(1, rows.stop / len(body)))
 
 
 def _with_index(frame: Any) -> Any:

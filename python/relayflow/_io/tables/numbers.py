@@ -7,8 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..assembly.hints import Hints
-from ..assembly.lost import LOST_REMEDY
 from ..assembly.readings import Array
+from ..assembly.refusals import LOST_REMEDY
 from ..assembly.vocabulary import NO_VALUE
 
 # These stand in for cells that are not there, though no reading is known to be lost.
@@ -119,7 +119,7 @@ class Numbers:
         for index, cell in enumerate(cells):
             point, comma = cell.rfind("."), cell.rfind(",")
             if point == comma or not any(map(str.isdigit, cell)):
-                self.is_fixed_format = False
+                self.is_fixed_format &= not cell
                 continue
             mark = "." if point > comma else ","
             if self.mark is None:

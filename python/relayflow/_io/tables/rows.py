@@ -3,14 +3,15 @@
 import contextlib
 import csv
 import io
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..assembly.limits import check_count
 from ..assembly.readings import Array
+from ..assembly.refusals import check_count
 from .numbers import Numbers
 
 # A row's number, and its cells.
@@ -66,18 +67,24 @@ def check_quotes(line: int, cells: list[str], delimiter: str, width: int) -> Non
             raise ValueError(f"row {first} opens a quote that takes in other rows; close it")
 
 
-def place(row: int, heading: str) -> str:
-    return f"row {row}, column {heading}"
-
-
 class Block(NamedTuple):
     """The `cells` by column. Those that were asked for as numbers may be in `values` instead."""
 
     lines: Array
     cells: dict[int, list[str]]
     values: Array | None = None
-    # The numbers of the rows that are left out for having only empty cells.
+    # Those of the `lines` that have only empty cells.
     empty: Sequence[int] = ()
+
+    def filled(self) -> "Block":
+        return self.only(~np.isin(self.lines, self.empty)) if self.empty else self
+
+    def only(self, keeps: Array) -> "Block":
+        if keeps.all():
+            return self
+        flags, values = keeps.tolist(), self.values
+        cells = {index: list(itertools.compress(own, flags)) for index, own in self.cells.items()}
+        return Block(self.lines[keeps], cells, None if values is None else values[keeps])
 
 
 def quick_block(
@@ -114,13 +121,16 @@ def quick_block(
         cells[index] = list(map(str.strip, column))
     if len(table) != len(filled) or any(any(cells[index]) for index in range(width, len(kinds))):
         return None
-    values = np.stack([table[str(index)] for index in numeric], axis=1) if numeric else None
-    # A row of empty cells needs care.
-    may_be_empty = values is None or (_GAP in plain and np.isnan(values).all(axis=1).any())
-    if may_be_empty and all("" in column for column in cells.values()):
-        return None
     numbers.is_fixed_format &= numbers.mark is not None or not numeric
-    return Block(skipped + 1 + filled, cells, values)
+    if not numeric:
+        may_be_empty = all("" in column for column in cells.values())
+        return None if may_be_empty else Block(skipped + 1 + filled, cells)
+    columns = [table[str(index)] for index in numeric]
+    lost = filled[np.logical_and.reduce(list(map(np.isnan, columns)))].tolist()
+    empty = [k for k in lost if not lines[k].replace(_GAP, "").strip(f'{delimiter} \t"')]
+    return Block(
+        skipped + 1 + filled, cells, np.stack(columns, 1), [skipped + 1 + k for k in empty]
+    )
 
 
 def _for_numpy(text: str, delimiter: str, numbers: Numbers) -> str:
@@ -135,7 +145,15 @@ def _for_numpy(text: str, delimiter: str, numbers: Numbers) -> str:
         codes[np.flatnonzero(is_quoted & (codes == ord(",")))] = ord(".")
         text = codes.tobytes().decode()
     if numbers.allows_lost and delimiter != " ":
-        # A pattern that starts with one fixed character is searched for quickly.
-        text = re.sub(f"[{delimiter}](?=[{delimiter}\n])", delimiter + _GAP, text)
-        text = re.sub(f"\n(?=[{delimiter}])", f"\n{_GAP}", f"\n{text}")[1:]
+        text = _with_gaps(text, delimiter)
     return _IMAGINARY_UNIT.sub("j", text) if numbers.is_complex else text
+
+
+def _with_gaps(text: str, delimiter: str) -> str:
+    """One character is replaced many times faster than a pair, so that before a gap is marked."""
+    codes = np.frombuffer(bytearray(f"\n{text}\n".encode()), np.uint8)
+    is_between, is_end = codes == ord(delimiter), codes == ord("\n")
+    codes[np.flatnonzero(is_between[:-1] & (is_between | is_end)[1:])] = 0
+    codes[np.flatnonzero(is_end[:-1] & is_between[1:])] = ord("\r")
+    marked = codes.tobytes().decode()
+    return marked.replace("\0", delimiter + _GAP).replace("\r", f"\n{_GAP}")[1:-1]

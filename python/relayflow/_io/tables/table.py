@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -13,8 +13,8 @@ from ..assembly.readings import Array, from_parts
 from ..assembly.request import Request
 from .header import find_header, stated_header
 from .numbers import UNPLACED, Numbers, is_number
-from .rows import Block, Row, check_quotes, is_comment, place, quick_block, split_rows
-from .text import Text
+from .rows import Block, Row, check_quotes, is_comment, quick_block, split_rows
+from .text import Text, count_lines
 
 HEAD_LINES = 208
 _FIRST_ROWS = 200
@@ -55,27 +55,31 @@ class Table:
         for text, skipped in self._parts():
             block = quick_block(text, delimiter, width, skipped, numeric, self.numbers)
             if block is None:
-                every = list(self._split(text, skipped))
-                rows = [row for row in every if any(row[1])]
+                rows = list(self._split(text, skipped))
                 cells = {index: [row[index] for _, row in rows] for index in range(width)}
-                empty = [line for line, row in every if not any(row)]
+                empty = [line for line, row in rows if not any(row)]
                 block = Block(np.array([line for line, _ in rows], int), cells, None, empty)
             yield block
             self.progress(min(1, (skipped + len(block.lines)) / self._text.lines))
 
-    def values(self, block: Block, real: list[int], imaginary: list[int]) -> Array:
-        """``(rows, real)``, from a block that was asked for both kinds of column or for none."""
-        values, columns = block.values, real + imaginary
+    def read(
+        self, real: list[int], imaginary: list[int], blocks: Iterable[Block]
+    ) -> tuple[Array, Array]:
+        """The rows' numbers, and their values ``(rows, real)`` with any `imaginary` parts added."""
+        # These grow in place, while parts that are joined at the end would be held twice.
+        lines, data, dtype = bytearray(), bytearray(), np.dtype(float)
+        for block in blocks:
+            values = self._parsed(block, real + imaginary) if block.values is None else block.values
+            values = from_parts(*np.hsplit(values, 2)) if imaginary else values
+            if values.dtype.kind == "c" and dtype.kind != "c":
+                data, dtype = bytearray(np.frombuffer(data).astype(complex).data), values.dtype
+            lines += block.lines.astype(np.int32).tobytes()
+            data += values.astype(dtype, copy=False).tobytes()
+        self.numbers.finish()
+        return np.frombuffer(lines, np.int32), np.frombuffer(data, dtype).reshape(-1, len(real))
 
-        def place_of(index: int) -> str:
-            row, column = divmod(index, len(columns))
-            return place(block.lines[row], self.header.cells[columns[column]])
-
-        if values is None:
-            rows = zip(*(block.cells[column] for column in columns), strict=True)
-            cells = list(itertools.chain.from_iterable(rows))
-            values = self.numbers.parse(cells, place_of).reshape(-1, len(columns))
-        return from_parts(*np.hsplit(values, 2)) if imaginary else values
+    def place(self, line: int, column: int) -> str:
+        return f"row {line}, column {self.header.cells[column]}"
 
     def read_remarks(self, own: list[int]) -> None:
         """A unit often stands in a spare column, in its heading or beside the first rows."""
@@ -85,12 +89,20 @@ class Table:
         for index, label in enumerate(self.header.labels):
             self.hints.read(f"its column {label[:40]!r}", "" if index in own else label)
 
+    def _parsed(self, block: Block, columns: list[int]) -> Array:
+        rows, width = zip(*(block.cells[column] for column in columns), strict=True), len(columns)
+        cells = list(itertools.chain.from_iterable(rows))
+        values = self.numbers.parse(
+            cells, lambda k: self.place(block.lines[k // width], columns[k % width])
+        )
+        return values.reshape(-1, width)
+
     def _parts(self) -> Iterator[tuple[str, int]]:
         """The text under the header, each part with the number of the line above it."""
         skipped = self.header.end + self._first_line - 1
         for text in self._text.blocks(self.header.end, _FIRST_CHARACTERS):
             yield text, skipped
-            skipped += text.count("\n")
+            skipped += count_lines(text.encode())
 
     def _split(self, text: str, skipped: int) -> Iterator[Row]:
         delimiter, width, has_quotes = self.header.delimiter, len(self.header.cells), '"' in text

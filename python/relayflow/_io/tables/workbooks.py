@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from ..._progress import Progress
-from ..assembly.limits import MAX_TABLE_BYTES, check_count, check_size, open_archive
-from ..assembly.messages import CHOOSE, Refusal, listed, reporting_damage, required
+from ..assembly import refusals
+from ..assembly.refusals import CHOOSE, MAX_TABLE_BYTES, Refusal, check_count, check_size, listed
 from ..assembly.request import Request
 from .matrices.grid import NOT_SQUARE
 from .matrices.reader import grid_of
@@ -32,7 +32,7 @@ class _Sheets:
     """The cells as text, read by openpyxl once it is known that they fit in memory."""
 
     def __init__(self, file: IO[bytes]) -> None:
-        load = required("openpyxl", "it is a workbook").load_workbook
+        load = refusals.required("openpyxl", "it is a workbook").load_workbook
         self.comments, self._has_formulas, self._is_stale = "", False, False
         self._scan(file)
         # openpyxl gives either a formula or the value that was saved with it.
@@ -68,7 +68,7 @@ class _Sheets:
         return "" if cell.value is None else str(cell.value)
 
     def _scan(self, file: IO[bytes]) -> None:
-        archive, trees = open_archive(file), 0
+        archive, trees = refusals.open_archive(file), 0
         parts = archive.infolist()
         check_size(sum(part.file_size for part in parts), MAX_TABLE_BYTES, "unpacked, it")
         for name in (part.filename for part in parts if "/media/" not in part.filename):
@@ -102,7 +102,7 @@ def is_workbook(path: str) -> bool:
 def workbook_table(path: Path, request: Request, progress: Progress) -> Table:
     """The sheet with the channel. Its request has what is left of ``Sheet.column``."""
     check_size(path.stat().st_size, MAX_TABLE_BYTES)
-    with path.open("rb") as file, reporting_damage(".xlsx"), warnings.catch_warnings():
+    with path.open("rb") as file, refusals.reporting_damage(".xlsx"), warnings.catch_warnings():
         # It warns of the styles and extensions that it drops.
         warnings.filterwarnings("ignore", module="openpyxl")
         sheets = _Sheets(file)

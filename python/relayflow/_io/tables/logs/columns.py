@@ -1,7 +1,7 @@
 """What each column of a log is, by its heading."""
 
 from ...assembly import vocabulary
-from ...assembly.messages import CHOOSE, listed
+from ...assembly.refusals import CHOOSE, listed
 from ...assembly.vocabulary import ORDERS, SCALES, is_index, role, signs, squeezed, words
 
 

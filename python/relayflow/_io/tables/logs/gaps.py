@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from ...assembly.limits import MAX_VALUES
 from ...assembly.readings import Array
+from ...assembly.refusals import MAX_VALUES
 from ...assembly.vocabulary import NO_VALUE
 from ..numbers import is_number
-from ..rows import place
 from .keys import Keys, counts_packets, grouped, key_of
 from .log import Log
 
@@ -65,7 +64,7 @@ def _check_labels(log: Log, column: int, key: Array) -> None:
     if (is_odd := (forms == 0) | (forms != np.bincount(forms).argmax())).any():
         reading = is_odd.argmax()
         raise ValueError(
-            f"{place(log.rows[reading], log.header[column])} is {names[codes[reading]][:40]!r}, "
+            f"{log.table.place(log.rows[reading], column)} is {names[codes[reading]][:40]!r}, "
             "which does not say what draw its reading belongs to; correct it"
         )
 
@@ -88,7 +87,7 @@ def _period(log: Log, keys: Keys, order: int) -> float:
 
 def _is_shared(log: Log, is_heard: Array) -> bool:
     """Whether each sender and each link has keys in common with the others."""
-    senders, total = np.array(log.links)[:, 0], is_heard.sum(axis=1)
+    senders, total = log.senders, is_heard.sum(axis=1)
     by_sender = [senders == sender for sender in set(senders)]
     for group in (*by_sender, *np.eye(len(senders), dtype=bool)):
         own = is_heard[:, group].sum(axis=1)

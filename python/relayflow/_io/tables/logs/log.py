@@ -3,17 +3,18 @@
 import functools
 import itertools
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ...assembly.limits import MAX_CELLS, check_count
 from ...assembly.links import parse_heading
 from ...assembly.nodes import canonical, named, pick, rank
 from ...assembly.readings import Array
+from ...assembly.refusals import MAX_CELLS, check_count
 from ...assembly.vocabulary import ORDERS, PARTS, names_gains, words
 from ..numbers import UNCOMPUTED
-from ..rows import Block, place
+from ..rows import Block
 from ..table import Table
 from .columns import column_roles
 
@@ -36,37 +37,36 @@ class Log:
         self.roles = column_roles(self.header, table.header.labels, self.request.variable)
         sorting = kept or self.of(*ORDERS)[:1] or self._possible_counters()
         kept = kept or self.of("run", "band", "metric", "date") + sorting
-        ends, (value, *imaginary) = _Ends(self.request.nodes, self.of("end")), self.of("value")
-        codes = {column: _numbering() for column in kept}
+        ends, (value, *imaginary) = _Ends(table, self.of("end")), self.of("value")
+        known = {column: _numbering() for column in kept}
         parts: dict[object, list[Array]] = defaultdict(list)
-        for block in table.blocks([]):
-            # Logs that were joined end to end repeat their header.
-            if self.header[value] in block.cells[value]:
-                block = _only(block, [cell != self.header[value] for cell in block.cells[value]])
-            pairs = np.hstack([ends.of(block, c, self.header[c]) for c in self.of("end")])
-            is_wanted = (pairs >= 0).all(axis=1) & (pairs[:, 0] != pairs[:, 1])
-            block = block if is_wanted.all() else _only(block, is_wanted.tolist())
-            parts["pairs"].append(pairs[is_wanted])
-            parts["rows"].append(block.lines.astype(np.int32))
-            parts["values"].append(table.values(block, [value], imaginary)[:, 0])
-            for column, known in codes.items():
-                parts[column].append(_coded(block.cells[column], known))
-        table.numbers.finish()
+
+        def blocks() -> Iterator[Block]:
+            for block in map(Block.filled, table.blocks([])):
+                # Logs that were joined end to end repeat their header.
+                if self.header[value] in block.cells[value]:
+                    block = block.only(np.array(block.cells[value], object) != self.header[value])
+                pairs = np.hstack([ends.of(block, column) for column in self.of("end")])
+                is_wanted = (pairs >= 0).all(axis=1) & (pairs[:, 0] != pairs[:, 1])
+                block = block.only(is_wanted)
+                parts["pairs"].append(pairs[is_wanted])
+                for column, numbering in known.items():
+                    parts[column].append(_coded(block.cells[column], numbering))
+                yield block
+
+        rows, values = table.read([value], imaginary, blocks())
         if not ends.names:
             raise ValueError("it has no reading between the nodes; add a row for each reading")
-        picks = pick(ends.names, self.request.nodes)
-        places = np.full(len(ends.names), -1, np.int16)
-        places[picks] = range(len(picks))
-        pairs = places[np.concatenate(parts.pop("pairs"))]
-        is_taken = np.all(pairs >= 0, axis=1)
-        whole = {key: np.concatenate(parts.pop(key))[is_taken] for key in list(parts)}
-        numbers = (pairs[:, 0] * len(picks) + pairs[:, 1])[is_taken]
+        self.nodes, places = pick(ends.names, self.request.nodes)
+        pairs = np.array(places, np.int16)[np.concatenate(parts.pop("pairs"))]
+        is_taken, size = np.all(pairs >= 0, axis=1), len(self.nodes)
+        numbers = (pairs[:, 0] * size + pairs[:, 1])[is_taken]
         heard = np.unique(numbers)
-        self.nodes = [ends.names[index] for index in picks]
-        self.links = [divmod(int(number), len(picks)) for number in heard]
+        self.links, self.senders = [divmod(int(number), size) for number in heard], heard // size
         self.link_of = np.searchsorted(heard, numbers).astype(np.int16)
-        self.rows, self.values = whole["rows"], whole["values"]
-        self.labels = {key: Labels(list(known), whole[key]) for key, known in codes.items()}
+        self.rows, self.values = rows[is_taken], values[is_taken, 0]
+        codes = {column: np.concatenate(parts.pop(column))[is_taken] for column in known}
+        self.labels = {column: Labels(list(known[column]), codes[column]) for column in known}
 
     def of(self, *roles: str) -> list[int]:
         return [index for wanted in roles for index, own in self.roles.items() if own == wanted]
@@ -100,21 +100,17 @@ def _coded(cells: list[str], numbering: defaultdict[str, int]) -> Array:
     return np.fromiter(map(numbering.__getitem__, cells), np.int32, len(cells))
 
 
-def _only(block: Block, keeps: list[bool]) -> Block:
-    cells = {index: list(itertools.compress(own, keeps)) for index, own in block.cells.items()}
-    return Block(block.lines[keeps], cells)
-
-
 class _Ends:
     """Numbers the nodes as they appear. A node that cannot be among those asked for gets -1."""
 
-    def __init__(self, nodes: tuple[str, ...] | None, columns: list[int]) -> None:
+    def __init__(self, table: Table, columns: list[int]) -> None:
+        self._place, nodes = table.place, table.request.nodes
         self.names: list[str] = []
         self._nodes, self._numbers, self._per_cell = nodes, _numbering(), 2 // len(columns)
         self._wanted = {key for name in nodes or () for key in (canonical(name), rank(name))}
         self._known = functools.cache(self._learn)
 
-    def of(self, block: Block, column: int, heading: str) -> Array:
+    def of(self, block: Block, column: int) -> Array:
         """For each row, the one end or the two that the column names."""
         cells, distinct, ends = block.cells[column], _numbering(), []
         codes = _coded(cells, distinct)
@@ -122,7 +118,7 @@ class _Ends:
             try:
                 ends.append(self._known(cell))
             except ValueError as remedy:
-                where = place(block.lines[cells.index(cell)], heading)
+                where = self._place(block.lines[cells.index(cell)], column)
                 raise ValueError(f"{where} is {cell[:40]!r}; {remedy}") from None
         check_count(self._known.cache_info().currsize, MAX_CELLS, "names of nodes")
         return np.array(ends, np.int32).reshape(-1, self._per_cell)[codes]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...assembly.lost import LOST_REMEDY
 from ...assembly.readings import Array
+from ...assembly.refusals import LOST_REMEDY
 from .columns import names_counter
 from .gaps import SHARED, draws_by_key, silent_draws
 from .keys import Keys, grouped, key_of, sort_keys
@@ -65,7 +65,7 @@ def _in_order(log: Log, keys: Keys, order: int | None) -> Array:
         if not apart.any():
             continue
         cause = _mismatch(log, column, times, draws, int(apart.argmax()))
-        if is_exact or _is_shared(times, np.array(log.links)[:, 0]):
+        if is_exact or _is_shared(times, log.senders):
             early, late = times[apart.argmax()].argmin(), times[apart.argmax()].argmax()
             lacked = log.label(column, draws[apart.argmax(), early])
             raise ValueError(f"{log.name(late)} has no reading at {lacked}, so {cause}; {remedy}")
@@ -79,7 +79,7 @@ def _in_order(log: Log, keys: Keys, order: int | None) -> Array:
 def _miscount(log: Log, keys: Keys, column: int, draws: Array) -> str:
     """What to warn of if a spare column counts the draws otherwise than they were matched."""
     counts = key_of(log.labels[column])[draws]
-    apart = _disagreeing(counts, np.array(log.links)[:, 0])
+    apart = _disagreeing(counts, log.senders)
     if not apart.any() or not _is_counter(counts, [key[draws[:, 0]] for key in keys.values()]):
         return ""
     return (

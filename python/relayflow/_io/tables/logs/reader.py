@@ -2,14 +2,11 @@
 
 import numpy as np
 
-from ...assembly.limits import check_shape
-from ...assembly.lost import LOST_REMEDY
-from ...assembly.messages import CHOOSE, listed
 from ...assembly.nodes import Link, check_complete, missing_links, named
 from ...assembly.readings import Array, Readings
+from ...assembly.refusals import CHOOSE, LOST_REMEDY, check_shape, listed
 from ...assembly.vocabulary import NO_GAINS, ORDERS, SETTINGS, is_part, signs
 from ..numbers import is_number
-from ..rows import place
 from ..table import Table
 from .columns import names_counter
 from .log import Labels, Log
@@ -42,7 +39,7 @@ def read_log(table: Table) -> Readings:
     values, links, rows = np.append(log.values, np.nan)[draws], log.links + unheard, log.rows
 
     def where(draw: int, link: int) -> str:
-        return place(rows[draws[draw, link]], header[value])
+        return table.place(rows[draws[draw, link]], value)
 
     names = [table.header.labels[value]]
     title = f"its column {names[0]!r}"
@@ -76,7 +73,7 @@ def _check_not_setting(log: Log) -> None:
     unknown = [c for c in unknown if not signs(labels[c]) & (NO_GAINS | SETTINGS)]
     if not unknown or len(log.values) < 2:
         return
-    senders, is_read = np.array(log.links)[log.link_of, 0], ~np.isnan(log.values)
+    senders, is_read = log.senders[log.link_of], ~np.isnan(log.values)
     by_sender = np.zeros(len(log.nodes), log.values.dtype)
     by_sender[senders[is_read]] = values = log.values[is_read]
     if np.any(values != by_sender[senders[is_read]]):

@@ -1,5 +1,6 @@
 """Finds a matrix among a table's rows, and tells its labels from its values."""
 
+import cmath
 import re
 from dataclasses import dataclass
 
@@ -7,14 +8,21 @@ from ...assembly.nodes import canonical, is_position, rank
 from ...assembly.vocabulary import end_named
 from ..numbers import is_number, is_word
 from ..rows import Row
-from .checks import HEAD_THEM, UnknownLayout, border_doubt, check_diagonal, has_plain_diagonal
 
+_HEAD_THEM = (
+    "head a column for each link, such as S-R1, R1-D and S-D, or give the link of each with links= "
+    "(--links), or head the columns of a log src, dst and gain"
+)
 NOT_SQUARE = (
-    f"it has no header of links, and is no square matrix; {HEAD_THEM}. For links between nodes "
+    f"it has no header of links, and is no square matrix; {_HEAD_THEM}. For links between nodes "
     "with other names, give nodes= (--nodes)"
 )
 _RULE = re.compile(r":?-{2,}:?")
 _PREFIXED = re.compile(r"(?P<end>[A-Za-z]+?)(?:[ _:-]+(?=\w)|(?=\d))(?P<node>.+)")
+
+
+class UnknownLayout(ValueError):
+    """The table is of no layout that is read."""
 
 
 @dataclass
@@ -110,7 +118,7 @@ def _labelled(rows: list[Row], nodes: tuple[str, ...] | None) -> Grid | None:
                 "its first row and column could be labels or values; if they are labels, list "
                 "them with nodes= (--nodes), and if values, write 0 on the diagonal"
             )
-    if prefix and down == across and down[0].isdigit() and not has_plain_diagonal(cells):
+    if prefix and down == across and down[0].isdigit() and not _has_plain_diagonal(cells):
         doubt = (
             f"sender {down[0]} and receiver {down[0]} are read as one node, and so on, though the "
             "diagonal varies; if they are, put zeros on it, and if not, name every node apart"
@@ -131,10 +139,10 @@ def _square(rows: list[Row]) -> Grid | None:
     elif len(rows) == len(columns) - 1 > 1 and is_sided:
         grid = Grid([(line, cells[1:]) for line, cells in rows], columns[1:], left, None)
     elif len(rows) == len(columns) > 1 and not is_headed and not is_sided:
-        grid = Grid(rows, columns, None, None, doubt=border_doubt(rows))
+        grid = Grid(rows, columns, None, None, doubt=_border_doubt(rows))
     else:
         return None
-    check_diagonal(grid.rows)
+    _check_diagonal(grid.rows)
     return grid
 
 
@@ -191,3 +199,61 @@ def _without_ends(down: list[str], across: list[str]) -> tuple[list[str], list[s
     if set(map(end_named, ends)) != {"tx", "rx"}:
         return down, across, []
     return nodes[0], nodes[1], ends[:1]
+
+
+def _has_plain_diagonal(rows: list[Row]) -> bool:
+    return len({_plain(cells[index]) for index, (_, cells) in enumerate(rows)}) == 1
+
+
+def _check_diagonal(rows: list[Row]) -> None:
+    """Three draws of three links are square too, but their diagonal varies."""
+    size = len(rows)
+    if _has_plain_diagonal(rows):
+        return
+    could_be_links = any(size in (n * (n - 1) // 2, n * (n - 1)) for n in range(2, size + 2))
+    if could_be_links or all(cells[0].isdigit() for _, cells in rows):
+        raise UnknownLayout(
+            "it has no header of links, and its diagonal varies, so its rows could be draws; put "
+            f"zeros on the diagonal if it is a matrix, or {_HEAD_THEM}"
+        )
+
+
+def _plain(cell: str) -> complex:
+    """The number, or 0 for anything that could stand for no link."""
+    try:
+        value = complex(cell.replace(",", "."))
+    except ValueError:
+        return 0
+    return value if cmath.isfinite(value) else 0
+
+
+def _border_doubt(rows: list[Row]) -> str:
+    """MATLAB labels a matrix with numbers alone, as in ``[0 ids; ids' G]``.
+
+    Where the first row and column are surely unlike the rest it is refused. Otherwise this gives
+    what to warn of, if anything.
+    """
+    (_, (_, *top)), *rest = rows
+    is_border = top == [cells[0] for _, cells in rest] and all(map(str.isdecimal, top))
+    if not is_border or len(set(top)) < len(top):
+        return ""
+    block = [cells[1:] for _, cells in rest]
+    inner = [cell for cells in block for cell in cells if is_number(cell)]
+    is_negative = any(cell[0] == "-" for cell in inner)
+    has_fractions = any(_plain(cell).real % 1 for cell in inner)
+    is_sorted = top == sorted(top, key=lambda cell: (len(cell), cell))
+    is_lopsided = any(
+        _plain(cell) != _plain(block[b][a])
+        for a, cells in enumerate(block)
+        for b, cell in enumerate(cells)
+    )
+    doubt = (
+        "its first row and column could be labels or values; if they are labels, empty the "
+        "corner, and if values, write them with a decimal point"
+    )
+    if len(top) < 3:
+        return doubt if is_negative or is_lopsided else ""
+    is_counted = is_position(top) and not "".join(inner).isdigit()
+    if is_negative or is_counted or (is_lopsided and is_sorted and has_fractions):
+        raise ValueError(doubt)
+    return doubt if is_sorted or is_lopsided or has_fractions else ""

@@ -1,14 +1,23 @@
-"""The readings in a table that is one matrix."""
+"""The readings in a table that is one matrix, and what its labels hint of their direction."""
 
-from ...assembly.limits import MAX_CELLS, check_count
+from ...assembly.hints import RIGHT_ARROW, Hints, other_end, row_ends
 from ...assembly.nodes import check_complete, matrix_cells, positions
 from ...assembly.readings import Readings
-from ...assembly.vocabulary import NO_GAINS, NO_VALUE, names_values, signs
-from ..rows import Row, place
+from ...assembly.refusals import MAX_CELLS, check_count
+from ...assembly.vocabulary import (
+    NO_GAINS,
+    NO_VALUE,
+    end_named,
+    ends_in,
+    names_values,
+    signs,
+    words,
+)
+from ..rows import Row
 from ..table import Table
-from .checks import UnknownLayout
-from .direction import read_direction
-from .grid import NOT_SQUARE, Grid, find_grid
+from .grid import NOT_SQUARE, Grid, UnknownLayout, find_grid
+
+_TAGS = {"node", "nodes", "id", "index", "name", "row", "rows", "column", "columns"}
 
 
 def read_matrix(table: Table) -> Readings:
@@ -28,11 +37,11 @@ def read_matrix(table: Table) -> Readings:
     def where(_: int, link: int) -> str:
         row, column = cells[links[link]]
         label = grid.column_labels[column] if grid.column_labels else grid.columns[column] + 1
-        return place(grid.rows[row][0], str(label))
+        return f"row {grid.rows[row][0]}, column {label}"
 
     values = table.numbers.parse([texts[link] for link in links], lambda link: where(0, link))[None]
     table.numbers.finish()
-    read_direction(grid, hints)
+    _read_direction(grid, hints)
     hints.read("its title", grid.title)
     hints.read("a heading", " ".join(grid.row_headings + grid.column_headings))
     hints.read("a label", " ".join((grid.row_labels or []) + (grid.column_labels or [])))
@@ -54,3 +63,49 @@ def grid_of(table: Table) -> Grid:
             raise UnknownLayout(NOT_SQUARE)
         check_count(len(rows) * width, MAX_CELLS, "cells in a table without a header of links")
     return find_grid(rows, table.request.nodes)
+
+
+def _read_direction(grid: Grid, hints: Hints) -> None:
+    stated = [(f"its corner {grid.corner!r}", end) for end in sorted(_by_corner(grid.corner))]
+    for heading in grid.row_headings:
+        stated += [(f"{heading!r} beside its rows", end) for end in _ends(heading)]
+    for heading in grid.column_headings:
+        stated += [(f"{heading!r} above its columns", other_end(end)) for end in _ends(heading)]
+    for where, end in stated:
+        hints.add_first(where, end, "label")
+    if not stated and (text := _unsure(grid)):
+        hints.add("direction", "rx", "remark", f"by {text!r} the rows may be receivers")
+
+
+def _unsure(grid: Grid) -> str | None:
+    """What names one end, but not surely that of the rows or of the columns."""
+    for text in (grid.corner, *grid.column_headings):
+        if row_ends(text, is_label=True) == {"tx"}:
+            return None
+        if ends_in(text, is_label=True) == ["tx"] and not names_values(text):
+            return text
+    return grid.title.strip() if _ends(grid.title) and not grid.column_headings else None
+
+
+def _by_corner(corner: str) -> set[str]:
+    """Unless it names the axes, the first end in a corner such as ``rx\\tx`` is the rows'."""
+    if stated := row_ends(corner, is_label=True):
+        return stated
+    ends = ends_in(corner, is_label=True)
+    if len(ends) != 1:
+        return set(ends[:1])
+    # In "Rx power" the word names the values.
+    if names_values(corner):
+        return set()
+    before, slash, _ = corner.partition("\\")
+    if slash and not _by_corner(before):
+        return {other_end(ends[0])}
+    # "Tx ->" may point at the senders, or from them.
+    return set() if ends == ["tx"] and RIGHT_ARROW.search(corner) else set(ends)
+
+
+def _ends(heading: str) -> list[str]:
+    """The end that a heading such as ``Transmitter`` or ``Rx node`` names, with nothing else."""
+    named = [word for word in words(heading) if word not in _TAGS]
+    end = (end_named(named[0]) if len(named) == 1 else None) or end_named(heading)
+    return [end] if end else []
