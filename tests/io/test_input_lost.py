@@ -131,6 +131,34 @@ def test_a_row_of_empty_cells_is_a_lost_draw(tmp_path):
             assert len(load_text(tmp_path, text, lost="absent", links=links)) == 1
 
 
+@pytest.mark.parametrize("form", ["{},{},{}", "{},{},{},", "{};{};{}", "{}\t{}\t{}"])
+def test_gaps_and_empty_rows_anywhere_in_a_long_table(tmp_path, form):
+    rng = np.random.default_rng(1)
+    gains = rng.integers(1, 9, (3000, 3)) * (rng.random((3000, 3)) > 0.5)
+    gains[[0, -1]] = 1
+    rows = [form.format(*(gain or "" for gain in draw)) for draw in gains]
+    rows.insert(2000, "")
+    text = "\n".join([form.format("S-R", "R-D", "S-D"), *rows])
+    with pytest.warns(UserWarning, match=f"like {np.sum(~gains.any(axis=1)) - 1} more"):
+        assert_array_equal(forward(load_text(tmp_path, text, lost="absent")), gains)
+
+
+def test_a_last_cell_may_be_empty_and_a_row_of_nan_is_no_empty_row(tmp_path):
+    found = load_text(tmp_path, PLAIN + "4,2,1\n" * 900 + "nan,nan,nan\n4,2,", lost="absent")
+    assert_array_equal(forward(found)[-2:], [[0, 0, 0], [4, 2, 0]])
+
+
+def test_an_empty_cell_leaves_a_fixed_format_fixed(tmp_path):
+    found = load_text(tmp_path, "S-D;D-S\n1.234;\n2.345;3.456\n", lost="absent")
+    assert_array_equal(found[:, 0, 1], [1.234, 2.345])
+
+
+def test_a_signalling_nan_is_lost_too():
+    array = RECIPROCAL.copy()
+    array.view(np.uint64)[0, [0, 2], [2, 0]] = 0x7FF00000000007A2  # R's NA
+    assert_array_equal(rf.load_gains(array, lost="absent"), ABSENT)
+
+
 def test_what_is_not_surely_a_lost_reading(tmp_path):
     for text, message in [
         ("S-R R-D S-D\n4 2 1\n4 1\n", "row 3.*spaces cannot show; write nan"),

@@ -16,7 +16,7 @@ def assemble(readings: Readings, request: Request) -> Array:
     values, size = readings.values, len(readings.nodes)
     check_shape((len(values), size, size), values.dtype.kind == "c")
     is_turned = _is_receiver_first(readings.hints, request)
-    is_dropped = mark_lost(readings, request) & (request.lost == "drop")
+    is_dropped = mark_lost(readings, request)
     if is_dropped.all():
         raise ValueError("every draw has a lost reading; give lost='absent', or pick other nodes")
     unit = settle_unit(readings, request)
@@ -63,11 +63,11 @@ def _other_direction(hints: Hints, is_turned: bool) -> str:
 
 def _make_linear(readings: Readings, unit: str) -> str:
     """Converts in place, with 0 for a lost reading, and gives what to warn of."""
-    values, doubt = readings.values, ""
+    values, is_complex, doubt = readings.values, readings.values.dtype.kind == "c", ""
     for rows in in_blocks(*values.shape):
         block, start = values[rows], rows.start
         linear = gains(block, unit)
-        if block.dtype.kind != "c" and (is_negative := linear < 0).any():
+        if not is_complex and (is_negative := linear < 0).any():
             raise ValueError(
                 f"{readings.describe(is_negative, start)}, which is negative; if the values are in "
                 f"dB, give the unit 'db' or 'dbm'; if signed, 'amplitude'; {CODE_REMEDY}"
@@ -82,8 +82,7 @@ def _make_linear(readings: Readings, unit: str) -> str:
                 f"{readings.describe(block == 0, start)}, which in {unit} is a gain of 1; if it "
                 "stands for an absent link, give lost_value=0 and lost='absent'"
             )
-        block[...] = linear
-        block[np.isnan(block)] = 0
+        block[...] = np.where(np.isnan(linear), 0, linear) if is_complex else np.fmax(linear, 0)
     return doubt
 
 

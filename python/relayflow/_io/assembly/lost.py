@@ -17,7 +17,7 @@ _FAR = 1000
 
 
 def mark_lost(readings: Readings, request: Request) -> Array:
-    """Turns the caller's code into NaN, and gives the draws with a lost reading."""
+    """Turns the caller's code into NaN, and gives the draws to drop."""
     values = readings.values
     is_lost = np.isnan(values)
     if request.lost_value is not None:
@@ -27,14 +27,12 @@ def mark_lost(readings: Readings, request: Request) -> Array:
         both = {complex(code, code) for code in codes if values.dtype.kind == "c"}
         for code in (*codes, *both):
             is_lost |= values == code
-    if not is_lost.any():
-        return np.zeros(len(values), np.bool_)
-    if request.lost == "refuse":
+    if request.lost == "refuse" and is_lost.any():
         raise ValueError(f"{readings.describe(is_lost)}, which marks a lost reading; {LOST_REMEDY}")
     if is_lost.all():
         raise ValueError("every reading in it is lost; check its values, variable and lost_value")
-    values[is_lost] = np.nan
-    return np.asarray(is_lost.any(axis=1))
+    np.putmask(values, is_lost, np.nan)
+    return np.asarray(is_lost.any(1)) if request.lost == "drop" else np.zeros(len(values), np.bool_)
 
 
 def stray_value(readings: Readings, unit: str) -> str:

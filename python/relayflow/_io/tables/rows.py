@@ -150,10 +150,13 @@ def _for_numpy(text: str, delimiter: str, numbers: Numbers) -> str:
 
 
 def _with_gaps(text: str, delimiter: str) -> str:
-    """One character is replaced many times faster than a pair, so that before a gap is marked."""
-    codes = np.frombuffer(bytearray(f"\n{text}\n".encode()), np.uint8)
-    is_between, is_end = codes == ord(delimiter), codes == ord("\n")
-    codes[np.flatnonzero(is_between[:-1] & (is_between | is_end)[1:])] = 0
-    codes[np.flatnonzero(is_end[:-1] & is_between[1:])] = ord("\r")
-    marked = codes.tobytes().decode()
-    return marked.replace("\0", delimiter + _GAP).replace("\r", f"\n{_GAP}")[1:-1]
+    """One byte is replaced many times faster than a pair, so the byte before a gap is marked."""
+    data = bytearray(f"\n{text}\n", "utf-8")
+    codes = np.frombuffer(data, np.uint8)
+    is_edge = (codes == ord(delimiter)) | (codes == ord("\n"))
+    before = np.flatnonzero(is_edge[:-1] & is_edge[1:])
+    # A blank line has no cell.
+    before = before[(codes[before] == ord(delimiter)) | (codes[before + 1] == ord(delimiter))]
+    codes[before] = np.where(codes[before] == ord("\n"), ord("\r"), 0)
+    filled = data.replace(b"\r", f"\n{_GAP}".encode()).replace(b"\0", (delimiter + _GAP).encode())
+    return filled[1:-1].decode()

@@ -74,7 +74,7 @@ class Table:
             if values.dtype.kind == "c" and dtype.kind != "c":
                 data, dtype = bytearray(np.frombuffer(data).astype(complex).data), values.dtype
             lines += block.lines.astype(np.int32).tobytes()
-            data += values.astype(dtype, copy=False).tobytes()
+            data += np.ascontiguousarray(values, dtype).data
         self.numbers.finish()
         return np.frombuffer(lines, np.int32), np.frombuffer(data, dtype).reshape(-1, len(real))
 
