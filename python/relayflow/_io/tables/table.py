@@ -1,6 +1,5 @@
 """A table in delimited text, whose cells the readers of all layouts go through."""
 
-import contextlib
 import functools
 import itertools
 from collections.abc import Iterable, Iterator
@@ -20,6 +19,8 @@ HEAD_LINES = 208
 _FIRST_ROWS = 200
 # The first block goes cell by cell, since it has to show the decimal mark. So it is short.
 _FIRST_CHARACTERS = 2**12
+# Longer blocks leave the cache and are slower. But each has a cost for every column.
+_CHARACTERS, _CHARACTERS_PER_COLUMN = 2**16, 2**9
 _MAX_BLOCK_CELLS = 2**24
 
 
@@ -27,8 +28,8 @@ class Table:
     """A matrix has no header, so its `rows` are all of the table's."""
 
     def __init__(self, text: Text, request: Request, progress: Progress, first_line: int = 1):
-        with contextlib.closing(text.blocks()) as start:
-            lines = [f"{line}\n" for line in next(start, "").split("\n", HEAD_LINES)[:HEAD_LINES]]
+        head = "".join(text.blocks())
+        lines = [f"{line}\n" for line in head.split("\n", HEAD_LINES)[:HEAD_LINES]]
         header = find_header(lines, text.delimiters, request.nodes)
         if request.links is not None:
             header = stated_header(header, lines, request.links)
@@ -100,7 +101,9 @@ class Table:
     def _parts(self) -> Iterator[tuple[str, int]]:
         """The text under the header, each part with the number of the line above it."""
         skipped = self.header.end + self._first_line - 1
-        for text in self._text.blocks(self.header.end, _FIRST_CHARACTERS):
+        size = _CHARACTERS + _CHARACTERS_PER_COLUMN * len(self.header.cells)
+        sizes = itertools.chain([_FIRST_CHARACTERS], itertools.repeat(size))
+        for text in self._text.blocks(self.header.end, sizes):
             yield text, skipped
             skipped += count_lines(text.encode())
 

@@ -6,10 +6,11 @@ import csv
 import functools
 import gzip
 import io
+import itertools
 import re
 import unicodedata
 import zlib
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -79,37 +80,34 @@ class Text:
                     lines += data.count(b"\r") - data.count(b"\r\n")
         return cls(opener, lines)
 
-    def blocks(self, skipped: int = 0, size: int = _BLOCK) -> Generator[str, None, None]:
+    def blocks(self, skipped: int = 0, sizes: Iterable[int] = (_BLOCK,)) -> Iterator[str]:
         """Whole lines after the `skipped` ones, with plain dashes, spaces and line ends.
 
-        The first block is of about that `size`.
+        The blocks have about these `sizes` in characters.
         """
-        with self._decoded() as file:
-            for _ in range(skipped):
-                _line(file)
-            while block := file.read(size):
-                block += "" if block.endswith("\n") else _line(file)
-                # A quoted cell may run over several lines.
-                is_open = '"' in block and block.count('"') % 2
-                end = len(block) + _BLOCK
-                while is_open and len(block) < end and (line := _line(file)):
-                    block += line
-                    is_open ^= line.count('"') % 2
-                yield _plain(block)
-                size = _BLOCK
-
-    @contextlib.contextmanager
-    def _decoded(self) -> Iterator[io.TextIOWrapper]:
-        with self.opener() as file:
-            encoding = _encoding(file.read(200))
-            file.seek(0)
+        with self.opener() as stored:
+            encoding = _encoding(stored.read(200))
+            stored.seek(0)
             errors = "surrogateescape" if encoding == "utf-8" else "strict"
+            file = io.TextIOWrapper(stored, encoding, errors)
             try:
-                with io.TextIOWrapper(file, encoding, errors) as decoded:
-                    yield decoded
+                for _ in range(skipped):
+                    _line(file)
+                for block in itertools.takewhile(bool, map(file.read, sizes)):
+                    yield _plain(_completed(block, file))
             except UnicodeError:
                 cause = f"it is not text, or is damaged {encoding}"
                 raise ValueError(f"{cause}; save it as CSV") from None
+
+
+def _completed(block: str, file: io.TextIOWrapper) -> str:
+    """The block up to the end of its last row. A quoted cell may run over several lines."""
+    block += "" if block.endswith("\n") else _line(file)
+    is_open, end = '"' in block and block.count('"') % 2, len(block) + _BLOCK
+    while is_open and len(block) < end and (line := _line(file)):
+        block += line
+        is_open ^= line.count('"') % 2
+    return block
 
 
 def count_lines(data: bytes) -> int:
