@@ -9,16 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from ..assembly import refusals
 from ..assembly.readings import Array
-from ..assembly.refusals import (
-    MAX_VALUES,
-    OCTAVE,
-    Refusal,
-    check_count,
-    check_shape,
-    check_size,
-    required,
-)
+from ..assembly.refusals import MAX_VALUES, OCTAVE, Refusal, check_count, check_shape, check_size
 from .variables import LONGEST_TEXT, MAX_SPARSE_VALUES, Shape, Variable, dense, text_rows, unfolded
 
 _NUMBERS = {"double", "single"} | {f"{u}int{n}" for u in ("", "u") for n in (8, 16, 32, 64)}
@@ -26,7 +19,7 @@ _PAIR = np.dtype([("real", np.float64), ("imag", np.float64)])
 
 
 def hdf5_variables(path: Path, stack: contextlib.ExitStack) -> Iterator[Variable]:
-    file = stack.enter_context(required("h5py", f"{path} is a v7.3 file").File(path, "r"))
+    file = stack.enter_context(refusals.required("h5py", f"{path} is a v7.3 file").File(path, "r"))
     for name, item in _members(file).items():
         if "OCTAVE_NEW_FORMAT" in item.attrs:
             raise Refusal(OCTAVE)

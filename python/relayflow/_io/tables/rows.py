@@ -123,6 +123,7 @@ def quick_block(
         return None
     numbers.is_fixed_format &= numbers.mark is not None or not numeric
     if not numeric:
+        # A row of empty cells needs care.
         may_be_empty = all("" in column for column in cells.values())
         return None if may_be_empty else Block(skipped + 1 + filled, cells)
     columns = [table[str(index)] for index in numeric]
