@@ -140,6 +140,11 @@ def test_half_a_matrix_is_reciprocal(tmp_path):
         assert_array_equal(load_text(tmp_path, text), RECIPROCAL[:1])
 
 
+def test_a_link_that_is_given_both_ways_in_part_of_a_matrix(tmp_path):
+    found = load_text(tmp_path, "src,R,D\nD,3,0\nR,0,2\nS,4,0.5\n")
+    assert_array_equal(found, [[[0, 4, 0.5], [4, 0, 2], [0.5, 3, 0]]])
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

@@ -29,7 +29,8 @@ def read_matrix(table: Table) -> Readings:
     texts = {link: grid.rows[row][1][column] for link, (row, column) in cells.items()}
     given = {link: at for link, at in cells.items() if not NO_VALUE.fullmatch(texts[link])}
     # Half a matrix is reciprocal. Any other gap is a lost reading.
-    if len({a < b for a, b in given}) == 1 or len({r < c for r, c in given.values()}) == 1:
+    is_half = len({a < b for a, b in given}) == 1 or len({r < c for r, c in given.values()}) == 1
+    if is_half and not any(link[::-1] in given for link in given):
         cells = {link: at for link, at in cells.items() if link[::-1] not in given}
     links = list(cells)
     check_complete(nodes, links)
