@@ -98,7 +98,7 @@ class Traffic:
 
     @property
     def demands(self) -> Mapping[Any, float]:
-        """The weight of each message, read-only and in the order of :attr:`Slot.message_flows`."""
+        """The weight of each message, read-only and in the order in which you gave them."""
         return MappingProxyType(self._demands)
 
     @property

@@ -46,8 +46,8 @@ class Slot:
         the one that is decoded first, and it is used for that share of the slot. It is ``None`` for
         a broadcast.
     message_flows : ndarray, shape (messages, N, N)
-        The flows of each message, in the order of the demands of a :class:`Traffic`. They sum to
-        ``flows``. Other protocols have one message.
+        The flows of each message, in the order of :attr:`Traffic.demands`. They sum to ``flows``.
+        Other protocols have one message.
 
     Examples
     --------

@@ -58,7 +58,7 @@ class LogNormal(Fading):
 
     @property
     def centre(self) -> str:
-        """The statistic of the power gain that equals 1: ``"mean"`` or ``"median"``."""
+        """Whether the ``"mean"`` or the ``"median"`` of the power gain equals 1."""
         return self._centre
 
     def _values(self, link: Link) -> tuple[float, ...]:
