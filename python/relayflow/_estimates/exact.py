@@ -29,10 +29,10 @@ def exact_outage(
 ) -> Floats:
     r"""Compute the outage probability of a built-in protocol by quadrature, without sampling.
 
-    With :math:`C(g)` the protocol's rate at the received SNRs :math:`g`, and :math:`R` the required
+    With :math:`I(g)` the protocol's rate at the received SNRs :math:`g`, and :math:`R` the required
     rate, this is
 
-    .. math:: P_\mathrm{out} = P\bigl(C(g) < R\bigr).
+    .. math:: P_\mathrm{out} = P\bigl(I(g) < R\bigr).
 
     For the cases that it does not cover, use :func:`outage`.
 

@@ -50,9 +50,9 @@ def outage(
     r"""Estimate the outage probability of each protocol at each SNR.
 
     A channel is in outage if its rate is strictly below the required rate :math:`R`. With
-    :math:`C(g)` the protocol's rate at the received SNRs :math:`g`, the outage probability is
+    :math:`I(g)` the protocol's rate at the received SNRs :math:`g`, the outage probability is
 
-    .. math:: P_\mathrm{out} = P\bigl(C(g) < R\bigr).
+    .. math:: P_\mathrm{out} = P\bigl(I(g) < R\bigr).
 
     Each estimate comes with a 95% confidence interval. Where outage is rare, importance sampling
     takes the place of plain draws, so probabilities of 1e-12 and below are within reach.

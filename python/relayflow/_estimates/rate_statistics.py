@@ -40,10 +40,10 @@ def outage_rate(
 ) -> RateEstimate:
     r"""Estimate the largest rate whose outage is at most a given probability.
 
-    With :math:`C(g)` the protocol's rate at the received SNRs :math:`g`, and :math:`\varepsilon`
+    With :math:`I(g)` the protocol's rate at the received SNRs :math:`g`, and :math:`\varepsilon`
     the probability, this is
 
-    .. math:: R_\varepsilon = \max \{ R : P(C(g) < R) \le \varepsilon \}.
+    .. math:: R_\varepsilon = \max \{ R : P(I(g) < R) \le \varepsilon \}.
 
     It is also called the outage capacity of the protocol. The method is that of :func:`outage`, so
     the probability may be very small.
@@ -115,9 +115,9 @@ def ergodic_rate(
 ) -> RateEstimate:
     r"""Estimate the mean rate under fading.
 
-    With :math:`C(g)` the protocol's rate at the received SNRs :math:`g`, this is
+    With :math:`I(g)` the protocol's rate at the received SNRs :math:`g`, this is
 
-    .. math:: \bar{R} = \mathbb{E}[C(g)].
+    .. math:: \bar{R} = \mathbb{E}[I(g)].
 
     It is the mean of plain draws. For the mean of an error probability, which rare draws decide,
     use :func:`error_rate` instead.

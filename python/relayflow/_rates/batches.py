@@ -27,9 +27,9 @@ def rate(
 ) -> Floats:
     r"""Compute the rate that a protocol achieves on each given channel.
 
-    A link with the power gain :math:`Z_{ab}` has the received SNR
+    A link with the power gain :math:`G_{ab}` has the received SNR
 
-    .. math:: g_{ab} = Z_{ab} \cdot 10^{\mathtt{snr\_db} / 10},
+    .. math:: g_{ab} = G_{ab} \cdot 10^{\mathtt{snr\_db} / 10},
 
     and alone it carries :math:`\log_2(1 + g_{ab})` bit/s/Hz. The protocol decides how the links
     work together to carry a message from the source to the destination. No node sends and listens
@@ -121,11 +121,11 @@ def rate_gradient(
 ) -> Floats:
     r"""Compute how fast each channel's rate rises with the gain of each directed link.
 
-    For the rate :math:`R` and the power gain :math:`Z_{ab}`, the result is
+    For the protocol's rate :math:`I` and the power gain :math:`G_{ab}`, the result is
 
-    .. math:: \frac{\partial R}{\partial (10 \log_{10} Z_{ab})}.
+    .. math:: \frac{\partial I}{\partial (10 \log_{10} G_{ab})}.
 
-    For the gradient in the linear gain, multiply it by :math:`10 / (Z_{ab} \ln 10)`. If one draw
+    For the gradient in the linear gain, multiply it by :math:`10 / (G_{ab} \ln 10)`. If one draw
     serves both directions of a link, add the link's two entries.
 
     Parameters
@@ -182,10 +182,10 @@ def required_snr_db(
 ) -> Floats:
     r"""Compute the lowest transmit SNR at which each given channel carries a rate.
 
-    This is the inverse of :func:`rate`. If :math:`R(s)` is the channel's rate at the transmit SNR
+    This is the inverse of :func:`rate`. If :math:`I(s)` is the channel's rate at the transmit SNR
     :math:`s` in dB, the result is
 
-    .. math:: \min \{ s : R(s) \ge \mathtt{rate} \}.
+    .. math:: \min \{ s : I(s) \ge \mathtt{rate} \}.
 
     For the SNR that a fading channel needs, use :func:`outage_snr_db`.
 
