@@ -61,7 +61,9 @@ def place_relays(
     min_distance : float, optional
         How far a moving relay keeps from every other node, in the unit of the positions. The
         default is 2% of the distance from the source to the destination, or of the longest message
-        of a :class:`Traffic`. Whatever you give, a relay keeps at least 0.01% of that distance.
+        of a :class:`Traffic`. A value below 0.01% of that distance is raised to it. This floor is
+        higher if the path-loss exponent is above 7.5, so that no gain is more than 300 dB above
+        that of a link of that distance.
     $precision_of_design
     $seed
     $threads

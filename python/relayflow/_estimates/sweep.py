@@ -42,7 +42,7 @@ def sweep(
     """Run an estimator at every point of a grid of parameters.
 
     Each point equals the single call with the same seed, so all points share their random numbers.
-    The whole grid has one progress bar and one checkpoint, and keeps all cores busy. The arguments
+    The whole grid has one progress bar and one checkpoint, and shares its threads. The arguments
     of all points are checked before any work.
 
     Parameters
