@@ -14,8 +14,8 @@ from .._arguments import Floats
 from .._channels.nodes import node_names
 from .canvas import axes, draw_node, ring
 
-# The width and the height of a panel around its unit circle.
-_CELL = (2.9, 3.2)
+# The width of a panel around its unit circle, and its room above the nodes for the title.
+_WIDTH, _HEADROOM = 2.9, 0.856
 # Readers with a colour blindness can tell these apart.
 _PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999933")
 
@@ -37,27 +37,31 @@ class Panel:
 def figure_size(panels: list[Panel]) -> tuple[float, float]:
     columns, rows = _grid(panels)
     inches = 0.9 * min(max(1.0, max((panel.nodes for panel in panels), default=0) / 7), 2.5)
-    return max(inches * _CELL[0] * columns, 4), inches * _CELL[1] * rows + 0.4
+    return max(inches * _WIDTH * columns, 4), inches * _heights(panels)[1] * rows + 0.4
 
 
 def plot_slots(
     panels: list[Panel], title: str, ax: Axes | None, legend: Sequence[str] = ()
 ) -> Axes:
     """`legend` names the messages."""
-    ax = axes(ax, figure_size(panels))
     columns, rows = _grid(panels)
+    # In inches. Each row of the legend adds to the height.
+    wide, tall = figure_size(panels)
+    ax = axes(ax, (wide, tall + 0.3 * math.ceil(len(legend) / (2 * columns))))
+    top, height = _heights(panels)
     colours = list(_PALETTE)
     if len(legend) > len(colours):
         colours = [to_hex(hue) for hue in colormaps["turbo"](np.linspace(0, 1, len(legend)))]
     for index, panel in enumerate(panels):
         row, column = divmod(index, columns)
-        centre = np.array([(column + 0.5) * _CELL[0], -(row + 0.58) * _CELL[1]])
+        centre = np.array([(column + 0.5) * _WIDTH, -row * height - _HEADROOM - top])
+        ax.text(centre[0], centre[1] + top + 0.3, panel.title, ha="center", va="bottom", fontsize=9)
         _draw_panel(ax, panel, centre, colours, "black" if len(legend) < 2 else None)
     for name, colour in zip(legend, colours, strict=False):
         ax.plot([], [], color=colour, label=name)
     if legend:
         ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2 * columns, frameon=False)
-    ax.set(xlim=(0, columns * _CELL[0]), ylim=(-rows * _CELL[1], 0), aspect="equal", title=title)
+    ax.set(xlim=(0, columns * _WIDTH), ylim=(-rows * height, 0), aspect="equal", title=title)
     ax.set_axis_off()
     return ax
 
@@ -67,11 +71,19 @@ def _grid(panels: list[Panel]) -> tuple[int, int]:
     return columns, max(math.ceil(len(panels) / columns), 1)
 
 
+def _heights(panels: list[Panel]) -> tuple[float, float]:
+    """How far the graphs reach above their centres, and the height of a panel."""
+    nodes = max((panel.nodes for panel in panels), default=0)
+    # The first relay stands above the line from S to D, and the second below. Without them, only
+    # bent arrows leave that line.
+    top, bottom = 1.0 if nodes > 2 else 0.3, 1.344 if nodes > 3 else 0.45
+    return top, _HEADROOM + top + bottom
+
+
 def _draw_panel(
     ax: Axes, panel: Panel, centre: Floats, colours: list[str], ink: str | None
 ) -> None:
     places = centre + ring(panel.nodes)
-    ax.text(centre[0], centre[1] + 1.3, panel.title, ha="center", va="bottom", fontsize=9)
     active = {node for arrow in panel.arrows for node in arrow[:2]}
     for node, name in enumerate(node_names(panel.nodes)):
         draw_node(ax, places[node], name, active=node in active, size=9 if panel.nodes < 17 else 6)
