@@ -62,8 +62,7 @@ def place_relays(
         How far a moving relay keeps from every other node, in the unit of the positions. The
         default is 2% of the distance from the source to the destination, or of the longest message
         of a :class:`Traffic`. A value below 0.01% of that distance is raised to it. This floor is
-        higher if the path-loss exponent is above 7.5, so that no gain is more than 300 dB above
-        that of a link of that distance.
+        higher if the path-loss exponent is above 7.5, to keep the mean gains within their range.
     $precision_of_design
     $seed
     $threads
