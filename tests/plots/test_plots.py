@@ -6,6 +6,7 @@ from matplotlib import pyplot
 from support import HOSTILE_LABELS, on_map
 
 import relayflow as rf
+from relayflow._plots.design import plot_design
 
 FOUR = rf.Network.uniform(4)
 
@@ -49,6 +50,35 @@ def test_a_schedule_shows_every_flow_and_duration():
         assert f"duration {slot.duration:.3g}" in shown
         assert all(f"{flow:.3g}" in shown for flow in slot.flows[slot.flows > 0])
     assert "Rate 0" in rf.schedule(np.zeros((3, 3)), snr_db=0).plot().get_title()
+
+
+@pytest.mark.parametrize("nodes", [2, 3, 4])
+def test_the_legend_of_a_schedule_is_just_below_its_nodes(nodes):
+    traffic = rf.Traffic({"S-D": 1, "D-S": 0.5})
+    ax = rf.schedule(np.ones((nodes, nodes)), snr_db=0, protocol=traffic).plot()
+    ax.figure.canvas.draw()
+    lowest = min(text.get_window_extent().y0 for text in ax.texts if text.get_text())
+    assert 0 < lowest - ax.get_legend().get_window_extent().y1 < 0.5 * ax.figure.dpi
+    assert ax.title.get_window_extent().y1 < ax.figure.bbox.y1
+
+
+@pytest.mark.parametrize("degrees", range(0, 360, 30))
+def test_no_arrow_of_a_design_crosses_a_label(degrees):
+    after = np.array([[0, 0], [0.03, 0], [0.97, 0], [1, 0]])
+    step = 0.4 * np.array([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])
+    before = after + np.outer([0, -1, 1, 0], step)
+    ax = plot_design((before, after), (np.zeros(4), np.zeros(4)), (0.1, 0.01), None)
+    ax.figure.canvas.draw()
+    arrows, labels = ax.texts[:2], ax.texts[2:]
+    assert texts(labels) == ["S, R1", "R2, D"]
+    for label in labels:
+        box = label.get_window_extent()
+        assert ax.bbox.contains(*box.min)
+        assert ax.bbox.contains(*box.max)
+        for arrow in arrows:
+            path = arrow.arrow_patch.get_path().transformed(arrow.arrow_patch.get_transform())
+            curves = [curve(np.linspace(0, 1, 200)) for curve, _ in path.iter_bezier()]
+            assert box.count_contains(np.vstack(curves)) == 0
 
 
 @pytest.mark.parametrize(
