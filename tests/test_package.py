@@ -62,7 +62,7 @@ def circle_in(graph):
 def test_the_modules_import_each_other_in_no_circle():
     graph = imports(Path(rf.__file__).parent)
     # A function of this module is sent to workers, and imports the package in their processes.
-    graph["relayflow._runs.parcel"] -= {"relayflow", "relayflow._runs.parcel"}
+    graph["relayflow._runs.worker"] -= {"relayflow", "relayflow._runs.worker"}
     assert circle_in(graph) == []
 
 

@@ -10,11 +10,11 @@ from .. import _arguments as arguments
 from .. import _core
 from .._channels.model import Model
 from .._channels.network import Network
-from .._functions.habits import heeding_habits
+from .._functions.faults import retrying_on_faults
 from .._functions.own import OwnProtocol
 from .._protocols import Protocol, resolve, to_core
+from .._runs.preparation import prepared, warn_of_new_faults
 from .._runs.study import Call, Goal
-from .._runs.vetting import vetted, warn_of_habits
 from .._signature import name_of
 from .._traffic import BuiltIn
 
@@ -52,15 +52,15 @@ class Point:
 
     @functools.cached_property
     def protocol(self) -> BuiltIn | OwnProtocol:
-        """Ready to be sampled. A function is first tried for its habits."""
-        call = vetted(self.call(Goal("outage", 1)), {})
-        warn_of_habits(call, set())
+        """Ready to be sampled. A function is first tried for faults."""
+        call = prepared(self.call(Goal("outage", 1)), {})
+        warn_of_new_faults(call, set())
         return next(iter(call.protocols.values()))
 
     def run(self, work: "Callable[[_core._Point], T]") -> T:
         """Hands the point to a function of the core."""
         network, protocol, rest = self.network._to_core(), self.protocol, (self._snr, self.rate)
-        return heeding_habits(
+        return retrying_on_faults(
             lambda: work((network, to_core(protocol, self.network.nodes), *rest, self.seed)),
             protocol,
         )

@@ -9,7 +9,7 @@ from .._arguments import Flags, Floats, linear
 from .._channels.draws import Draws
 from .._progress import Progress
 from .._warnings import warn
-from .habits import Trial, warn_of_faults
+from .faults import Trial, warn_of_faults
 from .own import MAX_SNR, NEED_PLAIN_DRAWS, Inputs, OwnProtocol
 
 _CHUNK_VALUES = 2**22

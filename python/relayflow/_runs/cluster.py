@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from .._warnings import warn
-from .parcel import PickledStudy, portable_runner
 from .study import Study
+from .worker import PickledStudy, portable_runner
 
 _POLL_SECONDS = 0.01
 _COUNT_SECONDS = 1.0

@@ -13,8 +13,8 @@ from .._progress import Progress
 from .checkpoint import Checkpoint
 from .executors import JOB_SECONDS, check_protocols, run_on
 from .options import RunOptions
+from .preparation import prepared, record_fault, warn_of_new_faults
 from .study import Call, Study
-from .vetting import record_fault, vetted, warn_of_habits
 
 # For each label of a call, an estimate at each SNR.
 Estimates = dict[str, list[_core.Estimate]]
@@ -37,7 +37,7 @@ def estimate(title: str, calls: Sequence[Call], seed: object, options: RunOption
     warned = {(k, f) for call in calls for k, faults in call.faults().items() for f in faults}
     for index, call in enumerate(calls):
         with naming(call.place):
-            ready.append(vetted(call, saved.faults(index) if saved else {}))
+            ready.append(prepared(call, saved.faults(index) if saved else {}))
     study = Study(ready, seed)
     with _naming_calls(study):
         core = study.to_core()
@@ -47,14 +47,14 @@ def estimate(title: str, calls: Sequence[Call], seed: object, options: RunOption
         else:
             ledger.keep_results_only()
         for call in ready:
-            warn_of_habits(call, warned)
+            warn_of_new_faults(call, warned)
         try:
             with Progress(title, options.progress) as bar:
                 while error := _complete(study, core, ledger, options, saved, bar):
                     curves = study.curves()
                     call, own = curves[vars(error)["_relayflow_curve"]]
                     record_fault(own, error)
-                    warn_of_habits(call, warned)
+                    warn_of_new_faults(call, warned)
                     core = study.to_core()
                     for number in (n for n, curve in enumerate(curves) if curve[1] is own):
                         ledger.restart(core, number)

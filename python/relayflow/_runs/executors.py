@@ -7,9 +7,9 @@ from typing import Any
 
 from .. import _core
 from .cluster import Cluster
-from .parcel import pickled
 from .pool import Pool
 from .study import Study
+from .worker import pickled
 
 # An interruption loses about this much of each worker's work.
 JOB_SECONDS = 0.5

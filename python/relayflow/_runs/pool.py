@@ -5,8 +5,8 @@ import pickle
 from typing import Any
 
 from .._cores import usable_cores
-from .parcel import PickledStudy, pickled, portable_runner, run_job
 from .study import Study
+from .worker import PickledStudy, pickled, portable_runner, run_job
 
 _POLL_SECONDS = 0.1
 # A study of up to this size costs less to send with every job than to ask for.

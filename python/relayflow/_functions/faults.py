@@ -154,7 +154,7 @@ def fault_of(error: _core.HabitError, own: OwnProtocol) -> str:
     return next((f"masked:{name}" for name in masked), SELDOM_RANDOM)
 
 
-def heeding_habits(work: Callable[[], T], protocol: object) -> T:
+def retrying_on_faults(work: Callable[[], T], protocol: object) -> T:
     """Does `work`, and again after a warning whenever its searches find a fault of the protocol."""
     while True:
         try:

@@ -90,7 +90,7 @@ def portable_runner() -> Callable[..., Any]:
                 f"executor: a worker has relayflow {found} and the caller {version}; "
                 "install the same version on both"
             )
-        from relayflow._runs.parcel import run_pickled
+        from relayflow._runs.worker import run_pickled
 
         return run_pickled(*arguments)
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from .. import _core
 from .._arguments import linear
 from .._channels.draws import Draws
-from .._functions.habits import Trial, fault_of, warn_of_faults
+from .._functions.faults import Trial, fault_of, warn_of_faults
 from .._functions.own import OwnProtocol
 from .study import Call
 
@@ -14,7 +14,7 @@ from .study import Call
 _ABOVE_START_DB = 20
 
 
-def vetted(call: Call, known: Mapping[str, list[str]]) -> Call:
+def prepared(call: Call, known: Mapping[str, list[str]]) -> Call:
     """The call with its functions ready to be sampled. Those with `known` faults skip the trial."""
     protocols = dict(call.protocols)
     new = {k: p for k, p in protocols.items() if isinstance(p, OwnProtocol) and not p.is_prepared}
@@ -28,7 +28,7 @@ def vetted(call: Call, known: Mapping[str, list[str]]) -> Call:
     return dataclasses.replace(call, protocols=protocols)
 
 
-def warn_of_habits(call: Call, warned: set[tuple[str, str]]) -> None:
+def warn_of_new_faults(call: Call, warned: set[tuple[str, str]]) -> None:
     """Warns of those that matter to this call, unless they are in `warned` already."""
     is_mean = call.goal.statistic == "ergodic_rate"
     is_plain = is_mean or call.goal.method == "monte_carlo" or isinstance(call.source, Draws)
