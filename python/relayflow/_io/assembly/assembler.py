@@ -91,8 +91,9 @@ def _spread(values: Array, links: list[Link], size: int, is_dropped: Array) -> A
     senders, receivers = np.transpose(links)
     columns = np.full((size, size), -1)
     columns[receivers, senders] = columns[senders, receivers] = range(len(links))
-    channel = np.empty((len(values) - np.count_nonzero(is_dropped), size, size), values.dtype)
-    filled = 0
+    # NumPy would ask for huge pages, which a virtual machine may take five times as long to give.
+    memory = bytearray(int(np.count_nonzero(~is_dropped)) * size**2 * values.itemsize)
+    channel, filled = np.frombuffer(memory, values.dtype).reshape(-1, size, size), 0
     for rows in in_blocks(len(values), size**2):
         block = values[rows].compress(~is_dropped[rows], axis=0)
         part = block.take(columns, axis=1, out=channel[filled : filled + len(block)], mode="wrap")
