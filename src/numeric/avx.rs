@@ -43,10 +43,10 @@ macro_rules! instructions {
 
 /// Arithmetic with other lanes and with a constant.
 macro_rules! operators {
-    ($wide:ty: $($operator:ident::$method:ident = $set:ident.$name:ident;)+) => {$(
+    ($wide:ty, $by:ident: $($operator:ident::$method:ident $(= $set:ident.$name:ident)?;)+) => {$(
         impl $operator for $wide {
             type Output = Self;
-            instructions! { $method(other) = $set.$name; }
+            $by! { $method(other) $(= $set.$name)?; }
         }
         impl $operator<f64> for $wide {
             type Output = Self;
@@ -60,16 +60,12 @@ macro_rules! operators {
 
 /// The methods that differ only in the names of the proof's functions.
 macro_rules! common {
-    ($lanes:literal, $splat:ident, $less:ident, $select:ident) => {
+    ($lanes:literal) => {
         const LANES: usize = $lanes;
 
         #[inline(always)]
         fn enable<R>(self, kernel: impl FnOnce() -> R) -> R {
             self.1.vectorize(kernel)
-        }
-        #[inline(always)]
-        fn splat(self, value: f64) -> Self {
-            Self(self.1.$splat(value), self.1)
         }
         #[inline(always)]
         fn lanes(&self) -> &[f64] {
@@ -78,6 +74,14 @@ macro_rules! common {
         #[inline(always)]
         fn lanes_mut(&mut self) -> &mut [f64] {
             bytemuck::cast_mut::<_, [f64; $lanes]>(&mut self.0)
+        }
+    };
+    ($lanes:literal, $splat:ident, $less:ident, $select:ident) => {
+        common!($lanes);
+
+        #[inline(always)]
+        fn splat(self, value: f64) -> Self {
+            Self(self.1.$splat(value), self.1)
         }
         #[inline(always)]
         fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self {
@@ -103,7 +107,7 @@ static SHUFFLES: [([i32; 8], [i32; 8]); 16] = {
     shuffles
 };
 
-operators! { Avx2:
+operators! { Avx2, instructions:
     Add::add = avx._mm256_add_pd;
     Sub::sub = avx._mm256_sub_pd;
     Mul::mul = avx._mm256_mul_pd;
@@ -139,7 +143,7 @@ impl Real for Avx2 {
     }
 }
 
-operators! { Avx512:
+operators! { Avx512, instructions:
     Add::add = avx512f._mm512_add_pd;
     Sub::sub = avx512f._mm512_sub_pd;
     Mul::mul = avx512f._mm512_mul_pd;
@@ -169,5 +173,59 @@ impl Real for Avx512 {
     #[inline(always)]
     fn expand(self, chosen: u32) -> Self {
         Self(cast(self.1.avx512f._mm512_maskz_expand_pd(chosen as u8, cast(self.0))), self.1)
+    }
+}
+
+/// Eight lanes in two registers of AVX2. The second hides the latency of the first.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+pub struct Avx2Pair([f64x4; 2], V3);
+
+impl From<Avx2> for Avx2Pair {
+    fn from(half: Avx2) -> Self {
+        Self([half.0; 2], half.1)
+    }
+}
+
+impl Avx2Pair {
+    #[inline(always)]
+    fn half(self, index: usize) -> Avx2 {
+        Avx2(self.0[index], self.1)
+    }
+}
+
+/// Methods that are those of each register.
+macro_rules! by_halves {
+    ($($method:ident($($other:ident),*);)+) => {$(
+        #[inline(always)]
+        fn $method(self $(, $other: Self)*) -> Self {
+            let low = self.half(0).$method($($other.half(0)),*);
+            Self([low.0, self.half(1).$method($($other.half(1)),*).0], self.1)
+        }
+    )+};
+}
+
+operators! { Avx2Pair, by_halves: Add::add; Sub::sub; Mul::mul; Div::div; }
+
+impl Real for Avx2Pair {
+    common!(8);
+    by_halves! {
+        larger(other);
+        smaller(other);
+        root();
+        if_below(limit, then, otherwise);
+        add_bits(other);
+        sub_bits(other);
+        exponent_bits();
+        bits_as_exponent();
+    }
+
+    #[inline(always)]
+    fn splat(self, value: f64) -> Self {
+        Self([self.1.splat_f64x4(value); 2], self.1)
+    }
+    #[inline(always)]
+    fn below(self, limit: Self) -> u32 {
+        self.half(0).below(limit.half(0)) | self.half(1).below(limit.half(1)) << 4
     }
 }

@@ -90,25 +90,6 @@ impl Real for Baseline {
         self.0.simd_lt(limit.0).to_bitmask()
     }
     #[inline(always)]
-    fn compress(self, chosen: u32) -> Self {
-        let (mut packed, mut count) = ([0.0; 4], 0);
-        for (lane, value) in self.0.to_array().into_iter().enumerate() {
-            packed[count % 4] = value;
-            count += chosen as usize >> lane & 1;
-        }
-        Self(packed.into())
-    }
-    #[inline(always)]
-    fn expand(self, chosen: u32) -> Self {
-        let (mut spread, mut count) = ([0; 4], 0);
-        for (lane, bits) in spread.iter_mut().enumerate() {
-            let is_chosen = chosen as usize >> lane & 1;
-            *bits = self.lanes()[count % 4].to_bits() * is_chosen as u64;
-            count += is_chosen;
-        }
-        Self(cast::<[u64; 4], _>(spread))
-    }
-    #[inline(always)]
     fn add_bits(self, other: Self) -> Self {
         Self(cast(self.bits() + other.bits()))
     }

@@ -42,9 +42,27 @@ pub trait Real:
     fn below(self, limit: Self) -> u32;
 
     /// The lanes whose bits are set in `chosen`, moved to the front. The rest are arbitrary.
-    fn compress(self, chosen: u32) -> Self;
+    #[inline(always)]
+    fn compress(self, chosen: u32) -> Self {
+        let (mut packed, mut count) = (self.splat(0.0), 0);
+        for (lane, &value) in self.lanes().iter().enumerate() {
+            packed.lanes_mut()[count % Self::LANES] = value;
+            count += chosen as usize >> lane & 1;
+        }
+        packed
+    }
+
     /// The first lanes, moved to those whose bits are set in `chosen`. The rest are zero.
-    fn expand(self, chosen: u32) -> Self;
+    #[inline(always)]
+    fn expand(self, chosen: u32) -> Self {
+        let (mut spread, mut count) = (self, 0);
+        for (lane, value) in spread.lanes_mut().iter_mut().enumerate() {
+            let is_chosen = chosen as usize >> lane & 1;
+            *value = f64::from_bits(self.lanes()[count % Self::LANES].to_bits() * is_chosen as u64);
+            count += is_chosen;
+        }
+        spread
+    }
 
     /// The wrapping sum of the bit patterns.
     fn add_bits(self, other: Self) -> Self;
@@ -146,14 +164,6 @@ impl Real for f64 {
     #[inline(always)]
     fn below(self, limit: Self) -> u32 {
         u32::from(self < limit)
-    }
-    #[inline(always)]
-    fn compress(self, _: u32) -> Self {
-        self
-    }
-    #[inline(always)]
-    fn expand(self, chosen: u32) -> Self {
-        if chosen & 1 == 1 { self } else { 0.0 }
     }
     #[inline(always)]
     fn add_bits(self, other: Self) -> Self {

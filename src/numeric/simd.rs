@@ -63,6 +63,8 @@ pub fn dispatch<R>(kernel: impl FnOnce() -> R) -> R {
 /// Something that can be built for lanes of any width.
 pub(crate) trait ForLanes {
     type Built;
+    /// Whether it spends its time in long chains of operations that each wait for the last.
+    const HAS_LONG_CHAINS: bool = false;
 
     fn build<T: Real>(self, zero: T) -> Self::Built;
 }
@@ -72,7 +74,10 @@ pub(crate) fn for_chosen_lanes<P: ForLanes>(plan: P) -> P::Built {
     #[cfg(target_arch = "x86_64")]
     match (chosen(), super::avx::Avx2::zero(), super::avx::Avx512::zero()) {
         (3, _, Some(zero)) => return plan.build(zero),
-        (2, Some(zero), _) => return plan.build(zero),
+        (2, Some(zero), _) => {
+            let pair = super::avx::Avx2Pair::from(zero);
+            return if P::HAS_LONG_CHAINS { plan.build(pair) } else { plan.build(zero) };
+        }
         _ => {}
     }
     if chosen() == 0 { plan.build(0.0) } else { plan.build(Baseline::default()) }
