@@ -57,4 +57,4 @@ def paper() -> None:
     seconds, _ = timed(lambda: [scenario.curves(seed=1) for scenario in SCENARIOS])
     detail = f"{duration(seconds)} on all cores, to 1e-8 within {REL_ERROR:.0%}"
     name = "The paper's eight outage plots: four-node Clarabel solves"
-    row(name, seconds / clarabel_seconds(4), detail, at_most=5000)
+    row(name, seconds / clarabel_seconds(4), detail, at_most=4000)

@@ -73,7 +73,7 @@ def against_solvers(
     snr_db: float,
     target: float,
 ) -> None:
-    """The peers solve the first `count` channels. The `target` holds at 20 dB."""
+    """The peers solve the first `count` channels. The `target` holds at 20 dB, and FO's at all."""
     name, paths = f"{title}, N = {gains.shape[1]}, {snr_db} dB", vector_paths()
     protocol, program = problem
     problems = [Conic.of(program(draw * 10 ** (snr_db / 10))) for draw in gains[:count]]
@@ -103,7 +103,7 @@ def against_solvers(
             f"{name}, {PATH_NAMES[path]}: the fastest conic solver's time over ours",
             best / each[path],
             duration(each[path]) + (f"; {peers}" if path == paths[-1] else ""),
-            at_least=target if snr_db == 20 and path != "sse2" else None,
+            at_least=target if (snr_db == 20 or protocol == "fo") and path != "sse2" else None,
         )
     _compare_128_bits(name, each)
 

@@ -53,7 +53,9 @@ fn share_settled<S: Slots<12>>(method: Method, block: &Block, watch: &Watch) -> 
             assert!(overlap, "draw {draw}: {bounds:?} against {truth:?}");
             settled += u32::from(goal == Goal::Rate);
         };
-        stage.run(Request { block, draws: &draws, goal, report, slopes: None }, watch).unwrap();
+        let prices = &mut Vec::new();
+        let request = Request { block, draws: &draws, goal, report, prices, slopes: None };
+        stage.run(request, watch).unwrap();
         assert!(reports.iter().all(|&count| count == 1));
     }
     f64::from(settled) / draws.len() as f64

@@ -92,11 +92,28 @@ impl<const M: usize, R: Routing<M>> Solver<M, R> {
 
     /// Bounds the rate of a channel. The caller checks that they [settle](Bounds::settle).
     pub fn solve(&mut self, channel: Channel, goal: Goal, watch: &Watch) -> Result<Bounds> {
-        vectorized!(self.run(channel, goal, watch))
+        self.solve_from(&[], channel, goal, watch)
+    }
+
+    /// The same, with a guess of the first so many prices.
+    pub fn solve_from(
+        &mut self,
+        guess: &[f64],
+        channel: Channel,
+        goal: Goal,
+        watch: &Watch,
+    ) -> Result<Bounds> {
+        vectorized!(self.run(guess, channel, goal, watch))
     }
 
     #[inline(always)]
-    fn run(&mut self, channel: Channel, goal: Goal, watch: &Watch) -> Result<Bounds> {
+    fn run(
+        &mut self,
+        guess: &[f64],
+        channel: Channel,
+        goal: Goal,
+        watch: &Watch,
+    ) -> Result<Bounds> {
         self.record.reset(goal);
         let Some(demand) = self.routing.load(channel) else {
             return Ok(Bounds { lower: 0.0, upper: 0.0 });
@@ -105,6 +122,7 @@ impl<const M: usize, R: Routing<M>> Solver<M, R> {
         self.simplex.reset(size, demand, TOLLS[0]);
         let (mut steering, mut mixed_rate) =
             (Steering::new(size, self.routing.first_prices()), 0.0);
+        steering.wanted[..guess.len()].copy_from_slice(guess);
         for round in 0..self.max_rounds() {
             self.check_now_and_then(watch)?;
             self.gather_columns(&self.routing.prices(&steering.wanted), mixed_rate, round);

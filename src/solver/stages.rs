@@ -14,13 +14,16 @@ pub struct Stages<const M: usize, R> {
     pub open: Vec<usize>,
     /// Those that the running stage passes on.
     passed_on: Vec<usize>,
+    /// Their last prices, if it has any.
+    prices: Vec<f64>,
 }
 
 impl<const M: usize, R: Routing<M>> Stages<M, R> {
     /// The `methods` come from the cheapest.
     pub fn new(methods: &[Method], nodes: usize, routing: R) -> Self {
         let stages = methods.iter().map(|method| method.clone().stage(nodes)).collect();
-        Self { stages, solver: Solver::new(routing), open: Vec::new(), passed_on: Vec::new() }
+        let (open, passed_on, prices) = Default::default();
+        Self { stages, solver: Solver::new(routing), open, passed_on, prices }
     }
 
     /// Passes the bounds of each open draw to `record`, and writes any slopes. Returns the number of
@@ -39,13 +42,16 @@ impl<const M: usize, R: Routing<M>> Stages<M, R> {
                 Some(bounds) => record(draw, bounds),
                 None => self.passed_on.push(draw),
             };
-            let slopes = slopes.as_deref_mut();
-            stage.run(Request { block, draws: &self.open, goal, report, slopes }, watch)?;
+            self.prices.clear();
+            let (draws, prices, slopes) = (&self.open, &mut self.prices, slopes.as_deref_mut());
+            stage.run(Request { block, draws, goal, report, prices, slopes }, watch)?;
             std::mem::swap(&mut self.open, &mut self.passed_on);
         }
         let (goal, mut uncertified) = (if slopes.is_some() { Goal::Schedule } else { goal }, 0);
+        let mut prices = self.prices.chunks(block.nodes() - 1);
         for &draw in &self.open {
-            let bounds = self.solver.solve(block.channel(draw), goal, watch)?;
+            let first = prices.next().unwrap_or_default();
+            let bounds = self.solver.solve_from(first, block.channel(draw), goal, watch)?;
             uncertified += u64::from(!bounds.settle(goal, CERTIFIED_GAP));
             record(draw, bounds);
             if let Some(slopes) = slopes.as_mut().filter(|_| bounds.lower > 0.0) {

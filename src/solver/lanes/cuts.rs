@@ -189,14 +189,15 @@ impl<T: Real> Program<T> for Cuts<T> {
         Bounds::widened(weakest / time, best / weight)
     }
 
-    fn write_slopes(&self, size: usize, point: &Point<T>, settled: (usize, f64), out: &mut Slopes) {
+    fn price(size: usize, point: &Point<T>, lane: usize, rank: usize) -> Option<f64> {
         let weights = &point.dual[Self::columns(size)..][..Self::rows(size)];
-        let cuts = weights.iter().map(|weight| weight.lanes()[settled.0]);
-        let price = |rank: usize| {
-            let beyond = cuts.clone().enumerate().filter(|(cut, _)| cut >> rank & 1 == 0);
-            beyond.map(|(_, weight)| weight).sum::<f64>() / cuts.clone().sum::<f64>()
-        };
-        let (mut optimum, times) = Optimum::start::<T, Self>(point, settled, price, out);
+        let cuts = weights.iter().map(|weight| weight.lanes()[lane]);
+        let beyond = cuts.clone().enumerate().filter(|(cut, _)| cut >> rank & 1 == 0);
+        Some(beyond.map(|(_, weight)| weight).sum::<f64>() / cuts.sum::<f64>())
+    }
+
+    fn write_slopes(&self, size: usize, point: &Point<T>, settled: (usize, f64), out: &mut Slopes) {
+        let (mut optimum, times) = Optimum::start::<T, Self>(point, settled, out);
         for (slot, time) in times.enumerate() {
             let sends = |rank: usize| (slot + 1) >> rank & 1 == 1;
             for listener in (0..size).filter(|&listener| !sends(listener)) {

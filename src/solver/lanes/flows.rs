@@ -13,15 +13,20 @@ use super::program::{Point, Program};
 use super::ranked::Ranked;
 use super::source::Source;
 use crate::channel::Block;
-use crate::numeric::Real;
 use crate::numeric::symmetric::Symmetric;
 use crate::numeric::vectors::{add_outer_products, add_weighted, dots};
+use crate::numeric::{Real, capacity};
 use crate::solver::{Bounds, Slopes};
 
-/// The first prices rise evenly with the rank between these.
-const FIRST_PRICES: (f64, f64) = (0.5, 0.85);
+// The start was chosen on the mean number of steps, with 4 to 24 nodes at 0 and 20 dB.
+/// The first prices begin within these, as the merged relay's price goes from 0 to 1.
+const CHEAPEST_PRICE: (f64, f64) = (0.05, 0.85);
+/// With the rank, they rise evenly by this share of the way to 1.
+const PRICE_RISE: f64 = 0.6;
+/// Each first product of a primal and a dual variable, over the destination's weight.
+const FIRST_PRODUCT: f64 = 0.035;
 /// At the start, the best slot costs this many times what it earns.
-const START_MARGIN: f64 = 1.3;
+const START_MARGIN: f64 = 1.15;
 /// An order is new if it earns this much more than both that are kept. Slots in use earn 1.
 const NEW_ORDER_GAIN: f64 = 1e-12;
 
@@ -37,6 +42,18 @@ impl<T: Real> Flows<T> {
     pub fn new(size: usize, zero: T) -> Self {
         let (table, accesses) = (vec![zero; 2 * size * size], Accesses::new(size, zero));
         Self { links: Ranked::new(size, zero), table, accesses, net: vec![zero; size] }
+    }
+
+    /// About the price of one relay that sends as strongly as all together, if it hears at this rate.
+    #[inline(always)]
+    fn merged_price(&self, size: usize, heard: T) -> T {
+        let direct = self.links.sent_by(size, 0)[size - 1];
+        let mut total = direct;
+        for relay in 1..size {
+            total = total + self.links.sent_by(size, relay)[size - 1];
+        }
+        let access = capacity(total);
+        (access / (heard + access - capacity(direct))).at_most(1.0)
     }
 
     /// What reaches the destination, less all that relays send without having received it, less the
@@ -111,17 +128,19 @@ impl<T: Real> Program<T> for Flows<T> {
     fn start(&mut self, size: usize, draws: (&Block, &[usize]), point: &mut Point<T>) -> Bounds<T> {
         let (columns, zero) = (Self::columns(size), self.net[0].splat(0.0));
         let prices = &mut point.dual[columns..][..size];
-        let step = (FIRST_PRICES.1 - FIRST_PRICES.0) / size as f64;
-        for rank in 0..size - 1 {
-            prices[rank] = zero + (FIRST_PRICES.0 + step * (rank + 1) as f64);
-        }
-        prices[size - 1] = zero + 1.0;
         self.links.load(size, draws.0, draws.1);
         point.broadcasts[0].load(
             #[inline(always)]
             |rank| Source::snr(size, &self.links, rank),
             &mut point.primal[..size],
         );
+        let merged = self.merged_price(size, point.broadcasts[0].costs[0].inverse());
+        let cheapest = merged * (CHEAPEST_PRICE.1 - CHEAPEST_PRICE.0) + CHEAPEST_PRICE.0;
+        for rank in 0..size - 1 {
+            let rise = PRICE_RISE * (rank + 1) as f64 / size as f64;
+            prices[rank] = cheapest * (1.0 - rise) + rise;
+        }
+        prices[size - 1] = zero + 1.0;
         self.accesses.respond(&self.links, prices);
         let mut best = point.broadcasts[0].best_earning(prices);
         for listener in 0..size {
@@ -131,7 +150,7 @@ impl<T: Real> Program<T> for Flows<T> {
         }
         self.earned(size, prices, &mut point.profits);
         point.shrink_weights::<Self>(size, (best * START_MARGIN).inverse());
-        let product = point.dual[columns + size - 1] * (1.0 / size as f64);
+        let product = point.dual[columns + size - 1] * FIRST_PRODUCT;
         point.centre(self, size, product)
     }
 
@@ -150,10 +169,13 @@ impl<T: Real> Program<T> for Flows<T> {
         Some(relay_broadcasts(&self.links, prices) / prices[size - 1])
     }
 
-    fn write_slopes(&self, size: usize, point: &Point<T>, settled: (usize, f64), out: &mut Slopes) {
-        let weight = |row: usize| point.dual[Self::columns(size) + row].lanes()[settled.0];
-        let price = |rank| weight(rank) / weight(size - 1);
-        let (mut optimum, times) = Optimum::start::<T, Self>(point, settled, price, out);
+    fn price(size: usize, point: &Point<T>, lane: usize, rank: usize) -> Option<f64> {
+        let weight = |row: usize| point.dual[Self::columns(size) + row].lanes()[lane];
+        Some(weight(rank) / weight(size - 1))
+    }
+
+    fn write_slopes(&self, _: usize, point: &Point<T>, settled: (usize, f64), out: &mut Slopes) {
+        let (mut optimum, times) = Optimum::start::<T, Self>(point, settled, out);
         times.enumerate().for_each(|(slot, time)| optimum.add_access(slot / 2, |_| true, time));
     }
 

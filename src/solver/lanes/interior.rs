@@ -15,7 +15,9 @@ use crate::numeric::Real;
 use crate::numeric::symmetric::Symmetric;
 use crate::numeric::vectors::dots;
 
-/// A step stops short of the boundary by a share of the way within these limits.
+/// A step stops short of the boundary by this times the share of the gap that the predictor leaves...
+const CAUTION: f64 = 0.2;
+/// ...within these limits.
 const CLEARANCE: (f64, f64) = (1e-4, 0.05);
 
 /// One primal variable and its dual partner.
@@ -67,7 +69,7 @@ impl<T: Real> Interior<T> {
             if corrects == 1 {
                 let left = self.gap_after(count, point, lengths) / gap;
                 self.aim_at(count, left * left * gap * (1.0 / count as f64));
-                share = share - left.at_least(CLEARANCE.0).at_most(CLEARANCE.1);
+                share = share - (left * CAUTION).at_least(CLEARANCE.0).at_most(CLEARANCE.1);
             }
             self.solve(size, program, point);
             lengths = self.lengths::<P>(size, point, share);

@@ -42,6 +42,9 @@ pub struct Request<'a, 'b> {
     pub goal: Goal,
     /// Receives each draw once, with the bounds that settle it or with `None` to pass it on.
     pub report: &'a mut dyn FnMut(usize, Option<Bounds>),
+    /// Receives the last prices of the draws that are passed on, if the stage has any: for each draw
+    /// the destination's, and then those of the relays.
+    pub prices: &'a mut Vec<f64>,
     /// Receives the slopes of the settled draws, if they are wanted.
     pub slopes: Option<&'a mut Slopes<'b>>,
 }
@@ -100,6 +103,7 @@ impl Stage for ByCount {
 
 impl ForLanes for (Method, usize) {
     type Built = Box<dyn Stage>;
+    const HAS_LONG_CHAINS: bool = true;
 
     fn build<T: Real>(self, zero: T) -> Box<dyn Stage> {
         let (method, size) = self;

@@ -16,12 +16,11 @@ pub struct Optimum<'a, 'b> {
 }
 
 impl<'a, 'b> Optimum<'a, 'b> {
-    /// Writes the source's broadcast and each rank's `price`, for a lane that is settled at this rate.
+    /// Writes the source's broadcast and the prices, for a lane that is settled at this rate.
     /// Returns the slots' shares of the time too.
     pub fn start<T: Real, P: Program<T>>(
         point: &Point<T>,
         (lane, rate): (usize, f64),
-        price: impl Fn(usize) -> f64,
         slopes: &'a mut Slopes<'b>,
     ) -> (Self, impl Iterator<Item = f64>) {
         let (size, mut nodes) = (slopes.block.nodes() - 1, [0; MAX_NODES]);
@@ -41,7 +40,8 @@ impl<'a, 'b> Optimum<'a, 'b> {
             let layers = source.layers[..size].iter().enumerate().rev().map(layer);
             slopes.set_broadcast(0, layers.filter(|layer| layer.noise < 0.5 / FAINT), rate * time);
         }
-        slopes.set_prices((0..size - 1).map(|relay| (node(relay), price(relay))));
+        let price = |relay| Some((node(relay), P::price(size, point, lane, relay)?));
+        slopes.set_prices((0..size - 1).filter_map(price));
         (Self { slopes, size, nodes }, slots)
     }
 

@@ -53,6 +53,11 @@ pub trait Program<T: Real> {
         None
     }
 
+    /// One lane's price of the relay of a rank, if a single price describes it.
+    fn price(_size: usize, _point: &Point<T>, _lane: usize, _rank: usize) -> Option<f64> {
+        None
+    }
+
     /// Writes the slopes of a lane that is settled at this rate, for the draw that `out` has at hand.
     fn write_slopes(&self, size: usize, point: &Point<T>, settled: (usize, f64), out: &mut Slopes);
 

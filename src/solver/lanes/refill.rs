@@ -6,14 +6,17 @@
 use super::certificate::highest;
 use super::interior::Interior;
 use super::program::{Point, Program};
+use super::ranked::rank;
 use super::{Request, Stage, sized};
+use crate::channel::MAX_NODES;
 use crate::error::Result;
-use crate::numeric::{MAX_LANES, Real, in_lanes};
+use crate::numeric::{MAX_LANES, Real, in_lanes, smaller};
 use crate::parallel::Watch;
-use crate::solver::Bounds;
+use crate::solver::{Bounds, Goal};
 
-/// A draw gets this many steps, and one more for each node. Most need a third of that.
-const BASE_STEPS: usize = 24;
+/// A draw gets this many steps for a rate and for a comparison, and one more for each node. Most
+/// need a third of that.
+const BASE_STEPS: [usize; 2] = [24, 4];
 /// A draw that is unsettled with the program's own gap this small needs a slot that it lacks.
 const EXHAUSTED_GAP: f64 = 1e-10;
 /// From this size on, a step is long enough to be worth a look at the clock.
@@ -100,18 +103,22 @@ impl<T: Real, P: Program<T>> Group<T, P> {
 
     /// Reports the draws that are settled or will not be, and vacates their lanes.
     fn retire(&mut self, mut bounds: Bounds<T>, request: &mut Request) {
+        let is_comparison = matches!(request.goal, Goal::Compare(_));
         let (settled, mut going) = in_lanes!(bounds.lower, {
             let improvable = (bounds.upper * EXHAUSTED_GAP).below(bounds.upper - bounds.lower);
             // Other slots can only unsettle a lane, so they wait until there is one.
-            if bounds.settled_lanes(request.goal) & self.live != 0
+            let solved = bounds.settled_lanes(request.goal);
+            if solved & self.live != 0
                 && let Some(upper) = self.program.other_slots(self.size, &self.point)
             {
                 bounds.upper = highest(Bounds::widened(upper, upper).upper, bounds.upper);
             }
-            (bounds.settled_lanes(request.goal), improvable)
+            // A comparison that only they keep open is nearly always decided by their exact earnings.
+            (bounds.settled_lanes(request.goal), improvable & !(solved * u32::from(is_comparison)))
         });
+        let most_steps = BASE_STEPS[usize::from(is_comparison)] + self.size;
         for lane in 0..T::LANES {
-            going &= !(u32::from(self.steps[lane] > BASE_STEPS + self.size) << lane);
+            going &= !(u32::from(self.steps[lane] > most_steps) << lane);
         }
         let mut leaving = self.live & (settled | !going);
         self.live &= !leaving;
@@ -120,11 +127,25 @@ impl<T: Real, P: Program<T>> Group<T, P> {
             let (draw, bounds) =
                 (self.draws[lane], (settled >> lane & 1 == 1).then_some(bounds.lane(lane)));
             (request.report)(draw, bounds);
+            if bounds.is_none() {
+                self.append_prices(lane, request);
+            }
             if let (Some(bounds), Some(slopes)) = (bounds, &mut request.slopes) {
                 slopes.turn_to(draw);
                 self.program.write_slopes(self.size, &self.point, (lane, bounds.lower), slopes);
             }
             leaving &= leaving - 1;
+        }
+    }
+
+    /// Leaves a lane's prices to the price loop.
+    fn append_prices(&self, lane: usize, request: &mut Request) {
+        let (first, mut nodes) = (request.prices.len(), [0; MAX_NODES]);
+        rank(self.size, request.block.channel(self.draws[lane]), &mut [0.0; MAX_NODES], &mut nodes);
+        for rank in 0..self.size - 1 {
+            let Some(price) = P::price(self.size, &self.point, lane, rank) else { return };
+            request.prices.resize(first + self.size, 1.0);
+            request.prices[first + usize::from(nodes[rank + 1])] = smaller(price, 1.0);
         }
     }
 

@@ -40,7 +40,7 @@ pub struct TwoSlots<T> {
 
 impl<T: Real> Stage for TwoSlots<T> {
     fn run(&mut self, request: Request, _: &Watch) -> Result<()> {
-        let Request { block, draws, goal, report, slopes } = request;
+        let Request { block, draws, goal, report, slopes, .. } = request;
         let last_step = if goal == Goal::Rate { LAST_STEP } else { LAST_STEP_TO_COMPARE };
         let size = self.prices.len();
         let mut slopes = slopes.map(|out| (TwoSlotSlopes::new(size, self.total), out));
