@@ -111,12 +111,12 @@ def networks() -> None:
         *("gls", "max_min", "harmonic_mean", "selection_cooperation"),
         *("amplify_forward", "dynamic_df", "compress_forward"),
     )
-    for protocol, nodes in [*((name, 64) for name in selecting), ("fo", 16)]:
+    for protocol, nodes in [*((name, 64) for name in selecting), ("fo", 16), ("fo", 32)]:
         for rate in (1, 6):
             network = rf.Network.uniform(nodes)
             exact = partial(rf.exact_outage, network, rate=rate)
             if protocol == "fo":
-                snr_db = {1: 8.5, 6: 35.5}[rate]
+                snr_db = {(16, 1): 8.5, (16, 6): 34.9, (32, 1): 2.7, (32, 6): 30.1}[nodes, rate]
             else:
                 snr_db = snr_db_at_depth(
                     lambda snr_db, f=exact, p=protocol: f(snr_db=snr_db, protocol=p)

@@ -103,17 +103,7 @@ impl Pool {
             Family::Alike => {
                 Proposal::Autoregressive(fit_alike(&self.arrays(shape), &cells, weights))
             }
-            Family::Autoregressive => {
-                let order = shape.groups.iter().flatten().flatten().copied();
-                let variables: Vec<usize> = order.filter(|&variable| self.read[variable]).collect();
-                let cells: Vec<_> = variables.iter().map(|&v| &cells[v][..]).collect();
-                let forwards: Vec<usize> = (0..variables.len()).collect();
-                let mut backwards = forwards.clone();
-                // Only a known structure makes the first variable worth keeping first.
-                backwards[usize::from(shape.tails.is_some()).min(variables.len())..].reverse();
-                let orders = [forwards, backwards];
-                Proposal::Autoregressive(fit(&variables, &cells, weights, &orders, watch)?)
-            }
+            Family::Autoregressive => Proposal::Autoregressive(fit(shape, &cells, weights, watch)?),
             Family::Normal => {
                 Proposal::Normal(normal::fit(Chart::new(&self.read, shape), &self.blocks, weights))
             }

@@ -51,6 +51,8 @@ pub mod moves {
     /// Beyond a few variables, they move together up to this share of rejections.
     pub const FEW_VARIABLES: usize = 6;
     pub const GROUP_STIFFNESS: f64 = 0.2;
+    /// From so many costly variables on, that share is so many times as large.
+    pub const MANY_COSTLY: (usize, f64) = (60, 2.0);
     /// A variable with a lower share of rejections does not matter.
     pub const LOOSE: f64 = 0.02;
     /// The most groups in a sweep, which keeps its cost from growing with the variables.
@@ -218,7 +220,9 @@ pub mod autoregressive {
     pub const INHERITED: f64 = 0.3;
     /// Up to this many tilted variables get full caution.
     pub const CAUTIOUS_VARIABLES: f64 = 8.0;
-    /// The least weight of a branch.
+    /// The shares of the draws that the chains for the balance of hops are fitted to.
+    pub const BANDS: [f32; 4] = [1.0, 0.25, 0.06, 0.015];
+    /// The least weight of a branch, or of such a share.
     pub const LEAST_WEIGHT: f32 = 10.0;
     /// The cells in a bin, at most, unless the draws span too many: a factor of about `e` in the odds.
     pub const UNIT: usize = 46;

@@ -92,6 +92,18 @@ def test_fo_finds_a_weak_cut_between_two_clusters():
     assert np.log10(deep.probability[0] / deep.probability[1]) == pytest.approx(9, abs=0.1)
 
 
+@pytest.mark.parametrize("first_hops", [0.5, 20])
+def test_fo_on_many_relays_agrees_with_plain_draws(first_hops):
+    """At a high rate it fails by any balance of weak first hops and weak second ones."""
+    means = np.ones((12, 12))
+    means[0, 1:-1] = means[1:-1, 0] = first_hops
+    options = {"snr_db": 29 if first_hops < 1 else 21.5, "rate": 6, "seed": 6}
+    plain = only_curve(rf.Network(means), "fo", **options, method="monte_carlo", rel_error=0.1)
+    weighted = only_curve(rf.Network(means), "fo", **options, method="importance")
+    assert plain.upper[0] < 0.01
+    assert_estimates(weighted, plain.probability, truth_error=0.05)
+
+
 @pytest.mark.parametrize("nodes", [6, 16])
 def test_fo_finds_every_hop_of_a_chain(nodes):
     """At a low rate the other hops take next to no time, so each fails as a lone link would."""

@@ -4,9 +4,10 @@ use super::grid::Grid;
 use super::histogram::Histogram;
 use super::pieces::Marks;
 use super::question::{Member, Question, rank};
-use super::{Autoregressive, Chain, Tree, surprises};
+use super::{Autoregressive, Chain, Tree, chains, surprises};
 use crate::error::Result;
 use crate::parallel::Watch;
+use crate::rare::Shape;
 use crate::rare::settings::autoregressive::*;
 
 const SURPRISE_BINS: i32 = 64;
@@ -20,15 +21,15 @@ struct Column {
     caution: f64,
 }
 
-/// Fits a chain for each of `orders`, which list indices into `variables` and `cells`. A weight of 1
-/// stands for one independent draw.
+/// Fits the variables that have `cells`. A weight of 1 stands for one independent draw.
 pub fn fit(
-    variables: &[usize],
-    cells: &[&[u16]],
+    shape: &Shape,
+    cells: &[Vec<u16>],
     weights: &[f32],
-    orders: &[Vec<usize>],
     watch: &Watch,
 ) -> Result<Autoregressive> {
+    let (variables, chains) = chains::choose(shape, cells, weights);
+    let cells: Vec<_> = variables.iter().map(|&variable| &cells[variable][..]).collect();
     let fitted: Vec<_> = cells.iter().map(|cells| Grid::fit(cells, weights)).collect();
     let tilted = fitted.iter().filter(|(_, is_tilted)| *is_tilted).count();
     let column = |((grid, is_tilted), cells): (&(Grid, bool), &&[u16])| {
@@ -41,8 +42,8 @@ pub fn fit(
             caution: (CAUTIOUS_VARIABLES / peers as f64).min(1.0),
         }
     };
-    let columns: Vec<_> = fitted.iter().zip(cells).map(column).collect();
-    let chains = orders.iter().map(|order| fit_chain(&columns, weights, order, watch));
+    let columns: Vec<_> = fitted.iter().zip(&cells).map(column).collect();
+    let chains = chains.iter().map(|(order, weights)| fit_chain(&columns, weights, order, watch));
     let grids = variables.iter().copied().zip(fitted.into_iter().map(|fit| fit.0)).collect();
     Ok(Autoregressive { grids, chains: chains.collect::<Result<_>>()? })
 }

@@ -7,6 +7,7 @@
 //! failure has already happened, so one question on it expresses "any one of these links", "all but
 //! two" or "their sum". The proposal mixes chains of different orders with the true law.
 
+mod chains;
 mod fit;
 mod grid;
 mod histogram;

@@ -127,7 +127,9 @@ impl Search<'_> {
         let (idle, mut read) = (those(|axis| axis == Axis::Idle), those(Axis::is_widened));
         read.shuffle(&mut self.now.rng);
         let total: f64 = read.iter().map(|&variable| stiffness[variable] + 0.005).sum();
-        let most = GROUP_STIFFNESS.max(total / MAX_GROUPS);
+        let is_costly = self.event.shape().costly && read.len() >= MANY_COSTLY.0;
+        let usual = GROUP_STIFFNESS * if is_costly { MANY_COSTLY.1 } else { 1.0 };
+        let most = usual.max(total / MAX_GROUPS);
         let (mut groups, mut loose, mut load) = (Vec::new(), Vec::new(), 0.0);
         for &variable in &read {
             if stiffness[variable] < if read.len() > FEW_VARIABLES { 0.7 * most } else { LOOSE } {
