@@ -40,6 +40,18 @@ def shared() -> None:
             row(work, curve / point, f"{curve:,.0f} against {point:,.0f}", at_most=4)
 
 
+def cores() -> None:
+    rule, outage = RULES["best relay"]
+    for relays in (3, 6):
+        deepest = snr_db_at_depth(lambda snr_db, k=relays: outage(k, 3 / 10 ** (snr_db / 10)))
+        network, grid = rf.Network.uniform(relays + 2), np.linspace(0, deepest, 31)
+        protocols = {"": lambda g: rule(g[:, 0, 1:-1], g[:, 1:-1, -1])}
+        work = partial(POINT, network, snr_db=grid, protocols=protocols, seed=1)
+        one, two = race(work, partial(work, threads=2), rounds=5)
+        name = f"31 points of a function of {2 * relays} links: one thread's time over two's"
+        row(name, one / two, f"{duration(one)} against {duration(two)}", at_least=1.4)
+
+
 def variables() -> None:
     def point(count: int) -> None:
         needed = special.gammaincinv(count, 1e-9)

@@ -31,6 +31,7 @@ BENCHMARKS = {
         bench_tails.functions,
         bench_jax.jit,
         bench_searches.shared,
+        bench_searches.cores,
         bench_searches.variables,
         bench_searches.slow,
         bench_sweeps.errors,

@@ -12,10 +12,10 @@ pub enum Error {
     /// The caller's own code failed or asked to stop. Its error is passed back unchanged.
     #[error(transparent)]
     Caller(Box<dyn std::error::Error + Send + Sync>),
-    /// A search found a habit in a function. Either the array that starts with some number of its
+    /// A search found a fault in a function. Either the array that starts with some number of its
     /// model never mattered, or a failure did not repeat.
-    #[error("a protocol has a habit that its caller must allow for")]
-    Habit(Option<usize>),
+    #[error("a protocol has a fault that its caller must allow for")]
+    Fault(Option<usize>),
     /// An error in the curve of this number, among a study's.
     #[error("{1}")]
     OfCurve(usize, Box<Error>),

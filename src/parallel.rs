@@ -20,11 +20,17 @@ const PARTS: usize = 1 << 12;
 /// Runs on the calling thread with the share of the work that is done. An error stops the work.
 pub type Poll<'a> = &'a dyn Fn(f64) -> Result<()>;
 
+/// Work that another thread leaves to the calling one.
+type Errand = Box<dyn FnOnce() + Send>;
+
 /// How many threads to use, and how to reach the caller meanwhile.
 #[derive(Clone, Copy)]
 pub struct Workers<'a> {
     /// The most threads, the calling one included. Fewer run where memory is short.
     pub threads: usize,
+    /// Whether the work has parts [for the calling thread](Watch::on_calling_thread). That thread
+    /// then does nothing else, and does not count among the `threads`.
+    pub serves: bool,
     /// Called about every 50 ms.
     pub poll: Poll<'a>,
 }
@@ -33,6 +39,8 @@ pub struct Workers<'a> {
 pub struct Watch<'a> {
     shared: &'a Shared,
     poll: Option<Poll<'a>>,
+    /// How to reach the calling thread, unless this is that one.
+    errands: Option<mpsc::Sender<Errand>>,
     polled: Cell<Instant>,
     /// The parts of the present item that count as done.
     credited: Cell<usize>,
@@ -47,7 +55,18 @@ struct Shared {
 impl<'a> Watch<'a> {
     fn new(shared: &'a Shared, poll: Option<Poll<'a>>) -> Self {
         let polled = Cell::new(Instant::now());
-        Self { shared, poll, polled, credited: Cell::new(0) }
+        Self { shared, poll, errands: None, polled, credited: Cell::new(0) }
+    }
+
+    /// Does `work` on the calling thread, and waits for it.
+    pub fn on_calling_thread<R: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> Result<R> + Send + 'static,
+    ) -> Result<R> {
+        let Some(errands) = &self.errands else { return work() };
+        let (answer, answered) = mpsc::sync_channel(1);
+        errands.send(Box::new(move || drop(answer.send(work())))).map_err(|_| Error::Stopped)?;
+        answered.recv().unwrap_or(Err(Error::Stopped))
     }
 
     /// Counts a little more of an item of unknown length as done.
@@ -75,7 +94,7 @@ impl<'a> Watch<'a> {
 impl Workers<'_> {
     /// `threads` threads that nobody interrupts.
     pub fn new(threads: usize) -> Self {
-        Self { threads, poll: &|_| Ok(()) }
+        Self { threads, serves: false, poll: &|_| Ok(()) }
     }
 
     /// Runs `work` on every item, with one `scratch` value for each thread.
@@ -110,18 +129,24 @@ impl Workers<'_> {
             Ok(())
         };
         let watch = Watch::new(&shared, Some(self.poll));
-        let helpers = memory::threads(self.threads.min(total), 0) - 1;
+        let threads = memory::threads(self.threads.min(total), 0);
+        let helpers = if self.serves && threads > 1 { threads } else { threads - 1 };
         let with_helpers = |pool: &rayon::ThreadPool| {
-            let (running, finished) = mpsc::channel::<()>();
             pool.in_place_scope(|scope| {
-                for running in vec![running; helpers] {
-                    scope.spawn(|_| {
-                        record(drain(&Watch::new(&shared, None)));
-                        drop(running);
-                    });
+                // The channel closes once every helper has finished.
+                let (sender, waiting) = mpsc::channel::<Errand>();
+                for errands in vec![Some(sender); helpers] {
+                    scope.spawn(|_| record(drain(&Watch { errands, ..Watch::new(&shared, None) })));
                 }
-                record(drain(&watch));
-                while finished.recv_timeout(POLL_INTERVAL) == Err(mpsc::RecvTimeoutError::Timeout) {
+                if !self.serves {
+                    record(drain(&watch));
+                }
+                loop {
+                    match waiting.recv_timeout(POLL_INTERVAL) {
+                        Err(mpsc::RecvTimeoutError::Disconnected) => break,
+                        Ok(errand) if !shared.stop.load(Relaxed) => errand(),
+                        _ => {}
+                    }
                     record(watch.check());
                 }
             });
@@ -170,8 +195,18 @@ mod tests {
     }
 
     #[test]
+    fn errands_run_on_the_calling_thread_and_the_rest_on_others() {
+        let (caller, here) = (std::thread::current().id(), || std::thread::current().id());
+        let work = |_: &mut (), _: &u8, watch: &Watch| {
+            Ok((here(), watch.on_calling_thread(move || Ok(here()))?))
+        };
+        let found = Workers { serves: true, ..Workers::new(2) }.map(&[0; 50], || (), work).unwrap();
+        assert!(found.iter().all(|&(worker, server)| worker != caller && server == caller));
+    }
+
+    #[test]
     fn a_failing_poll_stops_endless_work() {
-        let workers = Workers { threads: 2, poll: &|_| invalid!("interrupted") };
+        let workers = Workers { poll: &|_| invalid!("interrupted"), ..Workers::new(2) };
         let endless = |_: &mut (), _, watch: &Watch| loop {
             watch.check()?;
         };

@@ -12,7 +12,7 @@ __all__ = [
     "VERSION",
     "Draws",
     "Estimate",
-    "HabitError",
+    "FaultError",
     "Law",
     "Ledger",
     "Network",
@@ -60,7 +60,7 @@ CERTIFIED_GAP: float
 MAX_NODES: int
 VERSION: str
 
-class HabitError(RuntimeError): ...
+class FaultError(RuntimeError): ...
 
 @final
 class Traffic:

@@ -14,8 +14,8 @@ const MAX_RADIUS: f64 = 16.0;
 /// Before a descent ends on the word of an unfaithful model, it tries its last step this many times as long.
 const STRETCH: f64 = 4.0;
 
-/// One stage of the race.
-pub struct Heat {
+/// How hard the remaining starts are improved.
+pub struct Effort {
     /// The effective failures of each point.
     pub hits: f64,
     /// A descent ends when a step promises to lower `ln P` by less than this.
@@ -46,11 +46,11 @@ impl Candidate {
         Self { start, design, log_outage: 0.0, is_settled: false, points: 0 }
     }
 
-    /// Steps until the heat has enough.
+    /// Steps until the gain is too small for this effort.
     pub fn descend(
         &self,
         problem: Problem,
-        heat: &Heat,
+        effort: &Effort,
         threads: usize,
         watch: &Watch,
     ) -> Result<Self> {
@@ -60,10 +60,10 @@ impl Candidate {
             points += 1;
             let streams = Streams { seed: problem.seed, purpose: Purpose::Design, block: points };
             let seed = streams.get(Lane::Choices(self.start)).random();
-            let workers = Workers { threads, poll: &|_| watch.check() };
-            Surrogate::survey(Problem { seed, ..problem }, design, heat, workers)
+            let workers = Workers { poll: &|_| watch.check(), ..Workers::new(threads) };
+            Surrogate::survey(Problem { seed, ..problem }, design, effort, workers)
         };
-        let (mut design, mut radius) = (self.design.clone(), heat.radius);
+        let (mut design, mut radius) = (self.design.clone(), effort.radius);
         let mut here = survey(&design)?;
         if here.is_none() && (self.start, self.points) == (0, 0) {
             invalid!(
@@ -76,12 +76,13 @@ impl Candidate {
             let Some(model) = &here else { break };
             let (mut next, promised) = best_step(problem.space, model, &design, radius, watch)?;
             // Near an outage of 1 all gains are small, and lead to large ones.
-            let enough = heat.enough * (-model.log_outage).clamp(0.05, 1.0);
+            let enough = effort.enough * (-model.log_outage).clamp(0.05, 1.0);
             let is_last = promised < enough;
             if is_last {
                 let far = design.iter().zip(&next).map(|(from, to)| from + STRETCH * (to - from));
-                let is_doubtful =
-                    heat.survivors == 1 && !model.is_faithful && 2.0 * STRETCH * promised > enough;
+                let is_doubtful = effort.survivors == 1
+                    && !model.is_faithful
+                    && 2.0 * STRETCH * promised > enough;
                 let Some(far) = problem.space.repaired(far.collect()).filter(|_| is_doubtful)
                 else {
                     last_gain = Some(promised);
@@ -97,8 +98,8 @@ impl Candidate {
                 break;
             }
             radius = match gained / promised {
-                ..0.0 => radius.min(heat.radius) / 3.0,
-                0.0..0.25 => radius.min(heat.radius) / 2.0,
+                ..0.0 => radius.min(effort.radius) / 3.0,
+                0.0..0.25 => radius.min(effort.radius) / 2.0,
                 0.6.. => (radius * 1.5).min(MAX_RADIUS),
                 _ => radius,
             };

@@ -2,7 +2,8 @@
 //!
 //! Both act through the mean gains. The draws of one outage point give a smooth [`Surrogate`] of
 //! `ln P` nearby, argmin minimises that within a trust region, and the next point is drawn there.
-//! The problem is not convex, so several starts race: each heat draws more, for fewer of them.
+//! The problem is not convex, so there are several starts. All are improved with rough estimates, and
+//! only the best go on to a greater effort.
 
 mod descent;
 mod placement;
@@ -15,16 +16,16 @@ use crate::channel::Network;
 use crate::error::{Result, invalid};
 use crate::outage::{Condition, Rule};
 use crate::parallel::{Watch, Workers};
-use descent::{Candidate, Heat};
+use descent::{Candidate, Effort};
 pub use placement::Placement;
 pub use powers::Powers;
 
-const HEATS: [Heat; 3] = [
-    Heat { hits: 800.0, enough: 0.1, reach: 0.25, radius: 2.0, survivors: 2 },
-    Heat { hits: 3000.0, enough: 0.02, reach: 0.08, radius: 1.0, survivors: 1 },
-    Heat { hits: 12_000.0, enough: 0.003, reach: 0.02, radius: 1.0, survivors: 1 },
+const EFFORTS: [Effort; 3] = [
+    Effort { hits: 800.0, enough: 0.1, reach: 0.25, radius: 2.0, survivors: 2 },
+    Effort { hits: 3000.0, enough: 0.02, reach: 0.08, radius: 1.0, survivors: 1 },
+    Effort { hits: 12_000.0, enough: 0.003, reach: 0.02, radius: 1.0, survivors: 1 },
 ];
-/// A start drops out if its `ln P` trails the best by this many times what ends its heat.
+/// A start drops out if its `ln P` trails the best by this many times the gain that is enough.
 const TRAILING: f64 = 4.0;
 
 type Link = (usize, usize);
@@ -73,13 +74,13 @@ pub fn optimise(problem: Problem, workers: Workers) -> Result<(Vec<f64>, bool)> 
     let starts = problem.space.starts()?.into_iter().enumerate();
     let mut field: Vec<_> = starts.map(|(number, design)| Candidate::new(number, design)).collect();
     let threads = if problem.rule.facts().thread_safe { workers.threads } else { 1 };
-    for (number, heat) in HEATS.iter().enumerate() {
-        let poll = |share| (workers.poll)((number as f64 + share) / HEATS.len() as f64);
+    for (number, effort) in EFFORTS.iter().enumerate() {
+        let poll = |share| (workers.poll)((number as f64 + share) / EFFORTS.len() as f64);
         let each = threads.div_ceil(field.len());
         let descend = |(): &mut (), candidate: &Candidate, watch: &Watch| {
-            candidate.descend(problem, heat, each, watch)
+            candidate.descend(problem, effort, each, watch)
         };
-        field = Workers { threads, poll: &poll }.map(&field, || (), descend)?;
+        field = Workers { poll: &poll, ..Workers::new(threads) }.map(&field, || (), descend)?;
         poll(1.0)?;
         if number == 0 && field.iter().all(|candidate| candidate.log_outage == 0.0) {
             invalid!(
@@ -89,11 +90,11 @@ pub fn optimise(problem: Problem, workers: Workers) -> Result<(Vec<f64>, bool)> 
         }
         // Where designs are as good as can be told, the one from the caller's start is kept.
         let merit = |candidate: &Candidate| {
-            candidate.log_outage - 0.5 * heat.enough * f64::from(candidate.start == 0)
+            candidate.log_outage - 0.5 * effort.enough * f64::from(candidate.start == 0)
         };
         field.sort_by(|a, b| merit(a).total_cmp(&merit(b)));
-        let limit = field[0].log_outage + TRAILING * heat.enough;
-        field.truncate(heat.survivors);
+        let limit = field[0].log_outage + TRAILING * effort.enough;
+        field.truncate(effort.survivors);
         field.retain(|candidate| candidate.log_outage <= limit);
         if limit == f64::NEG_INFINITY {
             break;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::descent::Heat;
+use super::descent::Effort;
 use super::{Link, Problem, Space};
 use crate::channel::{Network, Variables};
 use crate::error::Result;
@@ -41,11 +41,11 @@ pub struct Measured {
     pub variables: Vec<Moving>,
 }
 
-/// Draws until the heat has its effective failures. `None` if no failure is found.
+/// Draws until there are the effective failures of an effort. `None` if no failure is found.
 pub fn measure(
     problem: Problem,
     design: &[f64],
-    &Heat { hits, reach, .. }: &Heat,
+    &Effort { hits, reach, .. }: &Effort,
     workers: Workers,
 ) -> Result<Option<Measured>> {
     let Problem { space, rule, condition, seed, .. } = problem;

@@ -6,7 +6,7 @@
 //! `t` scaled to give the measured slope. A link that hardly shapes the failures would only add
 //! noise that way, so it adds a term of its own.
 
-use super::descent::Heat;
+use super::descent::Effort;
 use super::slopes::{Measured, measure};
 use super::{Link, Problem, Space};
 use crate::error::Result;
@@ -70,10 +70,10 @@ impl Surrogate {
     pub fn survey(
         problem: Problem,
         design: &[f64],
-        heat: &Heat,
+        effort: &Effort,
         workers: Workers,
     ) -> Result<Option<Self>> {
-        Ok(measure(problem, design, heat, workers)?
+        Ok(measure(problem, design, effort, workers)?
             .map(|found| Self::new(problem.space, design, found)))
     }
 

@@ -195,7 +195,7 @@ impl<'a> Outage<'a> {
             // Rounding may depend on a draw's place in its batch, so only the same batch is proof.
             let again = self.explore_once(points, snr, watch)?;
             if outcomes.iter().zip(again).any(|(&first, second)| passes(first, second)) {
-                return Err(Error::Habit(None));
+                return Err(Error::Fault(None));
             }
         }
         Ok(())

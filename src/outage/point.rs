@@ -140,7 +140,7 @@ impl Point {
         self.settle()
     }
 
-    /// Takes the place of a point whose protocol had a habit.
+    /// Takes the place of a point whose protocol had a fault.
     pub fn replace(&mut self, old: &Self) {
         self.redone = old.redone || old.was_stored;
     }

@@ -32,7 +32,7 @@ impl Row {
         condition: Condition,
         correlation: Option<Correlation>,
     ) -> Result<Self> {
-        let (goal, is_shared) = (curve.goal, curve.rule.facts().thread_safe);
+        let (goal, is_shared) = (curve.goal, curve.rule.is_repeatable());
         let mut row = Self { curve: number, is_shared, points: Vec::new(), crossing: None };
         match goal.crossing {
             Some(target) => {

@@ -67,6 +67,11 @@ impl<'a> Rule<'a> {
         matches!(self, Self::Function { gives_errors: true, .. })
     }
 
+    /// Whether a draw's outcome depends on that draw alone, so that tasks may overlap in any order.
+    pub fn is_repeatable(&self) -> bool {
+        !matches!(self, Self::Function { lenient: None, .. })
+    }
+
     /// The variables that it reads beside the links.
     pub fn inputs(&self) -> &'a [Input] {
         match self {

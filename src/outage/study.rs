@@ -18,6 +18,9 @@ use crate::rare::search::Shared;
 use crate::rare::{Drawing, Plan, Sampler, Scheme};
 use crate::streams::BLOCK_DRAWS;
 
+/// A function's own work stays on the calling thread, which cannot keep more than these busy.
+const THREADS_FOR_A_FUNCTION: usize = 3;
+
 /// One protocol on one source, with a result for each condition.
 #[derive(Clone)]
 pub struct Curve<'a> {
@@ -65,11 +68,17 @@ impl<'a> Study<'a> {
         let errands = job.assignments.iter().zip(&drawings).flat_map(|(assignment, drawing)| {
             assignment.tasks.iter().rev().map(move |task| (task, assignment, drawing))
         });
-        let (shared, own): (Vec<Errand>, _) =
-            errands.partition(|errand| self.0[errand.1.address.curve].rule.facts().thread_safe);
+        let rule = |errand: &Errand| self.0[errand.1.address.curve].rule;
+        let (built_in, functions): (Vec<Errand>, Vec<_>) =
+            errands.partition(|errand| rule(errand).facts().thread_safe);
+        let (repeatable, erratic) = functions.into_iter().partition(|e| rule(e).is_repeatable());
         let workers = footprint::fitting(workers, self.working_bytes(job))?;
         let mut entries = Vec::new();
-        for (errands, threads) in [(shared, workers.threads), (own, 1)] {
+        for (errands, threads, serves) in [
+            (built_in, workers.threads, false),
+            (repeatable, workers.threads.min(THREADS_FOR_A_FUNCTION), true),
+            (erratic, 1, false),
+        ] {
             let perform = |kept: &mut _, errand: &Errand, watch: &Watch| {
                 let &(task, &Assignment { address, .. }, _) = errand;
                 // The first always runs, so that every job gains something.
@@ -80,7 +89,7 @@ impl<'a> Study<'a> {
                 self.perform(kept, errand, watch).map_err(|error| error.of_curve(address.curve))
             };
             let begun = Instant::now();
-            let found = Workers { threads, ..workers }.map(&errands, || None, perform)?;
+            let found = Workers { threads, serves, ..workers }.map(&errands, || None, perform)?;
             // Threads may have lacked cores or tasks, so only the clock tells what they gained.
             let busy = found.iter().map(|entry| entry.seconds).sum::<f64>().max(1e-9);
             let scale = begun.elapsed().as_secs_f64() / busy;

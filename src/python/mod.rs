@@ -17,13 +17,13 @@ use pyo3::prelude::*;
 use crate::error::{Error, Result};
 use crate::parallel::Workers;
 
-pyo3::create_exception!(relayflow._core, HabitError, PyRuntimeError);
+pyo3::create_exception!(relayflow._core, FaultError, PyRuntimeError);
 
 impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
         match error {
             Error::Invalid(message) => PyValueError::new_err(message),
-            Error::Habit(masked) => HabitError::new_err((masked,)),
+            Error::Fault(masked) => FaultError::new_err((masked,)),
             Error::OfCurve(curve, error) => Python::attach(|py| {
                 let error = Self::from(*error);
                 // A caller's own exception may take no attribute, and must still arrive.
@@ -64,7 +64,7 @@ impl Run {
                 Ok(())
             })
         };
-        Ok(py.detach(|| work(Workers { threads: self.0, poll: &poll }))?)
+        Ok(py.detach(|| work(Workers { poll: &poll, ..Workers::new(self.0) }))?)
     }
 }
 
@@ -73,7 +73,7 @@ mod extension {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use super::HabitError;
+    use super::FaultError;
     #[pymodule_export]
     use super::channel::{PyDraws, PyNetwork};
     #[pymodule_export]

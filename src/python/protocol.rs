@@ -1,9 +1,10 @@
 //! Protocols by name, traffics, and the user's own as Python functions.
 
 use std::f64::consts::LN_2;
+use std::sync::Arc;
 
-use ndarray::{Array3, ArrayView2};
-use numpy::{IntoPyArray, PyReadonlyArray1, ToPyArray};
+use ndarray::{Array2, Array3};
+use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use super::laws::PyLaw;
@@ -22,7 +23,11 @@ const TILE: usize = 32;
 ///
 /// With its flag, it gives error probabilities in place of rates.
 #[derive(FromPyObject)]
-pub struct Function(Py<PyAny>, bool);
+pub struct Function(#[pyo3(from_py_with = shared)] Arc<Py<PyAny>>, bool);
+
+fn shared(function: &Bound<PyAny>) -> PyResult<Arc<Py<PyAny>>> {
+    Ok(Arc::new(function.clone().unbind()))
+}
 
 impl Protocol for Function {
     fn facts(&self) -> Facts {
@@ -54,26 +59,25 @@ fn received(block: &Block) -> Array3<f64> {
 }
 
 impl Evaluator for &Function {
-    fn rates(&mut self, block: &Block, out: &mut [f64], _: &Watch) -> Result<u64> {
+    fn rates(&mut self, block: &Block, out: &mut [f64], watch: &Watch) -> Result<u64> {
         let shape = (block.inputs.len() / block.draws(), block.draws());
-        let inputs = ArrayView2::from_shape(shape, &block.inputs).expect("each input has a row");
-        let unit = if self.1 { 1.0 } else { LN_2 };
+        let (unit, snr) = (if self.1 { 1.0 } else { LN_2 }, block.transmit_snr);
         for is_second in [false, true] {
-            let received = received(block);
-            let is_done = Python::attach(|py| {
-                let arrays = (received.into_pyarray(py), inputs.to_pyarray(py));
-                let rates =
-                    self.0.bind(py).call1((arrays.0, arrays.1, block.transmit_snr, is_second))?;
-                let Some(rates) = rates.extract::<Option<PyReadonlyArray1<f64>>>()? else {
-                    return PyResult::Ok(false);
-                };
-                for (nats, bits) in out.iter_mut().zip(rates.as_array()) {
+            let (function, received) = (self.0.clone(), received(block));
+            let inputs =
+                Array2::from_shape_vec(shape, block.inputs.clone()).expect("each input has a row");
+            let call = move |py: Python| {
+                let arguments =
+                    (received.into_pyarray(py), inputs.into_pyarray(py), snr, is_second);
+                let rates = function.bind(py).call1(arguments)?;
+                let rates = rates.extract::<Option<PyReadonlyArray1<f64>>>()?;
+                PyResult::Ok(rates.map(|rates| rates.as_array().to_vec()))
+            };
+            if let Some(rates) = watch.on_calling_thread(|| Ok(Python::attach(call)?))? {
+                for (nats, bits) in out.iter_mut().zip(rates) {
                     *nats =
                         if bits.is_nan() { f64::NEG_INFINITY } else { bits.max(f64::MIN) * unit };
                 }
-                Ok(true)
-            })?;
-            if is_done {
                 break;
             }
         }

@@ -102,3 +102,27 @@ def test_exceptions_reach_the_caller_unchanged(error):
 def test_a_wrong_result_is_named(function, message):
     with pytest.raises((ValueError, TypeError), match=message):
         rf.outage(FIVE, snr_db=10, rate=1, protocols={"mine": function})
+
+
+def best_relay(snr):
+    return np.log2(1 + np.minimum(snr[:, 0, 1:-1], snr[:, 1:-1, -1]).max(axis=1))
+
+
+def test_a_curve_of_a_function_has_the_same_bits_on_any_threads():
+    options = {"snr_db": range(0, 41, 8), "rate": 1, "seed": 3}
+    alone, together = (only_curve(FIVE, best_relay, **options, threads=n) for n in (1, 3))
+    assert alone == together
+    assert_estimates(together, below(2, together.snr_db) ** 3)
+
+
+def test_an_interruption_within_a_function_stops_all_threads():
+    calls = []
+
+    def interrupted(snr):
+        calls.append(len(snr))
+        if len(calls) == 1000:
+            raise KeyboardInterrupt
+        return best_relay(snr)
+
+    with pytest.raises(KeyboardInterrupt):
+        only_curve(FIVE, interrupted, snr_db=range(0, 41, 2), rate=1, seed=3, threads=3)

@@ -51,6 +51,7 @@ def test_calls_from_forked_children():
         "rf.required_snr_db(U(32).sample(1), rate=[8] * 10**6)",
         "rf.outage(U(5), snr_db=40, rate=6, samples=10**14)",
         "rf.outage(U(64), snr_db=[30] * 10**3, rate=6, protocols='fo')",
+        "rf.outage(U(9), snr_db=range(99), rate=9, protocols=lambda g: g[:, 0].sum(1), threads=3)",
         "rf.ergodic_rate(U(40), snr_db=20, samples=10**9)",
         "rf.exact_outage(U(5), snr_db=[20] * 10**6, rate=6)",
         "rf.outage_snr_db(U(64), rate=6, probability=1e-12, tolerance_db=1e-4)",

@@ -50,14 +50,14 @@ _MESSAGES = {
     ),
 }
 _MESSAGES[SELDOM_RANDOM] = _MESSAGES["random"]
-_MAX_DRAWS, _MAX_VALUES = 1024, 2**19
+_MAX_DRAWS, _MAX_LINKS = 1024, 2**19
 
 
 class Trial:
     """Draws on which to try functions: ordinary ones at a transmit SNR, then faded copies."""
 
     def __init__(self, source: Source, snr: float) -> None:
-        count = min(_MAX_DRAWS, _MAX_VALUES // source.nodes**2)
+        count = min(_MAX_DRAWS, _MAX_LINKS // source.nodes**2)
         if isinstance(source, Draws):
             source._to_core().check()
             gains = source.gains[:count].copy()
@@ -148,7 +148,7 @@ class Trial:
         return prepared
 
 
-def fault_of(error: _core.HabitError, own: OwnProtocol) -> str:
+def fault_of(error: _core.FaultError, own: OwnProtocol) -> str:
     """The fault that a search has found."""
     masked = (name for name, each in own.variables.by_name.items() if error.args[0] in each.numbers)
     return next((f"masked:{name}" for name in masked), SELDOM_RANDOM)
@@ -159,7 +159,7 @@ def retrying_on_faults(work: Callable[[], T], protocol: object) -> T:
     while True:
         try:
             return work()
-        except _core.HabitError as error:
+        except _core.FaultError as error:
             if not isinstance(protocol, OwnProtocol):
                 raise
             faults = [fault_of(error, protocol)]

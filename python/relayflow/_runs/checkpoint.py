@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._channels.laws.distribution import Foreign
+from .._channels.laws.foreign import Foreign
 from .._io import documents
 from .._io.atomic import FilePath, persistently, writable
 from .._warnings import warn

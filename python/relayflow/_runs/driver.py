@@ -73,7 +73,7 @@ def _complete(
     options: RunOptions,
     saved: Checkpoint | None,
     bar: Progress,
-) -> _core.HabitError | None:
+) -> _core.FaultError | None:
     """Works until every point has stopped, or a search finds a fault."""
 
     def tick() -> None:
@@ -89,7 +89,7 @@ def _complete(
         while ledger.progress() < 1:
             ledger.advance(core, JOB_SECONDS, run)
             tick()
-    except _core.HabitError as error:
+    except _core.FaultError as error:
         return error
     return None
 

@@ -42,7 +42,7 @@ def warn_of_new_faults(call: Call, warned: set[tuple[str, str]]) -> None:
             warned.update((label, fault) for fault in own.faults)
 
 
-def record_fault(own: object, error: _core.HabitError) -> None:
+def record_fault(own: object, error: _core.FaultError) -> None:
     """Records the fault that a search has found in a function."""
     if not isinstance(own, OwnProtocol):
         raise error

@@ -144,6 +144,7 @@ impl Round<'_> {
         let (key, shared) = (Key { round, ..self.key(0.0, None) }, self.event.shared());
         let streams = Streams { block: round, ..self.streams };
         let [first, second] = [0, 1].map(|lane| streams.get(Lane::Choices(lane)));
+        let turn = shared.turn(&key);
         let mut common: Option<(Option<f64>, Vec<Tail>)> = shared.take(&key);
         if common.is_none() {
             let knee = survey::knee(self.event, first, self.watch)?;
@@ -154,6 +155,7 @@ impl Round<'_> {
         }
         let (knee, tails) = common.unwrap_or_default();
         shared.keep(key, (knee, tails.clone()), 0);
+        drop(turn);
         let snr = self.event.snr();
         self.tails = if knee.is_some() {
             tails
@@ -200,6 +202,7 @@ impl Round<'_> {
         let ((size, sweeps), tails) = (self.effort(path, fixed), self.tails.clone());
         let recipe = Recipe { path, tails, fixed: fixed.to_vec(), stages: Vec::new() };
         let (key, shared) = (self.key(snr, Some(recipe.clone())), self.event.shared());
+        let turn = (snr != own).then(|| shared.turn(&key));
         let mut trail: VecDeque<Population> = shared.take(&key).unwrap_or_default();
         if trail.front().is_some_and(|first| first.recipe.stages.len() > 1 && is_ripe(first)) {
             trail.clear();
@@ -246,13 +249,14 @@ impl Round<'_> {
             let all = || self.found.iter().map(|found| &found.recipe).chain([recipe]);
             let is_seen = |v: usize| all().any(|recipe| recipe.tails[v] != Tail::Idle);
             if let Some(variable) = search.event.shape().masked(is_seen) {
-                return Err(Error::Habit(Some(search.event.shape().arrays[variable] - 1)));
+                return Err(Error::Fault(Some(search.event.shape().arrays[variable] - 1)));
             }
         }
         if snr != own {
             let bytes = bytes * trail.len();
             shared.keep(key, trail, bytes);
         }
+        drop(turn);
         if is_found {
             self.found.push(search.harvest(sweeps)?);
         }

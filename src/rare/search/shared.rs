@@ -4,7 +4,7 @@
 
 use std::any::Any;
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::Recipe;
 use crate::rare::settings::rounds::SHARED_BYTES;
@@ -31,6 +31,8 @@ pub struct Shared {
     curve: usize,
     /// From the least recently used.
     entries: Arc<Mutex<VecDeque<Entry>>>,
+    /// Pieces of work are spread over these locks.
+    turns: Arc<[Mutex<()>; 32]>,
 }
 
 impl Shared {
@@ -39,7 +41,16 @@ impl Shared {
         Self { curve, ..self.clone() }
     }
 
-    /// Takes work out, so that no thread ever waits for another.
+    /// Waits until no other thread is at a piece of work, which would otherwise be done twice. A
+    /// thread may hold only one turn.
+    pub(super) fn turn(&self, key: &Key) -> MutexGuard<'_, ()> {
+        let kind = key.search.as_ref().map_or(5, |recipe| recipe.path as usize);
+        let lock =
+            &self.turns[(13 * self.curve + 6 * key.round as usize + kind) % self.turns.len()];
+        lock.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Takes work out.
     pub(super) fn take<T: Any>(&self, key: &Key) -> Option<T> {
         let mut entries = self.entries.lock().unwrap_or_else(PoisonError::into_inner);
         let place = entries.iter().position(|entry| (entry.0, &entry.1) == (self.curve, key))?;

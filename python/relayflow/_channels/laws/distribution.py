@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from ..._docstrings import with_shared_text
 from .base import Fading, Link
-from .foreign import Foreign as Foreign
+from .foreign import Foreign
 
 _UNITS = ("power", "amplitude", "db")
 
