@@ -42,7 +42,9 @@ class Signature:
 
     def call(self, function: Callable[..., Any], values: Mapping[str, Any], *leading: Any) -> Any:
         by_name = {name: values[name] for name in self.names if name not in self._in_order}
-        return function(*leading, *(values[name] for name in self._in_order), **by_name)
+        found = function(*leading, *(values[name] for name in self._in_order), **by_name)
+        # NumPy cannot read the result of a PyTorch module with weights until it is detached.
+        return found.detach() if getattr(found, "requires_grad", False) else found
 
 
 def _described_by(function: Any) -> tuple[Callable[..., Any], bool]:

@@ -196,9 +196,7 @@ class OwnProtocol:
     def _apply(self, received: NDArray[Any], inputs: Inputs, strict: bool) -> Any:
         if callable(self.function):
             values = {"snr": inputs.snr, **self.variables.read(inputs.rows, self._signature.names)}
-            found = self._signature.call(self.function, values, received)
-            # NumPy cannot read the result of a PyTorch module with weights until it is detached.
-            return found.detach() if getattr(found, "requires_grad", False) else found
+            return self._signature.call(self.function, values, received)
         protocol = for_core(self.function, received.shape[-1])
         batch = (protocol, Draws(received, "gains")._to_core(), None, np.ones(1))
         rates = np.empty(len(received))
