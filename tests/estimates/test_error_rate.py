@@ -210,9 +210,7 @@ def test_an_ergodic_rate_warns_of_negative_rates_that_matter():
     def far_eavesdropper(g):
         return np.log2(1 + g[:, 0, -1]) - np.log2(1 + g[:, 0, 1] / 1000)
 
-    with pytest.warns(
-        rf.ConvergenceWarning, match=r"negative rates.*raise its mean by (1|0\.99)\."
-    ):
+    with pytest.warns(rf.ConvergenceWarning, match=r"negative rates.*raise its mean by (1|0\.99),"):
         found = rf.ergodic_rate(FIVE, snr_db=60, protocol=secrecy, seed=8)
     assert abs(found.value - 1) < found.upper - found.lower
     assert rf.ergodic_rate(FIVE, snr_db=60, protocol=far_eavesdropper, seed=8).converged

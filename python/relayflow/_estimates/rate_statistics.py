@@ -223,8 +223,9 @@ def rate_doubts(call: Call, estimates: Estimates) -> Doubts:
         for point in [each for each in points if each.clipped > tolerance * each.value][:1]:
             yield (
                 f"protocol {label!r} has negative rates, which count as 0 and so raise its mean by "
-                f"{point.clipped / NAT:.2g}. If that is meant, as for a secrecy rate, return "
-                "np.maximum(rate, 0); for the mean of a difference, estimate each of its terms"
+                f"{point.clipped / NAT:.2g}, or by more if some are huge. If that is meant, as for "
+                "a secrecy rate, return np.maximum(rate, 0); "
+                "for the mean of a difference, estimate each of its terms"
             )
 
 
