@@ -66,7 +66,9 @@ def test_a_sign_elsewhere_asks_for_the_unit(tmp_path, text):
 def test_a_given_unit_is_checked_against_the_signs(tmp_path):
     assert_array_equal(load_text(tmp_path, f"At 10 dB\n{PLAIN}{ROWS}", unit="power"), RECIPROCAL)
     assert_allclose(load_text(tmp_path, "S-D loss\n-10\n", unit="db")[0, 0, 1], 0.1)
-    assert_array_equal(load_text(tmp_path, "S-D\ninf\n10\n", unit="loss_db")[:, 0, 1], [0, 0.1])
+    # The last bit of a power depends on the version of NumPy.
+    losses = load_text(tmp_path, "S-D\ninf\n10\n", unit="loss_db")
+    assert_array_equal(losses[:, 0, 1], 10 ** np.array([-np.inf, -1]))
     for form, unit in [("@ (dB)", "power"), ("@ (dBm)", "loss_db"), ("PL_@ (dB)", "db")]:
         with pytest.raises(ValueError, match=f"but unit is '{unit}'"):
             load_text(tmp_path, headed(form) + ROWS, unit=unit)

@@ -104,7 +104,8 @@ def load_gains(
     --------
     This matrix holds path losses in dB, and its rows are the receivers.
 
-    >>> load_gains([[0, 10], [20, 0]], unit="loss_db", receiver_first=True)
+    >>> import relayflow as rf
+    >>> rf.load_gains([[0, 10], [20, 0]], unit="loss_db", receiver_first=True)
     array([[[0.  , 0.01],
             [0.1 , 0.  ]]])
 
@@ -112,7 +113,7 @@ def load_gains(
 
     >>> readings = [[-10, -20, -30], [-10, -20, 127]]
     >>> links = ["S-R1", "R1-D", "S-D"]
-    >>> channel = load_gains(readings, unit="dbm", links=links, lost="absent", lost_value=127)
+    >>> channel = rf.load_gains(readings, unit="dbm", links=links, lost="absent", lost_value=127)
     >>> channel[:, 0, 2]
     array([0.001, 0.   ])
     """
