@@ -13,9 +13,11 @@ DATA = ROOT / "tests" / "data"
 HOSTILE_LABELS = ["=1+1", "<b>bold</b>", r"$\oops$", "_hidden", 'é, "quoted"']
 FIVE_PLACES = [[0, 0], [0.3, 0.2], [0.5, -0.2], [0.7, 0.1], [1, 0]]
 CASE_B = rf.Network([[0, 1.5, 0.75, 1], [1.5, 0, 3.5, 0.2], [0.75, 3.5, 0, 3], [1, 0.2, 3, 0]])
-# The one known channel on which rounding stalls `flow_bound`, at a gap just above 1e-8.
-_WEAK, _MIDDLE, _STRONG = 6.613016435079342e-14, 6.613016435079343e-10, 6.613016435079342e-6
-UNCERTIFIED = [[0, _WEAK, _MIDDLE, _WEAK], [0, 0, _STRONG, _MIDDLE], [0, _STRONG, 0, 0], [0] * 4]
+# Rounding stalls `flow_bound` on this channel. Its idle relays keep it from the stages in lanes.
+UNCERTIFIED = np.zeros((7, 7))
+UNCERTIFIED[0, [1, 6]] = 4.153972156735029e-14
+UNCERTIFIED[[0, 1], [2, 6]] = 4.1539721567350295e-10
+UNCERTIFIED[[1, 2], [2, 1]] = 4.153972156735029e-06
 
 
 def _rician(k):

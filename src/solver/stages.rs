@@ -50,8 +50,12 @@ impl<const M: usize, R: Routing<M>> Stages<M, R> {
         let (goal, mut uncertified) = (if slopes.is_some() { Goal::Schedule } else { goal }, 0);
         let mut prices = self.prices.chunks(block.nodes() - 1);
         for &draw in &self.open {
-            let first = prices.next().unwrap_or_default();
-            let bounds = self.solver.solve_from(first, block.channel(draw), goal, watch)?;
+            let (guess, channel) = (prices.next().unwrap_or_default(), block.channel(draw));
+            let mut bounds = self.solver.solve_from(guess, channel, goal, watch)?;
+            // Rounding that stalls one start seldom stalls another.
+            if !guess.is_empty() && !bounds.settle(goal, CERTIFIED_GAP) {
+                bounds = self.solver.solve(channel, goal, watch)?;
+            }
             uncertified += u64::from(!bounds.settle(goal, CERTIFIED_GAP));
             record(draw, bounds);
             if let Some(slopes) = slopes.as_mut().filter(|_| bounds.lower > 0.0) {

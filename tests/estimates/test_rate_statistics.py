@@ -97,7 +97,7 @@ def test_the_outage_rate_of_a_thin_set():
 @pytest.mark.parametrize("options", [{}, {"probability": 0.1}])
 def test_uncertified_rates_warn(options):
     draws, call = (
-        [UNCERTIFIED, *rayleigh(4, 999, seed=8)],
+        [UNCERTIFIED, *rayleigh(7, 999, seed=8)],
         rf.outage_rate if options else rf.ergodic_rate,
     )
     with pytest.warns(rf.ConvergenceWarning, match="1 of 1000 flow_bound rates could not be cert"):
