@@ -234,3 +234,17 @@ def test_a_long_table_shows_a_bar(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(_progress, "_is_watched", lambda: True)
     load_text(tmp_path, LONG_TEXT)
     assert "load_gains: 100%" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "D,R1,S,\n0.5,4.5,0,S\n2.5,0,1.5,R1\n0,3.5,0.25,D\n",
+        ",S,R1,D\n,-,-,-\nS,0,4.5,0.5\nR1,1.5,0,2.5\nD,0.25,3.5,0\n",
+    ],
+    ids=["labels on the right", "a row of units"],
+)
+def test_misplaced_labels_of_a_matrix_are_named_as_the_cause(text, tmp_path):
+    (tmp_path / "matrix.csv").write_text(text)
+    with pytest.raises(ValueError, match="put any labels directly above and left"):
+        rf.load_gains(tmp_path / "matrix.csv", unit="db")

@@ -13,6 +13,7 @@ from ...assembly.vocabulary import (
     signs,
     words,
 )
+from ..numbers import is_word
 from ..rows import Row
 from ..table import Table
 from .grid import NOT_SQUARE, Grid, UnknownLayout, find_grid
@@ -34,6 +35,12 @@ def read_matrix(table: Table) -> Readings:
         cells = {link: at for link, at in cells.items() if link[::-1] not in given}
     links = list(cells)
     check_complete(nodes, links)
+    misplaced = sorted({texts[link] for link in links if is_word(texts[link])})
+    if len(misplaced) > 1:
+        raise UnknownLayout(
+            f"it looks like a matrix, but {misplaced[0][:40]!r} and {misplaced[1][:40]!r} stand "
+            "among its values; put any labels directly above and left of the values"
+        )
 
     def where(_: int, link: int) -> str:
         row, column = cells[links[link]]
