@@ -64,6 +64,7 @@ pub fn dispatch<R>(kernel: impl FnOnce() -> R) -> R {
 pub(crate) trait ForLanes {
     type Built;
     /// Whether it spends its time in long chains of operations that each wait for the last.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code, reason = "only AVX2 has a choice"))]
     const HAS_LONG_CHAINS: bool = false;
 
     fn build<T: Real>(self, zero: T) -> Self::Built;
