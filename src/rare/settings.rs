@@ -101,6 +101,11 @@ pub mod rounds {
     pub const CANDIDATES: usize = 16;
     pub const WITNESSES: usize = 48;
     pub const MAX_TRIALS: usize = 64;
+    /// The main mode needs a variable that, once fixed, spares at most this share of its draws. So
+    /// many trials look for those, and a round searches without so many of them.
+    pub const SPARED: f64 = 0.3;
+    pub const NEEDED_TRIALS: usize = 2;
+    pub const MAX_NEEDED: usize = 6;
     /// A variable is tried first if this share of the draws have it this far in a tail.
     pub const EXTREME_SHARE: f64 = 0.2;
     pub const EXTREME: f64 = 1e-3;

@@ -68,3 +68,11 @@ def test_a_lucky_plain_draw_does_not_take_over_the_splitting():
     (case,) = (each for each in everyday.CASES if each.name == "zero_forcing")
     options = {"snr_db": case.snr_db, "rate": 1, "seed": 260301647753996, "rel_error": 0.2}
     assert_estimates(only_curve(case.network, case.protocol, **options), case.truth)
+
+
+def test_thin_modes_that_share_all_but_one_variable_with_the_main_one():
+    """Each is 8% of the outage, and one search loses it about every other time."""
+    case = everyday.case("decoding_relays")
+    for seed in range(8):
+        curve = only_curve(case.network, case.protocol, snr_db=case.snr_db, rate=1, seed=seed)
+        assert_estimates(curve, case.truth)

@@ -6,7 +6,7 @@ Each gives its channel, its protocol, and its true outage as a function of the l
 from functools import partial
 
 import numpy as np
-from scipy import special, stats
+from scipy import integrate, special, stats
 
 import relayflow as rf
 
@@ -92,6 +92,24 @@ def direct_or_aged():
         return RAYLEIGH.below(3 / snr) * RAYLEIGH.below(6 / snr)
 
     return Model(THREE, h=(NORMAL, 2)), protocol, outage
+
+
+def decoding_relays():
+    """Of two relays that decode, the one with the better line of sight joins the direct link."""
+
+    def protocol(g, h, snr):
+        second_hops = snr * np.abs(np.sqrt(3) + h) ** 2 / 4
+        relayed = np.where(g[:, 0, 1:-1] > 3, second_hops, 0).max(axis=1)
+        return capacity(g[:, 0, -1] + relayed) / 2
+
+    def outage(snr):
+        def density(direct):
+            fades = stats.ncx2.cdf(8 * (3 - direct) / snr, 2, 6)
+            return np.exp(-direct / snr) / snr * any_of([RAYLEIGH.below(3 / snr), fades]) ** 2
+
+        return integrate.quad(density, 0, 3, epsabs=0)[0]
+
+    return Model(rf.Network.uniform(4), h=(NORMAL, 2)), protocol, outage
 
 
 def interferers(side=1e4, count=10):
@@ -187,6 +205,7 @@ THIN = {
     "aged": (partial(forwarded_if_decoded, aged_gain, 2), 70),
     "zero_forcing": (partial(forwarded_if_decoded, zero_forcing_gain, (2, 2)), 70),
     "direct_or_aged": (direct_or_aged, 45),
+    "decoding_relays": (decoding_relays, 45),
     "interferers": (interferers, 63),
 }
 SLOW = {

@@ -11,6 +11,91 @@ use crate::rare::points::below;
 use crate::rare::settings::rounds::*;
 use crate::rare::{Event, Points, Tail};
 
+/// Tries fixed variables on some of a search's draws, the witnesses.
+struct Trials<'a> {
+    event: &'a mut dyn Event,
+    found: &'a Found,
+    watch: &'a Watch<'a>,
+    trial: Points,
+}
+
+impl<'a> Trials<'a> {
+    fn new(event: &'a mut dyn Event, found: &'a Found, watch: &'a Watch<'a>) -> Self {
+        let trial = Points::new(found.draws[0].variables(), WITNESSES * CANDIDATES);
+        Self { event, found, watch, trial }
+    }
+
+    fn points(&self) -> &'a Points {
+        &self.found.draws[self.found.draws.len() - 1]
+    }
+
+    fn witnesses(&self) -> Vec<usize> {
+        let count = self.points().count();
+        Vec::from_iter((0..count).step_by(count.div_ceil(WITNESSES)))
+    }
+
+    /// The variables that may be fixed. A phase may only move a thin set aside.
+    fn open(&self, fixed: &[Fixed]) -> Vec<usize> {
+        let (tails, powers) = (&self.found.recipe.tails, &self.event.shape().powers);
+        let is_open = |&v: &usize| tails[v] != Tail::Idle && fixed.iter().all(|each| each.0 != v);
+        let is_phase = |v: &usize| powers.contains(&v.wrapping_sub(1));
+        Vec::from_iter((0..tails.len()).filter(is_open).filter(|v| !is_phase(v)))
+    }
+
+    /// Splits variables, but for a coin, by whether `draws` have them far in a tail. A mode is best
+    /// ruled out by one that it needs there. Any other may end unseen modes too, as a huge gain
+    /// does by forcing a selection.
+    fn extreme_and_usual(&self, variables: &[usize], draws: &[usize]) -> (Vec<usize>, Vec<usize>) {
+        let is_extreme = |&&variable: &&usize| {
+            let row = self.points().row(variable);
+            let far = draws.iter().filter(|&&draw| !(EXTREME..1.0 / EXTREME).contains(&row[draw]));
+            far.count() as f64 >= EXTREME_SHARE * draws.len() as f64
+        };
+        variables.iter().filter(|&&v| self.event.shape().coin != Some(v)).partition(is_extreme)
+    }
+
+    /// Those of `draws` that still fail, with each of `candidates` fixed in turn.
+    fn failing(
+        &mut self,
+        draws: &[usize],
+        fixed: &[Fixed],
+        candidates: &[Fixed],
+    ) -> Result<Vec<Vec<usize>>> {
+        self.trial.gather(self.points(), &draws.repeat(candidates.len().max(1)));
+        let Self { event, trial, watch, .. } = self;
+        let safe_odds = |fixed| Axis::safe_odds(event.shape(), Path::Snr, fixed);
+        fixed.iter().for_each(|&each| trial.row_mut(each.0).fill(safe_odds(each)));
+        for (index, &(variable, safe)) in candidates.iter().enumerate() {
+            let row = &mut trial.row_mut(variable)[index * draws.len()..][..draws.len()];
+            row.fill(safe_odds((variable, safe)));
+        }
+        let (outcomes, level) = (event.explore(trial, event.snr(), watch)?, event.threshold());
+        let left = |part| Vec::from_iter(below(part, level).into_iter().map(|place| draws[place]));
+        Ok(Vec::from_iter(outcomes.chunks(draws.len()).map(left)))
+    }
+}
+
+const ENDS: [Tail; 2] = [Tail::Upper, Tail::Lower];
+
+fn at(variables: &[usize], safe: &[Tail]) -> Vec<Fixed> {
+    Vec::from_iter(variables.iter().flat_map(|&v| safe.iter().map(move |&tail| (v, tail))))
+}
+
+/// The variables that each rule out most of `found`'s draws. A rarer mode may share all but one of
+/// them with the main one, and then only that one brings it out.
+pub fn needed(event: &mut dyn Event, found: &Found, watch: &Watch) -> Result<Vec<Fixed>> {
+    let mut trials = Trials::new(event, found, watch);
+    let (witnesses, mut needed) = (trials.witnesses(), Vec::new());
+    let (extreme, usual) = trials.extreme_and_usual(&trials.open(&[]), &witnesses);
+    for candidates in at(&[extreme, usual].concat(), &ENDS).chunks(CANDIDATES).take(NEEDED_TRIALS) {
+        let rests = trials.failing(&witnesses, &[], candidates)?;
+        let is_needed = |rest: &[usize]| rest.len() as f64 <= SPARED * witnesses.len() as f64;
+        needed.extend(candidates.iter().zip(rests).filter(|pair| is_needed(&pair.1)).map(|p| *p.0));
+    }
+    needed.dedup_by_key(|each: &mut Fixed| each.0);
+    Ok(needed)
+}
+
 /// Fixes further variables until nearly all of `found`'s draws pass. Among those that serve about
 /// equally it takes the first, or else the last, as another mode may need the same one.
 pub fn exclude(
@@ -20,56 +105,25 @@ pub fn exclude(
     takes_first: bool,
     watch: &Watch,
 ) -> Result<()> {
-    let (points, tails) = (&found.draws[found.draws.len() - 1], &found.recipe.tails);
-    let shape = event.shape().clone();
-    let safe_odds = |fixed| Axis::safe_odds(&shape, Path::Snr, fixed);
-    let mut trial = Points::new(points.variables(), WITNESSES * CANDIDATES);
-    // Those of `draws` that still fail, with each of `candidates` fixed in turn.
-    let mut failing = |draws: &[usize], fixed: &[Fixed], candidates: &[Fixed]| {
-        trial.gather(points, &draws.repeat(candidates.len().max(1)));
-        fixed.iter().for_each(|&each| trial.row_mut(each.0).fill(safe_odds(each)));
-        for (index, &(variable, safe)) in candidates.iter().enumerate() {
-            let row = &mut trial.row_mut(variable)[index * draws.len()..][..draws.len()];
-            row.fill(safe_odds((variable, safe)));
-        }
-        let (outcomes, level) = (event.explore(&trial, event.snr(), watch)?, event.threshold());
-        let left = |part| Vec::from_iter(below(part, level).into_iter().map(|place| draws[place]));
-        Result::Ok(Vec::from_iter(outcomes.chunks(draws.len()).map(left)))
-    };
-    let witnesses = Vec::from_iter((0..points.count()).step_by(points.count().div_ceil(WITNESSES)));
-    let (mut left, mut trials) = (failing(&witnesses, fixed, &[])?.remove(0), 0);
-    while left.len() > 1 && trials < MAX_TRIALS {
-        let is_open = |&v: &usize| tails[v] != Tail::Idle && fixed.iter().all(|each| each.0 != v);
-        let mut open = Vec::from_iter((0..tails.len()).filter(is_open));
-        // A phase, or a low value, may only move a thin set aside. A huge value rules it out.
-        open.retain(|variable| !shape.powers.contains(&variable.wrapping_sub(1)));
+    let mut trials = Trials::new(event, found, watch);
+    let (mut left, mut count) = (trials.failing(&trials.witnesses(), fixed, &[])?.remove(0), 0);
+    while left.len() > 1 && count < MAX_TRIALS {
+        let mut open = trials.open(fixed);
         if !takes_first {
             open.reverse();
         }
-        // A mode is best ruled out by a variable that it needs far in a tail. Any other may end
-        // unseen modes too, as a huge gain does by forcing a selection.
-        let is_extreme = |&&variable: &&usize| {
-            let row = points.row(variable);
-            let far = left.iter().filter(|&&draw| !(EXTREME..1.0 / EXTREME).contains(&row[draw]));
-            far.count() as f64 >= EXTREME_SHARE * left.len() as f64
-        };
-        let (extreme, usual): (Vec<usize>, _) =
-            open.iter().filter(|&&v| shape.coin != Some(v)).partition(is_extreme);
-        let at = |variables: &[usize], safe: &[Tail]| {
-            Vec::from_iter(variables.iter().flat_map(|&v| safe.iter().map(move |&tail| (v, tail))))
-        };
+        let (extreme, usual) = trials.extreme_and_usual(&open, &left);
         // A gain such as a pointing loss is highest inside its variables' ranges.
-        let ends = [Tail::Upper, Tail::Lower];
-        let tiers = [at(&extreme, &ends), at(&usual, &ends), at(&open, &[Tail::Idle])];
+        let tiers = [at(&extreme, &ENDS), at(&usual, &ENDS), at(&open, &[Tail::Idle])];
         let (open, mut results) = (tiers.concat(), Vec::<Vec<usize>>::new());
         for tier in &tiers {
             if results.iter().any(|rest| rest.len() < left.len()) {
                 break;
             }
             for candidates in tier.chunks(CANDIDATES) {
-                if trials < MAX_TRIALS && !results.iter().any(Vec::is_empty) {
-                    results.extend(failing(&left, fixed, candidates)?);
-                    trials += 1;
+                if count < MAX_TRIALS && !results.iter().any(Vec::is_empty) {
+                    results.extend(trials.failing(&left, fixed, candidates)?);
+                    count += 1;
                 }
             }
         }

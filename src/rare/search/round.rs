@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use super::exclusion::exclude;
+use super::exclusion::{exclude, needed};
 use super::population::Population;
 use super::shared::Key;
 use super::{Fixed, Found, Path, Recipe, Search, survey, underflow};
@@ -102,10 +102,25 @@ impl Round<'_> {
                 break;
             }
         }
+        if self.aim != Aim::Size {
+            self.search_without_each_needed_variable()?;
+        }
         match self.event.shape().coin {
             Some(coin) => self.search_with_coin_fixed(coin, knee, &fixed),
             None => Ok(()),
         }
+    }
+
+    /// Rules the main mode out in each way that takes one variable. Rounds start at different ones.
+    fn search_without_each_needed_variable(&mut self) -> Result<()> {
+        let Some(main) = self.found.iter().find(|found| found.recipe.fixed.is_empty()) else {
+            return Ok(());
+        };
+        let mut needed = needed(self.event, main, self.watch)?;
+        needed.retain(|&each| self.found.iter().all(|found| found.recipe.fixed != [each]));
+        let first = MAX_NEEDED * self.streams.block as usize % needed.len().max(1);
+        needed.rotate_left(first);
+        needed.iter().take(MAX_NEEDED).try_for_each(|&each| self.search(Path::Snr, &[each], 0.0))
     }
 
     /// Seeks the modes that only error probabilities have. In one kind they are tiny but the
