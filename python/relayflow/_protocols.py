@@ -1,6 +1,7 @@
 """Protocol arguments: built-in names, traffics, and users' own functions."""
 
 from collections.abc import Iterable, Mapping
+from threading import Lock
 
 from . import _core
 from ._channels.model import GainsFunction, Model
@@ -21,8 +22,10 @@ def built_in(protocol: object) -> BuiltIn:
     return protocol
 
 
-def to_core(protocol: BuiltIn | OwnProtocol, nodes: int) -> "_core._Protocol":
-    return protocol.to_core() if isinstance(protocol, OwnProtocol) else for_core(protocol, nodes)
+def to_core(protocol: BuiltIn | OwnProtocol, nodes: int, lock: Lock) -> "_core._Protocol":
+    if isinstance(protocol, OwnProtocol):
+        return protocol.to_core(lock)
+    return for_core(protocol, nodes)
 
 
 def resolve(protocol: object, source: Source, label: str | None = None) -> BuiltIn | OwnProtocol:

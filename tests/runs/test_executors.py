@@ -7,6 +7,7 @@ import pickle
 import signal
 import sys
 import threading
+import time
 import types
 from concurrent.futures import (
     BrokenExecutor,
@@ -199,3 +200,20 @@ def test_dask_survives_a_killed_worker(client, tmp_path):
     options = MEASURED | {"snr_db": [0, 10], "protocols": ["fo", fatal_once]}
     assert rf.outage(**options, executor=client) == rf.outage(**options)
     assert victim.exists()
+
+
+def test_the_threads_of_a_pool_take_turns_at_a_function_that_keeps_a_buffer():
+    buffer, inside = np.empty(2048), threading.Lock()
+
+    def buffered(snr):
+        assert inside.acquire(blocking=False)
+        out = np.log2(1 + snr[:, 0, -1], out=buffer[: len(snr)])
+        time.sleep(1e-4)
+        inside.release()
+        return out
+
+    options = {"snr_db": [0, 5, 10, 15], "rate": 1, "samples": 10**6, "method": "monte_carlo"}
+    options |= {"protocols": buffered, "seed": 1}
+    with ThreadPoolExecutor(3) as pool:
+        found = rf.outage(rf.Network.uniform(3), **options, executor=pool)
+    assert found["buffered"] == rf.outage(rf.Network.uniform(3), **options)["buffered"]

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from threading import Lock
 from typing import TypeVar
 
 import numpy as np
@@ -59,8 +60,9 @@ class Point:
 
     def run(self, work: "Callable[[_core._Point], T]") -> T:
         """Hands the point to a function of the core."""
-        network, protocol, rest = self.network._to_core(), self.protocol, (self._snr, self.rate)
+        network, protocol = self.network._to_core(), self.protocol
+        rest = (self._snr, self.rate, self.seed)
         return retrying_on_faults(
-            lambda: work((network, to_core(protocol, self.network.nodes), *rest, self.seed)),
+            lambda: work((network, to_core(protocol, self.network.nodes, Lock()), *rest)),
             protocol,
         )

@@ -120,7 +120,7 @@ class Trial:
         is_flag |= np.asarray(own.result(own.padded(ordinary.take([0, 0])), True)).dtype == bool
         if is_flag and not own.gives_errors:
             found.append("boolean")
-        if (self._diagonal.any() or own.gains) and "random" not in found:
+        if (self._diagonal.any() or own.gains) and {"random", "memory"}.isdisjoint(found):
             diagonal = np.einsum("dnn->dn", ordinary.received)
             diagonal[:] = np.resize(self._diagonal, diagonal.shape)
             # A sum or a maximum over a whole row reads it too, but harmlessly, and gains by it.

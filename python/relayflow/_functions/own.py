@@ -4,6 +4,8 @@ import contextlib
 import copy
 import numbers
 from collections.abc import Callable
+from functools import partial
+from threading import Lock
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -102,11 +104,22 @@ class OwnProtocol:
         self.faults += faults
         self.known_good = None if NEED_PLAIN_DRAWS.intersection(faults) else self.known_good
 
-    def to_core(self) -> "_core._Protocol":
-        lenient = None if self.known_good is None else (self._explore, self.gives_errors)
+    def to_core(self, lock: Lock) -> "_core._Protocol":
+        """It runs only while it holds the `lock`."""
+
+        def locked(function: Callable[..., Floats | None], *arguments: Any) -> Floats | None:
+            with lock:
+                values = function(*arguments)
+                # The next call may overwrite a buffer that the function keeps.
+                return None if values is None else values.copy()
+
+        strict, explore = (
+            (partial(locked, each), self.gives_errors) for each in (self._strict, self._explore)
+        )
+        lenient = None if self.known_good is None else explore
         # The user has been warned that these variables never matter.
         masked = {fault.partition(":")[2] for fault in self.faults}
-        return (self._strict, self.gives_errors), lenient, self.variables.to_core(masked)
+        return strict, lenient, self.variables.to_core(masked)
 
     def fingerprint(self, nodes: int) -> str | list[float]:
         """Its rates on fixed channels.

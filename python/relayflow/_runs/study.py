@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from threading import Lock
 from typing import Any, NamedTuple
 
 from .. import _core
@@ -104,12 +105,14 @@ class Study:
         sources = {id(call.source): call.source for call in self.calls}
         places = {key: place for place, key in enumerate(sources)}
         curves, families = [], dict[object, int]()
+        # An executor's threads share the study, and with it whatever its functions hold.
+        lock = Lock()
         for call in self.calls:
             points = list(zip(linear(call.snr_db).tolist(), call.rates.tolist(), strict=True))
             source = places[id(call.source)]
             for each in call.protocols.values():
                 key = (id(each.function), each.faults) if isinstance(each, OwnProtocol) else each
                 family = families.setdefault((source, key), len(families))
-                protocol = to_core(each, call.source.nodes)
+                protocol = to_core(each, call.source.nodes, lock)
                 curves.append(CoreCurve(source, protocol, family, points, call.goal))
         return _core.Study([source._to_core() for source in sources.values()], curves, self.seed)
