@@ -18,6 +18,7 @@ from support import DATA
 
 import relayflow as rf
 from relayflow._cli import main
+from relayflow._functions import padding
 from relayflow._runs import checkpoint, driver
 
 FOUR = rf.Network.uniform(4)
@@ -114,6 +115,13 @@ def test_ctrl_c_while_the_flags_are_read(monkeypatch, capsys):
     assert capsys.readouterr().err == "relayflow: interrupted: the work is not done\n"
 
 
+@pytest.fixture
+def unpadded(monkeypatch):
+    """Another test may have loaded JAX, and a function would then see copies of its draws."""
+    monkeypatch.setattr(padding, "is_worthwhile", lambda: False)
+
+
+@pytest.mark.usefixtures("unpadded")
 def test_a_tighter_goal_reuses_the_work(tmp_path):
     def counted(snr):
         calls.append(len(snr))
@@ -132,6 +140,7 @@ def test_a_tighter_goal_reuses_the_work(tmp_path):
     assert run(rel_error=0.015, checkpoint=tmp_path / "run") == (fresh, 64)
 
 
+@pytest.mark.usefixtures("unpadded")
 def test_a_higher_cap_goes_on_from_the_middle_of_a_block(tmp_path):
     def counted(snr):
         calls.append(len(snr))
