@@ -75,18 +75,18 @@ impl<'a> Draws<'a> {
         let (size, limit) = (self.nodes * self.nodes, (MAX_SNR / snr).min(f64::MAX));
         let part = &self.gains[draws.start * size..draws.end * size];
         let fit = |gain: f64| (gain >= 0.0) & (gain <= limit);
-        // As integers, negative numbers and NaNs lie above every positive number.
-        let highest = vectorized!({
-            let mut highest = 0;
+        // As integers, a gain or its room below the limit is negative unless the gain is fit.
+        let signs = vectorized!({
+            let mut signs = 0;
             for gain in part {
-                highest = gain.to_bits().max(highest);
+                signs |= gain.to_bits() | limit.to_bits().wrapping_sub(gain.to_bits());
             }
-            highest
+            signs
         });
         let unfit = |(index, &gain): (usize, &f64)| {
             !fit(gain) && !(index % size).is_multiple_of(self.nodes + 1)
         };
-        if highest <= limit.to_bits() || !part.iter().enumerate().any(unfit) {
+        if signs >> 63 == 0 || !part.iter().enumerate().any(unfit) {
             return Ok(());
         }
         let index = self.gains.iter().enumerate().position(unfit).unwrap_or(0);

@@ -131,14 +131,15 @@ impl Real for Avx2 {
         self.1.avx._mm256_movemask_pd(cast(self.1.cmp_lt_f64x4(self.0, limit.0))) as u32
     }
     #[inline(always)]
-    fn compress(self, chosen: u32) -> Self {
+    fn compress(self, chosen: u32, packed: &mut [f64]) {
         let sources = cast(SHUFFLES[chosen as usize % 16].0);
-        Self(cast(self.1.avx2._mm256_permutevar8x32_epi32(cast(self.0), sources)), self.1)
+        let moved = self.1.avx2._mm256_permutevar8x32_epi32(cast(self.0), sources);
+        Self(cast(moved), self.1).store(packed);
     }
     #[inline(always)]
-    fn expand(self, chosen: u32) -> Self {
+    fn expand(self, chosen: u32, packed: &[f64]) -> Self {
         let (avx2, sources) = (self.1.avx2, cast(SHUFFLES[chosen as usize % 16].1));
-        let moved = avx2._mm256_permutevar8x32_epi32(cast(self.0), sources);
+        let moved = avx2._mm256_permutevar8x32_epi32(cast(self.load(packed).0), sources);
         Self(cast(avx2._mm256_andnot_si256(avx2._mm256_srai_epi32::<31>(sources), moved)), self.1)
     }
 }
@@ -167,12 +168,14 @@ impl Real for Avx512 {
         self.1.cmp_lt_f64x8(self.0, limit.0).0.into()
     }
     #[inline(always)]
-    fn compress(self, chosen: u32) -> Self {
-        Self(cast(self.1.avx512f._mm512_maskz_compress_pd(chosen as u8, cast(self.0))), self.1)
+    fn compress(self, chosen: u32, packed: &mut [f64]) {
+        let moved = self.1.avx512f._mm512_maskz_compress_pd(chosen as u8, cast(self.0));
+        Self(cast(moved), self.1).store(packed);
     }
     #[inline(always)]
-    fn expand(self, chosen: u32) -> Self {
-        Self(cast(self.1.avx512f._mm512_maskz_expand_pd(chosen as u8, cast(self.0))), self.1)
+    fn expand(self, chosen: u32, packed: &[f64]) -> Self {
+        let packed = cast(self.load(packed).0);
+        Self(cast(self.1.avx512f._mm512_maskz_expand_pd(chosen as u8, packed)), self.1)
     }
 }
 

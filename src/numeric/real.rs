@@ -41,24 +41,24 @@ pub trait Real:
     /// A bit for each lane, set where `self < limit`.
     fn below(self, limit: Self) -> u32;
 
-    /// The lanes whose bits are set in `chosen`, moved to the front. The rest are arbitrary.
+    /// Writes the lanes whose bits are set in `chosen` to the start of `packed`, which has room for
+    /// all lanes. The rest of that room is arbitrary.
     #[inline(always)]
-    fn compress(self, chosen: u32) -> Self {
-        let (mut packed, mut count) = (self.splat(0.0), 0);
+    fn compress(self, chosen: u32, packed: &mut [f64]) {
+        let (packed, mut count) = (&mut packed[..Self::LANES], 0);
         for (lane, &value) in self.lanes().iter().enumerate() {
-            packed.lanes_mut()[count % Self::LANES] = value;
+            packed[count % Self::LANES] = value;
             count += chosen as usize >> lane & 1;
         }
-        packed
     }
 
-    /// The first lanes, moved to those whose bits are set in `chosen`. The rest are zero.
+    /// The first of `packed`, in the lanes whose bits are set in `chosen`. The rest are zero.
     #[inline(always)]
-    fn expand(self, chosen: u32) -> Self {
-        let (mut spread, mut count) = (self, 0);
+    fn expand(self, chosen: u32, packed: &[f64]) -> Self {
+        let (packed, mut spread, mut count) = (&packed[..Self::LANES], self, 0);
         for (lane, value) in spread.lanes_mut().iter_mut().enumerate() {
             let is_chosen = chosen as usize >> lane & 1;
-            *value = f64::from_bits(self.lanes()[count % Self::LANES].to_bits() * is_chosen as u64);
+            *value = f64::from_bits(packed[count % Self::LANES].to_bits() * is_chosen as u64);
             count += is_chosen;
         }
         spread

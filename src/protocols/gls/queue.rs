@@ -73,7 +73,7 @@ impl Queue {
     pub fn push<T: Real>(&mut self, set: usize, chosen: u32, inputs: [T; 3]) {
         let place = self.relays.min(CAPACITY - MAX_LANES);
         for input in 0..3 {
-            inputs[input].compress(chosen).store(&mut self.inputs[input][place..]);
+            inputs[input].compress(chosen, &mut self.inputs[input][place..]);
         }
         self.pushes[self.pushed % PUSHES] = (set, chosen);
         (self.relays, self.pushed) = (place + chosen.count_ones() as usize, self.pushed + 1);
@@ -94,7 +94,7 @@ impl Queue {
             }
             let mut place = 0;
             for &(set, chosen) in &self.pushes[..self.pushed] {
-                let gains = zero.load(&self.gains[place..]).expand(chosen);
+                let gains = zero.expand(chosen, &self.gains[place..]);
                 out[set] = gains.larger(out[set]);
                 place += chosen.count_ones() as usize;
             }
