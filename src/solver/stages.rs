@@ -43,6 +43,7 @@ impl<const M: usize, R: Routing<M>> Stages<M, R> {
                 None => self.passed_on.push(draw),
             };
             self.prices.clear();
+            self.prices.reserve(self.open.len() * (block.nodes() - 1));
             let (draws, prices, slopes) = (&self.open, &mut self.prices, slopes.as_deref_mut());
             stage.run(Request { block, draws, goal, report, prices, slopes }, watch)?;
             std::mem::swap(&mut self.open, &mut self.passed_on);
