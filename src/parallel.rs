@@ -8,12 +8,15 @@ pub mod memory;
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError, mpsc};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
+/// A waiting thread stays awake this long, since waking it takes longer than most errands do.
+const AWAKE: Duration = Duration::from_micros(300);
 /// Progress counts in this many parts of an item.
 const PARTS: usize = 1 << 12;
 
@@ -23,14 +26,26 @@ pub type Poll<'a> = &'a dyn Fn(f64) -> Result<()>;
 /// Work that another thread leaves to the calling one.
 type Errand = Box<dyn FnOnce() + Send>;
 
+fn receive<T>(
+    receiver: &mpsc::Receiver<T>,
+    patience: Duration,
+) -> std::result::Result<T, RecvTimeoutError> {
+    let started = Instant::now();
+    while started.elapsed() < AWAKE {
+        match receiver.try_recv() {
+            Ok(message) => return Ok(message),
+            Err(mpsc::TryRecvError::Disconnected) => break,
+            Err(mpsc::TryRecvError::Empty) => std::thread::yield_now(),
+        }
+    }
+    receiver.recv_timeout(patience)
+}
+
 /// How many threads to use, and how to reach the caller meanwhile.
 #[derive(Clone, Copy)]
 pub struct Workers<'a> {
     /// The most threads, the calling one included. Fewer run where memory is short.
     pub threads: usize,
-    /// Whether the work has parts [for the calling thread](Watch::on_calling_thread). That thread
-    /// then does nothing else, and does not count among the `threads`.
-    pub serves: bool,
     /// Called about every 50 ms.
     pub poll: Poll<'a>,
 }
@@ -41,6 +56,8 @@ pub struct Watch<'a> {
     poll: Option<Poll<'a>>,
     /// How to reach the calling thread, unless this is that one.
     errands: Option<mpsc::Sender<Errand>>,
+    /// What the others ask of this one, if it is the calling thread.
+    asked: Option<mpsc::Receiver<Errand>>,
     polled: Cell<Instant>,
     /// The parts of the present item that count as done.
     credited: Cell<usize>,
@@ -55,18 +72,45 @@ struct Shared {
 impl<'a> Watch<'a> {
     fn new(shared: &'a Shared, poll: Option<Poll<'a>>) -> Self {
         let polled = Cell::new(Instant::now());
-        Self { shared, poll, errands: None, polled, credited: Cell::new(0) }
+        Self { shared, poll, errands: None, asked: None, polled, credited: Cell::new(0) }
     }
 
-    /// Does `work` on the calling thread, and waits for it.
+    /// Does `work` on the calling thread, and waits for it. That thread takes it up at its next
+    /// [`check`](Self::check).
     pub fn on_calling_thread<R: Send + 'static>(
         &self,
         work: impl FnOnce() -> Result<R> + Send + 'static,
     ) -> Result<R> {
-        let Some(errands) = &self.errands else { return work() };
+        let Some(errands) = &self.errands else {
+            self.check()?;
+            return work();
+        };
         let (answer, answered) = mpsc::sync_channel(1);
         errands.send(Box::new(move || drop(answer.send(work())))).map_err(|_| Error::Stopped)?;
-        answered.recv().unwrap_or(Err(Error::Stopped))
+        receive(&answered, Duration::MAX).unwrap_or(Err(Error::Stopped))
+    }
+
+    /// Locks a mutex whose holder may need the calling thread.
+    pub fn lock<'m, T>(&self, mutex: &'m Mutex<T>) -> Result<MutexGuard<'m, T>> {
+        loop {
+            match (mutex.try_lock(), &self.asked) {
+                (Ok(guard), _) => return Ok(guard),
+                (Err(TryLockError::WouldBlock), Some(asked)) => {
+                    receive(asked, AWAKE).into_iter().for_each(|errand| self.run(errand));
+                    self.check()?;
+                }
+                (refusal, _) => {
+                    drop(refusal);
+                    return Ok(mutex.lock().unwrap_or_else(PoisonError::into_inner));
+                }
+            }
+        }
+    }
+
+    fn run(&self, errand: Errand) {
+        if !self.shared.stop.load(Relaxed) {
+            errand();
+        }
     }
 
     /// Counts a little more of an item of unknown length as done.
@@ -78,6 +122,8 @@ impl<'a> Watch<'a> {
 
     /// Fails once the work should stop. Long loops call this every few milliseconds at most.
     pub fn check(&self) -> Result<()> {
+        // One is enough, as a stream of errands must not keep this thread from its own work.
+        self.asked.iter().flat_map(mpsc::Receiver::try_recv).for_each(|errand| self.run(errand));
         if self.shared.stop.load(Relaxed) {
             return Err(Error::Stopped);
         }
@@ -94,7 +140,7 @@ impl<'a> Watch<'a> {
 impl Workers<'_> {
     /// `threads` threads that nobody interrupts.
     pub fn new(threads: usize) -> Self {
-        Self { threads, serves: false, poll: &|_| Ok(()) }
+        Self { threads, poll: &|_| Ok(()) }
     }
 
     /// Runs `work` on every item, with one `scratch` value for each thread.
@@ -128,24 +174,21 @@ impl Workers<'_> {
             }
             Ok(())
         };
-        let watch = Watch::new(&shared, Some(self.poll));
-        let threads = memory::threads(self.threads.min(total), 0);
-        let helpers = if self.serves && threads > 1 { threads } else { threads - 1 };
+        let helpers = memory::threads(self.threads.min(total), 0) - 1;
         let with_helpers = |pool: &rayon::ThreadPool| {
             pool.in_place_scope(|scope| {
                 // The channel closes once every helper has finished.
-                let (sender, waiting) = mpsc::channel::<Errand>();
+                let (sender, asked) = mpsc::channel::<Errand>();
                 for errands in vec![Some(sender); helpers] {
                     scope.spawn(|_| record(drain(&Watch { errands, ..Watch::new(&shared, None) })));
                 }
-                if !self.serves {
-                    record(drain(&watch));
-                }
-                loop {
-                    match waiting.recv_timeout(POLL_INTERVAL) {
-                        Err(mpsc::RecvTimeoutError::Disconnected) => break,
-                        Ok(errand) if !shared.stop.load(Relaxed) => errand(),
-                        _ => {}
+                let watch = Watch { asked: Some(asked), ..Watch::new(&shared, Some(self.poll)) };
+                record(drain(&watch));
+                while let Some(asked) = &watch.asked {
+                    match receive(asked, POLL_INTERVAL) {
+                        Ok(errand) => watch.run(errand),
+                        Err(RecvTimeoutError::Timeout) => {}
+                        Err(RecvTimeoutError::Disconnected) => break,
                     }
                     record(watch.check());
                 }
@@ -154,7 +197,7 @@ impl Workers<'_> {
         // Where the system refuses more threads, the calling thread does the work alone.
         let builder = rayon::ThreadPoolBuilder::new().num_threads(helpers);
         if helpers == 0 || builder.build_scoped(|thread| thread.run(), with_helpers).is_err() {
-            record(drain(&watch));
+            record(drain(&Watch::new(&shared, Some(self.poll))));
         }
         let failure = failure.into_inner().unwrap_or_else(PoisonError::into_inner);
         failure.map_or(Ok(()), Err)
@@ -195,13 +238,16 @@ mod tests {
     }
 
     #[test]
-    fn errands_run_on_the_calling_thread_and_the_rest_on_others() {
+    fn the_calling_thread_runs_errands_while_it_waits_for_a_lock() {
         let (caller, here) = (std::thread::current().id(), || std::thread::current().id());
+        let (mutex, held) = (Mutex::new(()), std::sync::Barrier::new(2));
         let work = |_: &mut (), _: &u8, watch: &Watch| {
-            Ok((here(), watch.on_calling_thread(move || Ok(here()))?))
+            let early = (here() != caller).then(|| watch.lock(&mutex)).transpose()?;
+            held.wait();
+            let _guard = early.map_or_else(|| watch.lock(&mutex), Ok)?;
+            watch.on_calling_thread(move || Ok(here()))
         };
-        let found = Workers { serves: true, ..Workers::new(2) }.map(&[0; 50], || (), work).unwrap();
-        assert!(found.iter().all(|&(worker, server)| worker != caller && server == caller));
+        assert_eq!(Workers::new(2).map(&[0; 2], || (), work).unwrap(), [caller; 2]);
     }
 
     #[test]

@@ -74,10 +74,10 @@ impl<'a> Study<'a> {
         let (repeatable, erratic) = functions.into_iter().partition(|e| rule(e).is_repeatable());
         let workers = footprint::fitting(workers, self.working_bytes(job))?;
         let mut entries = Vec::new();
-        for (errands, threads, serves) in [
-            (built_in, workers.threads, false),
-            (repeatable, workers.threads.min(THREADS_FOR_A_FUNCTION), true),
-            (erratic, 1, false),
+        for (errands, threads) in [
+            (built_in, workers.threads),
+            (repeatable, workers.threads.min(THREADS_FOR_A_FUNCTION)),
+            (erratic, 1),
         ] {
             let perform = |kept: &mut _, errand: &Errand, watch: &Watch| {
                 let &(task, &Assignment { address, .. }, _) = errand;
@@ -89,7 +89,7 @@ impl<'a> Study<'a> {
                 self.perform(kept, errand, watch).map_err(|error| error.of_curve(address.curve))
             };
             let begun = Instant::now();
-            let found = Workers { threads, serves, ..workers }.map(&errands, || None, perform)?;
+            let found = Workers { threads, ..workers }.map(&errands, || None, perform)?;
             // Threads may have lacked cores or tasks, so only the clock tells what they gained.
             let busy = found.iter().map(|entry| entry.seconds).sum::<f64>().max(1e-9);
             let scale = begun.elapsed().as_secs_f64() / busy;

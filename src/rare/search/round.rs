@@ -159,7 +159,7 @@ impl Round<'_> {
         let (key, shared) = (Key { round, ..self.key(0.0, None) }, self.event.shared());
         let streams = Streams { block: round, ..self.streams };
         let [first, second] = [0, 1].map(|lane| streams.get(Lane::Choices(lane)));
-        let turn = shared.turn(&key);
+        let turn = shared.turn(&key, self.watch)?;
         let mut common: Option<(Option<f64>, Vec<Tail>)> = shared.take(&key);
         if common.is_none() {
             let knee = survey::knee(self.event, first, self.watch)?;
@@ -217,7 +217,7 @@ impl Round<'_> {
         let ((size, sweeps), tails) = (self.effort(path, fixed), self.tails.clone());
         let recipe = Recipe { path, tails, fixed: fixed.to_vec(), stages: Vec::new() };
         let (key, shared) = (self.key(snr, Some(recipe.clone())), self.event.shared());
-        let turn = (snr != own).then(|| shared.turn(&key));
+        let turn = (snr != own).then(|| shared.turn(&key, self.watch)).transpose()?;
         let mut trail: VecDeque<Population> = shared.take(&key).unwrap_or_default();
         if trail.front().is_some_and(|first| first.recipe.stages.len() > 1 && is_ripe(first)) {
             trail.clear();

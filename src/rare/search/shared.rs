@@ -7,6 +7,8 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::Recipe;
+use crate::error::Result;
+use crate::parallel::Watch;
 use crate::rare::settings::rounds::SHARED_BYTES;
 
 /// Names a piece of work within a curve.
@@ -43,11 +45,10 @@ impl Shared {
 
     /// Waits until no other thread is at a piece of work, which would otherwise be done twice. A
     /// thread may hold only one turn.
-    pub(super) fn turn(&self, key: &Key) -> MutexGuard<'_, ()> {
+    pub(super) fn turn(&self, key: &Key, watch: &Watch) -> Result<MutexGuard<'_, ()>> {
         let kind = key.search.as_ref().map_or(5, |recipe| recipe.path as usize);
-        let lock =
-            &self.turns[(13 * self.curve + 6 * key.round as usize + kind) % self.turns.len()];
-        lock.lock().unwrap_or_else(PoisonError::into_inner)
+        let place = 13 * self.curve + 6 * key.round as usize + kind;
+        watch.lock(&self.turns[place % self.turns.len()])
     }
 
     /// Takes work out.
