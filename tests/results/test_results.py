@@ -39,6 +39,12 @@ def test_results_pickle_and_read_well(result):
     assert len(repr(result)) < 1000
 
 
+def test_a_lone_point_is_not_shown_as_a_range():
+    curve = rf.outage(NETWORK, snr_db=3, rate=1, protocols="gls", seed=1)["gls"]
+    shown = f"OutageCurve(1 point, snr_db 3, probability {curve.probability[0]:.3g}, converged)"
+    assert repr(curve) == shown
+
+
 def test_curves_of_a_lambda_pickle():
     curves = rf.outage(NETWORK, snr_db=0, rate=1, protocols=lambda snr: snr[:, 0, -1], seed=1)
     assert pickle.loads(pickle.dumps(curves)) == curves

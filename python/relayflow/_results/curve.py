@@ -160,6 +160,11 @@ class OutageCurve:
 
     def __repr__(self) -> str:
         missed = np.count_nonzero(~self.converged)
+        if len(self.snr_db) == 1:
+            verdict = "not converged" if missed else "converged"
+            return self._form.format(
+                f"1 point, snr_db {self.snr_db[0]:g}", f"{self.probability[0]:.3g}, {verdict}"
+            )
         return self._form.format(
             f"{len(self.snr_db)} points, snr_db {self.snr_db[0]:g} to {self.snr_db[-1]:g}",
             f"{self.probability[0]:.3g} to {self.probability[-1]:.3g}, "
