@@ -48,6 +48,11 @@ pub struct Shape {
 }
 
 impl Shape {
+    /// Whether a variable is the phase of a complex normal number.
+    pub fn is_phase(&self, variable: usize) -> bool {
+        self.powers.contains(&variable.wrapping_sub(1))
+    }
+
     /// Multiplies the weights of draws by their chances of failure, if it has a coin.
     pub fn weigh_by_chance(
         &self,
@@ -68,8 +73,7 @@ impl Shape {
             |v: usize| all.clone().any(|other| self.arrays[other] == self.arrays[v] && seen(other));
         let is_first =
             |&v: &usize| self.arrays[v] > 0 && !self.arrays[..v].contains(&self.arrays[v]);
-        let is_phase = |v: usize| self.powers.contains(&v.wrapping_sub(1));
-        all.clone().filter(is_first).find(|&v| !is_phase(v) && !is_seen(v))
+        all.clone().filter(is_first).find(|&v| !self.is_phase(v) && !is_seen(v))
     }
 }
 

@@ -36,10 +36,9 @@ impl<'a> Trials<'a> {
 
     /// The variables that may be fixed. A phase may only move a thin set aside.
     fn open(&self, fixed: &[Fixed]) -> Vec<usize> {
-        let (tails, powers) = (&self.found.recipe.tails, &self.event.shape().powers);
+        let (tails, shape) = (&self.found.recipe.tails, self.event.shape());
         let is_open = |&v: &usize| tails[v] != Tail::Idle && fixed.iter().all(|each| each.0 != v);
-        let is_phase = |v: &usize| powers.contains(&v.wrapping_sub(1));
-        Vec::from_iter((0..tails.len()).filter(is_open).filter(|v| !is_phase(v)))
+        Vec::from_iter((0..tails.len()).filter(is_open).filter(|&v| !shape.is_phase(v)))
     }
 
     /// Splits variables, but for a coin, by whether `draws` have them far in a tail. A mode is best

@@ -175,7 +175,7 @@ impl Search<'_> {
         let is_free =
             |&v: &usize| is_true && now.axes[v] == Axis::Outwards && now.tuning.matters(v);
         let mut group = Vec::from_iter((0..now.axes.len()).filter(is_free));
-        group.retain(|variable| !shape.powers.contains(&variable.wrapping_sub(1)));
+        group.retain(|&variable| !shape.is_phase(variable));
         let Some(&chosen) = group.choose(&mut now.rng) else { return Ok(()) };
         group.retain(|&variable| shape.arrays[variable] == shape.arrays[chosen]);
         let reach = RESCALING_REACH / group.len() as f64;
