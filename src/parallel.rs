@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 use crate::error::{Error, Result};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
-/// A waiting thread stays awake this long, since waking it takes longer than most errands do.
+/// A waiting thread stays awake this long, since waking it takes longer than most callbacks do.
 const AWAKE: Duration = Duration::from_micros(300);
 /// Progress counts in this many parts of an item.
 const PARTS: usize = 1 << 12;
@@ -24,7 +24,7 @@ const PARTS: usize = 1 << 12;
 pub type Poll<'a> = &'a dyn Fn(f64) -> Result<()>;
 
 /// Work that another thread leaves to the calling one.
-type Errand = Box<dyn FnOnce() + Send>;
+type Callback = Box<dyn FnOnce() + Send>;
 
 fn receive<T>(
     receiver: &mpsc::Receiver<T>,
@@ -55,9 +55,9 @@ pub struct Watch<'a> {
     shared: &'a Shared,
     poll: Option<Poll<'a>>,
     /// How to reach the calling thread, unless this is that one.
-    errands: Option<mpsc::Sender<Errand>>,
+    callbacks: Option<mpsc::Sender<Callback>>,
     /// What the others ask of this one, if it is the calling thread.
-    asked: Option<mpsc::Receiver<Errand>>,
+    asked: Option<mpsc::Receiver<Callback>>,
     polled: Cell<Instant>,
     /// The parts of the present item that count as done.
     credited: Cell<usize>,
@@ -72,7 +72,7 @@ struct Shared {
 impl<'a> Watch<'a> {
     fn new(shared: &'a Shared, poll: Option<Poll<'a>>) -> Self {
         let polled = Cell::new(Instant::now());
-        Self { shared, poll, errands: None, asked: None, polled, credited: Cell::new(0) }
+        Self { shared, poll, callbacks: None, asked: None, polled, credited: Cell::new(0) }
     }
 
     /// Does `work` on the calling thread, and waits for it. That thread takes it up at its next
@@ -81,12 +81,12 @@ impl<'a> Watch<'a> {
         &self,
         work: impl FnOnce() -> Result<R> + Send + 'static,
     ) -> Result<R> {
-        let Some(errands) = &self.errands else {
+        let Some(callbacks) = &self.callbacks else {
             self.check()?;
             return work();
         };
         let (answer, answered) = mpsc::sync_channel(1);
-        errands.send(Box::new(move || drop(answer.send(work())))).map_err(|_| Error::Stopped)?;
+        callbacks.send(Box::new(move || drop(answer.send(work())))).map_err(|_| Error::Stopped)?;
         receive(&answered, Duration::MAX).unwrap_or(Err(Error::Stopped))
     }
 
@@ -96,7 +96,7 @@ impl<'a> Watch<'a> {
             match (mutex.try_lock(), &self.asked) {
                 (Ok(guard), _) => return Ok(guard),
                 (Err(TryLockError::WouldBlock), Some(asked)) => {
-                    receive(asked, AWAKE).into_iter().for_each(|errand| self.run(errand));
+                    receive(asked, AWAKE).into_iter().for_each(|callback| self.run(callback));
                     self.check()?;
                 }
                 (refusal, _) => {
@@ -107,9 +107,9 @@ impl<'a> Watch<'a> {
         }
     }
 
-    fn run(&self, errand: Errand) {
+    fn run(&self, callback: Callback) {
         if !self.shared.stop.load(Relaxed) {
-            errand();
+            callback();
         }
     }
 
@@ -122,8 +122,11 @@ impl<'a> Watch<'a> {
 
     /// Fails once the work should stop. Long loops call this every few milliseconds at most.
     pub fn check(&self) -> Result<()> {
-        // One is enough, as a stream of errands must not keep this thread from its own work.
-        self.asked.iter().flat_map(mpsc::Receiver::try_recv).for_each(|errand| self.run(errand));
+        // One is enough, as a stream of callbacks must not keep this thread from its own work.
+        self.asked
+            .iter()
+            .flat_map(mpsc::Receiver::try_recv)
+            .for_each(|callback| self.run(callback));
         if self.shared.stop.load(Relaxed) {
             return Err(Error::Stopped);
         }
@@ -178,15 +181,17 @@ impl Workers<'_> {
         let with_helpers = |pool: &rayon::ThreadPool| {
             pool.in_place_scope(|scope| {
                 // The channel closes once every helper has finished.
-                let (sender, asked) = mpsc::channel::<Errand>();
-                for errands in vec![Some(sender); helpers] {
-                    scope.spawn(|_| record(drain(&Watch { errands, ..Watch::new(&shared, None) })));
+                let (sender, asked) = mpsc::channel::<Callback>();
+                for callbacks in vec![Some(sender); helpers] {
+                    scope.spawn(|_| {
+                        record(drain(&Watch { callbacks, ..Watch::new(&shared, None) }))
+                    });
                 }
                 let watch = Watch { asked: Some(asked), ..Watch::new(&shared, Some(self.poll)) };
                 record(drain(&watch));
                 while let Some(asked) = &watch.asked {
                     match receive(asked, POLL_INTERVAL) {
-                        Ok(errand) => watch.run(errand),
+                        Ok(callback) => watch.run(callback),
                         Err(RecvTimeoutError::Timeout) => {}
                         Err(RecvTimeoutError::Disconnected) => break,
                     }
@@ -238,7 +243,7 @@ mod tests {
     }
 
     #[test]
-    fn the_calling_thread_runs_errands_while_it_waits_for_a_lock() {
+    fn the_calling_thread_runs_callbacks_while_it_waits_for_a_lock() {
         let (caller, here) = (std::thread::current().id(), || std::thread::current().id());
         let (mutex, held) = (Mutex::new(()), std::sync::Barrier::new(2));
         let work = |_: &mut (), _: &u8, watch: &Watch| {
@@ -252,7 +257,7 @@ mod tests {
 
     #[test]
     fn a_failing_poll_stops_endless_work() {
-        let workers = Workers { poll: &|_| invalid!("interrupted"), ..Workers::new(2) };
+        let workers = Workers { threads: 2, poll: &|_| invalid!("interrupted") };
         let endless = |_: &mut (), _, watch: &Watch| loop {
             watch.check()?;
         };

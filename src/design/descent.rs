@@ -60,7 +60,7 @@ impl Candidate {
             points += 1;
             let streams = Streams { seed: problem.seed, purpose: Purpose::Design, block: points };
             let seed = streams.get(Lane::Choices(self.start)).random();
-            let workers = Workers { poll: &|_| watch.check(), ..Workers::new(threads) };
+            let workers = Workers { threads, poll: &|_| watch.check() };
             Surrogate::survey(Problem { seed, ..problem }, design, effort, workers)
         };
         let (mut design, mut radius) = (self.design.clone(), effort.radius);

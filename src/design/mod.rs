@@ -80,7 +80,7 @@ pub fn optimise(problem: Problem, workers: Workers) -> Result<(Vec<f64>, bool)> 
         let descend = |(): &mut (), candidate: &Candidate, watch: &Watch| {
             candidate.descend(problem, effort, each, watch)
         };
-        field = Workers { poll: &poll, ..Workers::new(threads) }.map(&field, || (), descend)?;
+        field = Workers { threads, poll: &poll }.map(&field, || (), descend)?;
         poll(1.0)?;
         if number == 0 && field.iter().all(|candidate| candidate.log_outage == 0.0) {
             invalid!(

@@ -64,7 +64,7 @@ impl Run {
                 Ok(())
             })
         };
-        Ok(py.detach(|| work(Workers { poll: &poll, ..Workers::new(self.0) }))?)
+        Ok(py.detach(|| work(Workers { threads: self.0, poll: &poll }))?)
     }
 }
 
